@@ -1,0 +1,3 @@
+module github.com/novaroute/novaroute
+
+go 1.26.0
