@@ -78,6 +78,13 @@ func utf16Order(text []byte) (unicode.Endianness, bool) {
 
 // Write replaces a file in one step. Only its owner can read it, since it may hold secrets.
 func Write(path string, data []byte) error {
-	return renameio.WriteFile(path, data, 0o600,
-		renameio.WithTempDir(filepath.Dir(path)), renameio.WithStaticPermissions(0o600), renameio.IgnoreUmask())
+	file, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithStaticPermissions(0o600))
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Cleanup() }()
+	if _, err := file.Write(data); err != nil {
+		return err
+	}
+	return file.CloseAtomicallyReplace()
 }
