@@ -1,0 +1,190 @@
+package intents
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hashicorp/go-multierror"
+)
+
+// A FieldError is a fault in one field, which it names by its path: "attributes.communities[1]".
+type FieldError struct {
+	// File and Line are set for a value that came from a file.
+	File    string
+	Line    int
+	Field   string
+	Message string
+}
+
+func (e *FieldError) Error() string {
+	text := e.Message
+	if e.Field != "" {
+		text = e.Field + ": " + text
+	}
+	switch {
+	case e.Line > 0:
+		return fmt.Sprintf("%s:%d: %s", e.File, e.Line, text)
+	case e.File != "":
+		return e.File + ": " + text
+	}
+	return text
+}
+
+// Faults lists the faults that an error of this package holds, with their fields below path.
+// Any other error is one fault of path itself.
+func Faults(path string, err error) []*FieldError {
+	var many *multierror.Error
+	var one *FieldError
+	switch {
+	case err == nil:
+		return nil
+	case errors.As(err, &many):
+		var faults []*FieldError
+		for _, err := range many.Errors {
+			faults = append(faults, Faults(path, err)...)
+		}
+		return faults
+	case errors.As(err, &one):
+		below := *one
+		below.Field = joinPath(path, one.Field)
+		return []*FieldError{&below}
+	}
+	return []*FieldError{{Field: path, Message: err.Error()}}
+}
+
+// Join makes one error of faults, a line each, or nil of none. Only a field's first fault
+// is kept, since a value that could not be read would also be reported as missing.
+func Join(faults []*FieldError) error {
+	var all *multierror.Error
+	seen := map[string]bool{}
+	for _, fault := range faults {
+		if fault.Field == "" || !seen[fault.Field] {
+			seen[fault.Field] = true
+			all = multierror.Append(all, fault)
+		}
+	}
+	if all == nil {
+		return nil
+	}
+	all.ErrorFormat = func(errs []error) string { return errors.Join(errs...).Error() }
+	return all
+}
+
+func joinPath(path, field string) string {
+	if path == "" || field == "" || field[0] == '[' {
+		return path + field
+	}
+	return path + "." + field
+}
+
+func item(path string, index int) string { return path + "[" + strconv.Itoa(index) + "]" }
+
+// quote shows a user's text in a message, on one line and cut to a readable length.
+func quote(text string) string {
+	if len(text) > 64 {
+		return strconv.Quote(text[:64]) + "..."
+	}
+	return strconv.Quote(text)
+}
+
+// A checker gathers every fault of a value.
+type checker struct{ faults []*FieldError }
+
+func (c *checker) fail(field, format string, args ...any) {
+	c.faults = append(c.faults, &FieldError{Field: field, Message: fmt.Sprintf(format, args...)})
+}
+
+func (c *checker) nested(path string, err error) { c.faults = append(c.faults, Faults(path, err)...) }
+
+func (c *checker) err() error {
+	if len(c.faults) == 0 {
+		return nil
+	}
+	return Join(c.faults)
+}
+
+// within checks a number for which zero means the default.
+func (c *checker) within(field string, value, low, high uint32) {
+	if value != 0 && (value < low || value > high) {
+		c.fail(field, "%d is not between %d and %d", value, low, high)
+	}
+}
+
+func (c *checker) atMost(field string, count, limit int) {
+	if count > limit {
+		c.fail(field, "%d items are more than the limit of %d", count, limit)
+	}
+}
+
+func (c *checker) required(field string, given bool) {
+	if !given {
+		c.fail(field, "is required")
+	}
+}
+
+// host checks an optional address of one machine.
+func (c *checker) host(field string, addr *netip.Addr) {
+	*addr = addr.Unmap()
+	switch {
+	case !addr.IsValid():
+	case addr.Zone() != "":
+		c.fail(field, "must have no zone")
+	case addr.IsUnspecified(), addr.IsMulticast(), *addr == netip.AddrFrom4([4]byte{255, 255, 255, 255}):
+		c.fail(field, "%s is not the address of one host", addr)
+	}
+}
+
+func (c *checker) sameFamily(field string, addr, other netip.Addr, otherName string) {
+	if addr.IsValid() && other.IsValid() && addr.Is4() != other.Is4() {
+		c.fail(field, "%s is not of the same family as %s", addr, otherName)
+	}
+}
+
+func (c *checker) prefix(field string, prefix *netip.Prefix) {
+	c.required(field, prefix.IsValid())
+	if prefix.Addr().Is4In6() {
+		c.fail(field, "%s is IPv4 written as IPv6", prefix)
+	}
+	*prefix = prefix.Masked()
+}
+
+// A name becomes one word of a command, so it holds nothing that FRR or a shell acts on.
+var namePattern = regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9_.@+-]*$`)
+
+func (c *checker) name(field, name string, limit int) {
+	if name != "" && (len(name) > limit || !namePattern.MatchString(name)) {
+		c.fail(field, "%s is not a name of up to %d letters, digits and _.@+-", quote(name), limit)
+	}
+}
+
+const (
+	maxDeviceName = 15
+	maxName       = 40
+)
+
+func (c *checker) device(field, name string) {
+	c.name(field, name, maxDeviceName)
+	if _, err := netip.ParseAddr(name); err == nil {
+		c.fail(field, "%s is an address, not an interface", name)
+	}
+}
+
+func (c *checker) vrf(field string, name *string) {
+	if strings.EqualFold(*name, "default") {
+		*name = ""
+	}
+	c.name(field, *name, maxDeviceName)
+}
+
+// sortedSet returns a sorted copy without repeats, and nil for none, so that equal sets are Equal.
+func sortedSet[T comparable](items []T, compare func(a, b T) int) []T {
+	if len(items) == 0 {
+		return nil
+	}
+	return slices.Compact(slices.SortedFunc(slices.Values(items), compare))
+}

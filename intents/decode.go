@@ -1,0 +1,258 @@
+package intents
+
+import (
+	"encoding"
+	"errors"
+	"fmt"
+	"net/netip"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// A decoder fills Go values from a document. The libraries' own stop at a bad value or quote
+// it, and it may be a secret; this one reports every fault by its field.
+type decoder struct {
+	*Document
+	expand           func(path, text string) (string, error)
+	depth            int
+	inAlias, aliased int
+	fatal            error
+}
+
+func (d *decoder) run(into any) { d.value(d.root, "", reflect.ValueOf(into).Elem()) }
+
+func (d *decoder) fail(node *yaml.Node, path, message string) {
+	d.unread[path] = true
+	if len(d.Faults) < maxFaults {
+		d.Faults = append(d.Faults, &FieldError{d.name, node.Line, path, message})
+	}
+}
+
+// visit calls read with the node that an alias stands for, within the limits.
+func (d *decoder) visit(node *yaml.Node, read func(*yaml.Node)) {
+	if node.Kind == yaml.AliasNode {
+		d.inAlias++
+		defer func() { d.inAlias-- }()
+	}
+	if d.inAlias > 0 {
+		d.aliased += 1 + len(resolveAlias(node).Content)
+	}
+	switch {
+	case d.fatal != nil:
+	case d.aliased > maxAliased:
+		d.fatal = &FieldError{File: d.name, Line: node.Line, Message: fmt.Sprintf("aliases add more than the limit of %d values", maxAliased)}
+	case d.depth > maxDepth:
+		d.fatal = &FieldError{File: d.name, Line: node.Line, Message: fmt.Sprintf("nested deeper than the limit of %d", maxDepth)}
+	default:
+		d.depth++
+		read(resolveAlias(node))
+		d.depth--
+	}
+}
+
+func (d *decoder) value(node *yaml.Node, path string, into reflect.Value) {
+	d.visit(node, func(node *yaml.Node) {
+		if node.Tag == "!!null" {
+			return
+		}
+		if into.Kind() == reflect.Pointer {
+			into.Set(reflect.New(into.Type().Elem()))
+			into = into.Elem()
+		}
+		_, isText := into.Addr().Interface().(encoding.TextUnmarshaler)
+		switch kind := into.Kind(); {
+		case !isText && (kind == reflect.Struct || kind == reflect.Map):
+			d.mapping(node, path, into, map[string]bool{})
+		case !isText && kind == reflect.Slice:
+			d.sequence(node, path, into)
+		default:
+			if err := d.scalar(node, path, into); err != nil {
+				d.fail(node, path, err.Error())
+			}
+		}
+	})
+}
+
+func (d *decoder) sequence(node *yaml.Node, path string, into reflect.Value) {
+	if node.Kind != yaml.SequenceNode {
+		d.fail(node, path, "must be a list")
+		return
+	}
+	into.Set(reflect.MakeSlice(into.Type(), len(node.Content), len(node.Content)))
+	for i, child := range node.Content {
+		if child.Tag == "!!null" {
+			d.fail(child, item(path, i), "is empty")
+		}
+		d.value(child, item(path, i), into.Index(i))
+	}
+}
+
+// mapping fills a struct or a map. Keys in taken were set by a mapping that merges this one.
+func (d *decoder) mapping(node *yaml.Node, path string, into reflect.Value, taken map[string]bool) {
+	if node.Kind != yaml.MappingNode {
+		d.fail(node, path, "must be a mapping of keys to values")
+		return
+	}
+	var merged []*yaml.Node
+	own := map[string]bool{}
+	for pair := range slices.Chunk(node.Content, 2) {
+		key, value := resolveAlias(pair[0]), pair[1]
+		if key.Tag == "!!merge" {
+			if merged = append(merged, value); value.Kind == yaml.SequenceNode {
+				merged = append(merged[:len(merged)-1], value.Content...)
+			}
+			continue
+		}
+		name, index, known := lookupKey(into.Type(), key.Value)
+		switch field := joinPath(path, name); {
+		case !known:
+			d.unknown(key, path, into.Type())
+		case own[name]:
+			d.fail(key, field, "is given twice")
+		case !taken[name] && into.Kind() == reflect.Struct:
+			d.value(value, field, into.FieldByIndex(index))
+		case !taken[name]:
+			d.mapItem(value, field, into, name)
+		}
+		own[name], taken[name] = true, true
+	}
+	for _, other := range merged {
+		d.visit(other, func(other *yaml.Node) { d.mapping(other, path, into, taken) })
+	}
+}
+
+func (d *decoder) mapItem(node *yaml.Node, path string, into reflect.Value, name string) {
+	if into.IsNil() {
+		into.Set(reflect.MakeMap(into.Type()))
+	}
+	value := reflect.New(into.Type().Elem()).Elem()
+	d.value(node, path, value)
+	into.SetMapIndex(reflect.ValueOf(name), value)
+}
+
+func (d *decoder) unknown(key *yaml.Node, path string, in reflect.Type) {
+	var names []string
+	for _, field := range fieldsOf(in) {
+		names = append(names, field.name)
+	}
+	// In "{password:hunter2}" YAML reads the secret as part of the key.
+	name, _, _ := strings.Cut(key.Value, ":")
+	if name, _, _ = strings.Cut(name, " "); !namePattern.MatchString(name) || len(name) > maxName {
+		name = "?"
+	}
+	if len(d.Unknown) < maxFaults {
+		d.Unknown = append(d.Unknown, &FieldError{d.name, key.Line, joinPath(path, name),
+			"unknown key; those here are " + strings.Join(names, ", ")})
+	}
+}
+
+func (d *decoder) scalar(node *yaml.Node, path string, into reflect.Value) (err error) {
+	text := node.Value
+	switch {
+	case node.Kind != yaml.ScalarNode:
+		return errors.New("must be a single value")
+	case strings.Contains(text, notUTF8):
+		return errors.New("is not UTF-8: save the file as UTF-8")
+	case strings.HasPrefix(node.Tag, "!") && !strings.HasPrefix(node.Tag, "!!"):
+		return errors.New(`begins with "!", so it needs quotes`)
+	case d.expand != nil:
+		if text, err = d.expand(path, text); err != nil {
+			return err
+		}
+	}
+	if into.Kind() == reflect.String {
+		into.SetString(text)
+		return nil
+	}
+	return setScalar(strings.TrimSpace(text), into)
+}
+
+func setScalar(text string, into reflect.Value) error {
+	if target, ok := into.Addr().Interface().(encoding.TextUnmarshaler); ok {
+		return ParseText(text, target)
+	}
+	switch {
+	case into.Kind() == reflect.Bool:
+		value, ok := booleans[strings.ToLower(text)]
+		if !ok {
+			return fmt.Errorf("%s is not true or false", quote(text))
+		}
+		into.SetBool(value)
+	case into.CanUint():
+		value, err := strconv.ParseUint(text, 10, into.Type().Bits())
+		if err != nil {
+			return fmt.Errorf("%s is not a whole number from 0 to %d", quote(text), uint64(1)<<into.Type().Bits()-1)
+		}
+		into.SetUint(value)
+	case into.CanInt():
+		value, err := strconv.ParseInt(text, 10, into.Type().Bits())
+		if err != nil {
+			return fmt.Errorf("%s is not a whole number", quote(text))
+		}
+		into.SetInt(value)
+	default:
+		return fmt.Errorf("cannot be read into a %s", into.Type())
+	}
+	return nil
+}
+
+var booleans = map[string]bool{"true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}
+
+// ParseText reads an address, a prefix or a value of this package, with an error for people.
+func ParseText(text string, into encoding.TextUnmarshaler) error {
+	err := into.UnmarshalText([]byte(text))
+	if err == nil {
+		return nil
+	}
+	switch into.(type) {
+	case *netip.Addr:
+		return fmt.Errorf("%s is not an address in dotted-quad or IPv6 form", quote(text))
+	case *netip.Prefix:
+		return fmt.Errorf("%s is not a prefix, such as 192.0.2.0/24", quote(text))
+	}
+	return err
+}
+
+type namedField struct {
+	name  string
+	index []int
+}
+
+var fieldCache sync.Map // reflect.Type to []namedField
+
+// fieldsOf lists a struct's fields by their json names, those of embedded structs included.
+func fieldsOf(t reflect.Type) []namedField {
+	if cached, ok := fieldCache.Load(t); ok {
+		return cached.([]namedField)
+	}
+	var fields []namedField
+	for _, field := range reflect.VisibleFields(t) {
+		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" && name != "-" {
+			fields = append(fields, namedField{name, field.Index})
+		}
+	}
+	fieldCache.Store(t, fields)
+	return fields
+}
+
+// lookupKey finds the field of a struct that a key names. A map takes every key.
+func lookupKey(t reflect.Type, key string) (name string, index []int, known bool) {
+	if t.Kind() == reflect.Map {
+		return key, nil, true
+	}
+	for _, field := range fieldsOf(t) {
+		if sameKey(field.name, key) {
+			return field.name, field.index, true
+		}
+	}
+	return "", nil, false
+}
+
+func sameKey(name, key string) bool {
+	return strings.EqualFold(name, key) || strings.EqualFold(name, strings.ReplaceAll(key, "-", "_"))
+}

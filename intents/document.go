@@ -1,0 +1,199 @@
+package intents
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// Limits of a YAML or JSON document.
+const (
+	maxDepth = 32
+	// maxAliased bounds the values that aliases add, which a few lines could otherwise make endless.
+	maxAliased = 2_000_000
+	maxFaults  = 1000
+)
+
+// A Document remembers where each field of a decoded file stands.
+type Document struct {
+	name string
+	root *yaml.Node
+	// Faults are the values that could not be read, and Unknown the keys that name no field.
+	Faults, Unknown []*FieldError
+	// unread holds the paths of Faults, below which nothing more is worth saying.
+	unread map[string]bool
+}
+
+// Decode reads YAML or JSON text into the struct that into points to, by its json tags and in
+// any letter case. It goes on after a bad value, so the error is only for text that is no
+// document at all. If expand is not nil, each scalar goes through it first, with its path.
+func Decode(name string, text []byte, into any, expand func(path, text string) (string, error)) (*Document, error) {
+	root, err := parseDocument(text)
+	if err != nil {
+		return nil, syntaxError(name, text, err)
+	}
+	d := decoder{Document: &Document{name: name, root: root, unread: map[string]bool{}}, expand: expand}
+	d.run(into)
+	if d.fatal != nil {
+		return nil, d.fatal
+	}
+	return d.Document, nil
+}
+
+// Err joins the document's Faults with more that were found in its values. Each gets its file
+// and line, and they are listed in that order.
+func (d *Document) Err(more ...*FieldError) error {
+	faults := slices.Clone(d.Faults)
+	for _, fault := range more {
+		if !d.belowUnread(fault.Field) && len(faults) < maxFaults {
+			faults = append(faults, &FieldError{d.name, d.line(fault.Field), fault.Field, fault.Message})
+		}
+	}
+	slices.SortStableFunc(faults, func(a, b *FieldError) int { return cmp.Compare(a.Line, b.Line) })
+	return Join(faults)
+}
+
+func (d *Document) belowUnread(path string) bool {
+	for end := len(path); end > 0; end = strings.LastIndexAny(path[:end], ".[") {
+		if d.unread[path[:end]] {
+			return true
+		}
+	}
+	return d.unread[""]
+}
+
+// line returns the line of a path, or of as much of it as the document has.
+func (d *Document) line(path string) int {
+	node, line := d.root, max(d.root.Line, 1)
+	for path != "" {
+		node = resolveAlias(node)
+		var next *yaml.Node
+		if number, rest, ok := strings.Cut(path[1:], "]"); ok && path[0] == '[' && node.Kind == yaml.SequenceNode {
+			if index, err := strconv.Atoi(number); err == nil && index < len(node.Content) {
+				next, line, path = node.Content[index], node.Content[index].Line, rest
+			}
+		} else if key, value := childAt(node, path); key != nil {
+			next, line, path = value, key.Line, path[len(key.Value):]
+		}
+		if next == nil {
+			break
+		}
+		node, path = next, strings.TrimPrefix(path, ".")
+	}
+	return line
+}
+
+// childAt returns the longest key of a mapping that begins path. Keys may hold dots.
+func childAt(node *yaml.Node, path string) (key, value *yaml.Node) {
+	for i := 0; node.Kind == yaml.MappingNode && i+1 < len(node.Content); i += 2 {
+		name := node.Content[i].Value
+		if len(name) > len(path) || !sameKey(path[:len(name)], name) || key != nil && len(name) <= len(key.Value) {
+			continue
+		}
+		if rest := path[len(name):]; rest == "" || rest[0] == '.' || rest[0] == '[' {
+			key, value = node.Content[i], node.Content[i+1]
+		}
+	}
+	return key, value
+}
+
+func resolveAlias(node *yaml.Node) *yaml.Node {
+	if node.Kind == yaml.AliasNode {
+		return node.Alias
+	}
+	return node
+}
+
+func parseDocument(text []byte) (*yaml.Node, error) {
+	// Not all JSON is YAML: its escapes for characters beyond 16 bits are not.
+	if json.Valid(text) {
+		reader := jsonReader{Decoder: json.NewDecoder(bytes.NewReader(text)), text: text, line: 1}
+		reader.UseNumber()
+		return reader.node(0)
+	}
+	var first, second yaml.Node
+	// A comment in a legacy code page is harmless. In a value, the replacement is refused later.
+	stream := yaml.NewDecoder(bytes.NewReader(bytes.ToValidUTF8(text, []byte(notUTF8))))
+	if err := stream.Decode(&first); errors.Is(err, io.EOF) {
+		return nil, errors.New("the file is empty")
+	} else if err != nil {
+		return nil, err
+	}
+	for {
+		if err := stream.Decode(&second); errors.Is(err, io.EOF) {
+			return first.Content[0], nil
+		} else if err != nil {
+			return nil, err
+		} else if second.Content[0].Tag != "!!null" {
+			return nil, fmt.Errorf("line %d: a second document: a file holds one", second.Line)
+		}
+	}
+}
+
+const notUTF8 = "\uFFFD"
+
+var (
+	linePattern = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
+	// The YAML library quotes an unknown alias, which may be a password that begins with "*".
+	anchorPattern = regexp.MustCompile(`unknown anchor .*`)
+)
+
+func syntaxError(name string, text []byte, err error) error {
+	place := linePattern.FindStringSubmatch(err.Error())
+	line, _ := strconv.Atoi(place[1])
+	message := anchorPattern.ReplaceAllString(err.Error()[len(place[0]):], `an unknown alias: quote a value that begins with "*"`)
+	if strings.Contains(message, "cannot start any token") && bytes.Contains(text, []byte("\n\t")) {
+		message += " (YAML is indented with spaces, not tabs)"
+	}
+	return &FieldError{File: name, Line: line, Message: message}
+}
+
+// A jsonReader builds the tree that the YAML library would.
+type jsonReader struct {
+	*json.Decoder
+	text         []byte
+	offset, line int
+}
+
+func (r *jsonReader) node(depth int) (*yaml.Node, error) {
+	if depth > maxDepth {
+		return nil, fmt.Errorf("line %d: nested deeper than the limit of %d", r.line, maxDepth)
+	}
+	token, err := r.Token()
+	if err != nil {
+		return nil, err
+	}
+	r.line += bytes.Count(r.text[r.offset:r.InputOffset()], []byte("\n"))
+	r.offset = int(r.InputOffset())
+	node := &yaml.Node{Kind: yaml.ScalarNode, Line: r.line}
+	switch token {
+	case nil:
+		node.Tag = "!!null"
+		return node, nil
+	case json.Delim('{'):
+		node.Kind = yaml.MappingNode
+	case json.Delim('['):
+		node.Kind = yaml.SequenceNode
+	default:
+		node.Value = fmt.Sprint(token)
+		return node, nil
+	}
+	for r.More() {
+		child, err := r.node(depth + 1)
+		if err != nil {
+			return nil, err
+		}
+		node.Content = append(node.Content, child)
+	}
+	_, err = r.Token()
+	return node, err
+}

@@ -1,0 +1,203 @@
+package intents
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// fileVersion is the newest format of an intent file. A file without a version is of the first.
+const fileVersion = 1
+
+type fileFormat struct {
+	Version uint32 `json:"version"`
+	BGP     BGP    `json:"bgp"`
+	Drain   bool   `json:"drain"`
+	Node
+	Observed Observed                `json:"observed"`
+	Owners   map[string]ownerIntents `json:"owners"`
+}
+
+type ownerIntents struct {
+	Peers    []FilePeer `json:"peers"`
+	Prefixes []Prefix   `json:"prefixes"`
+	Routes   []Route    `json:"routes"`
+	BFD      []BFD      `json:"bfd"`
+	OSPF     []OSPF     `json:"ospf"`
+	Liveness []Liveness `json:"liveness"`
+}
+
+// A FilePeer is a peer as a file gives it, whose password may stand in another file.
+type FilePeer struct {
+	Peer
+	PasswordFile string `json:"password_file"`
+}
+
+// LoadPassword reads the password file, if one is named. A relative path starts at dir.
+// An empty file is an error, since it would leave the session open.
+func (p *FilePeer) LoadPassword(dir string, read func(path string) ([]byte, error)) error {
+	if p.PasswordFile == "" {
+		return nil
+	}
+	path := p.PasswordFile
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(dir, path)
+	}
+	text, err := read(path)
+	password := Secret(strings.TrimSpace(string(text)))
+	switch {
+	case p.Password != "":
+		err = errors.New("cannot be given with password")
+	case err == nil && password == "":
+		err = fmt.Errorf("%s is empty", path)
+	}
+	if err != nil {
+		return &FieldError{Field: "password_file", Message: err.Error()}
+	}
+	p.Password = password
+	return nil
+}
+
+// FileOptions are the surroundings of an intent file.
+type FileOptions struct {
+	// Read returns the text of a file: of password files, and of the intent file itself.
+	Read func(path string) ([]byte, error)
+	// Base is what the file adds to. The file's own BGP and node settings go before Base's.
+	Base Snapshot
+	// Admit, if not nil, is asked about each valid entry, with those before it in the store.
+	// Admin's come last, since they may override.
+	Admit func(node *Node, store *Store, entry Entry) error
+	// Partial marks a file that a running agent completes: it may name areas and profiles that
+	// it does not define, and have peers without an AS.
+	Partial bool
+}
+
+// ReadFile reads an intent file, YAML or JSON. Its error lists every fault with line and field.
+func ReadFile(path string, options FileOptions) (Snapshot, error) {
+	text, err := options.Read(path)
+	if err != nil {
+		return Snapshot{}, err
+	}
+	var file fileFormat
+	document, err := Decode(path, text, &file, nil)
+	if err != nil {
+		return Snapshot{}, err
+	}
+	if file.Version > fileVersion {
+		return Snapshot{}, fmt.Errorf("%s: version %d needs a newer NovaRoute; this one reads up to %d", path, file.Version, fileVersion)
+	}
+	l := loader{FileOptions: options, dir: filepath.Dir(path)}
+	l.faults = document.Unknown
+	l.loadSettings(&file)
+	for _, entry := range options.Base.Entries {
+		l.store.Set(entry.ID(), entry.Intent)
+	}
+	owners := slices.SortedFunc(maps.Keys(file.Owners), func(a, b string) int {
+		return cmp.Or(compareBool(a == Admin, b == Admin), cmp.Compare(a, b))
+	})
+	for _, owner := range owners {
+		l.loadOwner(owner, file.Owners[owner])
+	}
+	if err := document.Err(l.faults...); err != nil {
+		return Snapshot{}, err
+	}
+	return l.snapshot, nil
+}
+
+type loader struct {
+	FileOptions
+	checker
+	dir      string
+	store    Store
+	snapshot Snapshot
+}
+
+func (l *loader) loadSettings(file *fileFormat) {
+	base, node := l.Base, file.Node
+	node.Policy.Overlap = cmp.Or(node.Policy.Overlap, base.Policy.Overlap)
+	node.AreaTag = cmp.Or(node.AreaTag, base.AreaTag)
+	node.Originated = slices.Concat(node.Originated, base.Originated)
+	node.Redistribute = slices.Concat(node.Redistribute, base.Redistribute)
+	node.Areas = overlay(base.Areas, node.Areas)
+	node.BFDProfiles = overlay(base.BFDProfiles, node.BFDProfiles)
+	node.VRFs = overlay(base.VRFs, node.VRFs)
+	l.nested("", node.Normalize())
+
+	bgp := BGP{cmp.Or(file.BGP.LocalAS, base.BGP.LocalAS), cmp.Or(file.BGP.RouterID, base.BGP.RouterID)}
+	l.nested("bgp", bgp.Normalize())
+	for i := range file.Observed.Installed {
+		route, path := &file.Observed.Installed[i], item("observed.installed", i)
+		l.prefix(path+".prefix", &route.Prefix)
+		l.vrf(path+".vrf", &route.VRF)
+	}
+	l.snapshot = Snapshot{node, bgp, file.Drain, file.Observed, slices.Clone(base.Entries)}
+}
+
+func overlay[V any](base, over map[string]V) map[string]V {
+	if base == nil {
+		return over
+	}
+	merged := maps.Clone(base)
+	maps.Copy(merged, over)
+	return merged
+}
+
+// CheckOwner reports whether a name can be an owner's.
+func CheckOwner(name string) error {
+	if name == "" || name[0] == '_' || len(name) > 128 || strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return errors.New(`an owner's name is 1 to 128 printable ASCII characters and does not begin with "_"`)
+	}
+	return nil
+}
+
+func (l *loader) loadOwner(owner string, held ownerIntents) {
+	if err := CheckOwner(owner); err != nil {
+		l.fail("owners", "%s: %v", quote(owner), err)
+		return
+	}
+	path := "owners." + owner
+	if len(held.Peers) > 0 && l.snapshot.BGP.LocalAS == 0 && !l.Partial {
+		l.fail("bgp.local_as", "is required with peers")
+	}
+	for i := range held.Peers {
+		l.nested(item(path+".peers", i), held.Peers[i].LoadPassword(l.dir, l.Read))
+		l.load(item(path+".peers", i), Entry{owner, &held.Peers[i].Peer})
+	}
+	loadAll(l, owner, path+".prefixes", held.Prefixes)
+	loadAll(l, owner, path+".routes", held.Routes)
+	loadAll(l, owner, path+".bfd", held.BFD)
+	loadAll(l, owner, path+".ospf", held.OSPF)
+	loadAll(l, owner, path+".liveness", held.Liveness)
+}
+
+func loadAll[T any, P interface {
+	*T
+	Intent
+}](l *loader, owner, path string, items []T) {
+	for i := range items {
+		l.load(item(path, i), Entry{owner, P(&items[i])})
+	}
+}
+
+func (l *loader) load(path string, entry Entry) {
+	err := entry.Intent.Normalize()
+	if err == nil && !l.Partial {
+		err = l.snapshot.Check(entry.Intent)
+	}
+	if err == nil && l.store.Get(entry.ID()) != nil {
+		err = fmt.Errorf("%s is listed twice", entry.Intent.Key())
+	}
+	if err == nil && l.Admit != nil {
+		err = l.Admit(&l.snapshot.Node, &l.store, entry)
+	}
+	if err != nil {
+		l.nested(path, err)
+		return
+	}
+	l.store.Set(entry.ID(), entry.Intent)
+	l.snapshot.Entries = append(l.snapshot.Entries, entry)
+}

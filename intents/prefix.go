@@ -1,0 +1,130 @@
+package intents
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"strings"
+)
+
+const (
+	maxPrepend = 10
+	// maxAudience bounds a prefix's peers and areas, each of which is a word on one line.
+	maxAudience = 32
+)
+
+// A Prefix is an entry that offers one prefix for advertisement.
+type Prefix struct {
+	Prefix     netip.Prefix `json:"prefix"`
+	Protocol   Protocol     `json:"protocol,omitzero"`
+	Source     Source       `json:"source,omitzero"`
+	VRF        string       `json:"vrf,omitzero"`
+	Attributes Attributes   `json:"attributes,omitzero"`
+
+	PathPreference   uint32 `json:"path_preference,omitzero"`
+	SourcePreference uint32 `json:"source_preference,omitzero"`
+	Distance         uint32 `json:"distance,omitzero"`
+
+	// Areas and Peers narrow who gets the prefix.
+	Areas []string `json:"areas,omitzero"`
+	Peers []string `json:"peers,omitzero"`
+	// RequireInstalled holds the prefix back until zebra has installed a route for it.
+	RequireInstalled bool `json:"require_installed,omitzero"`
+}
+
+// Attributes are the BGP path attributes of a prefix.
+type Attributes struct {
+	LocalPreference  uint32           `json:"local_preference,omitzero"`
+	MED              uint32           `json:"med,omitzero"`
+	Communities      []Community      `json:"communities,omitzero"`
+	LargeCommunities []LargeCommunity `json:"large_communities,omitzero"`
+	NextHop          netip.Addr       `json:"next_hop,omitzero"`
+	Prepend          uint32           `json:"as_path_prepend,omitzero"`
+}
+
+// IsZero reports whether no attribute is set.
+func (a Attributes) IsZero() bool {
+	return a.LocalPreference == 0 && a.MED == 0 && a.Prepend == 0 && !a.NextHop.IsValid() &&
+		len(a.Communities) == 0 && len(a.LargeCommunities) == 0
+}
+
+// Key implements Intent.
+func (p *Prefix) Key() Key {
+	return Key{Kind: KindPrefix, VRF: p.VRF, Prefix: p.Prefix, Protocol: p.Protocol, Source: p.Source}
+}
+
+// IgnoresNextHop reports whether Normalize will drop a next hop of the other family.
+func (p *Prefix) IgnoresNextHop() bool {
+	hop := p.Attributes.NextHop.Unmap()
+	return hop.IsValid() && hop.Is4() != p.Prefix.Addr().Is4()
+}
+
+// Normalize implements Intent.
+func (p *Prefix) Normalize() error {
+	var c checker
+	c.prefix("prefix", &p.Prefix)
+	c.vrf("vrf", &p.VRF)
+	protocols.check(&c, "protocol", p.Protocol)
+	sources.check(&c, "source", p.Source)
+	p.Protocol, p.Source = cmp.Or(p.Protocol, ProtocolBGP), cmp.Or(p.Source, SourceDefault)
+	if p.Source == SourceRIB || p.Source == SourceConfig {
+		c.fail("source", "%s is the agent's own", p.Source)
+	}
+	if p.Protocol == ProtocolOSPF {
+		p.checkOSPF(&c)
+	}
+	p.normalizeAttributes(&c)
+	p.normalizeAudience(&c)
+	return c.err()
+}
+
+func (p *Prefix) checkOSPF(c *checker) {
+	onlyBGP := func(field string, given bool) {
+		if given {
+			c.fail(field, "is for BGP prefixes, not OSPF")
+		}
+	}
+	onlyBGP("attributes", !p.Attributes.IsZero())
+	onlyBGP("vrf", p.VRF != "")
+	onlyBGP("areas", len(p.Areas) > 0)
+	onlyBGP("peers", len(p.Peers) > 0)
+	if addr := p.Prefix.Addr(); p.Prefix.Bits() == 0 || p.Prefix.IsValid() && !addr.IsGlobalUnicast() {
+		c.fail("prefix", "OSPF does not redistribute %s", p.Prefix)
+	}
+}
+
+var unusableNextHops = []netip.Prefix{netip.MustParsePrefix("0.0.0.0/8"), netip.MustParsePrefix("240.0.0.0/4")}
+
+func (p *Prefix) normalizeAttributes(c *checker) {
+	a := &p.Attributes
+	if p.IgnoresNextHop() {
+		a.NextHop = netip.Addr{}
+	}
+	c.host("attributes.next_hop", &a.NextHop)
+	if hop := a.NextHop; hop.IsLoopback() || hop.Is6() && hop.IsLinkLocalUnicast() ||
+		slices.ContainsFunc(unusableNextHops, func(p netip.Prefix) bool { return p.Contains(hop) }) {
+		c.fail("attributes.next_hop", "%s cannot be a next hop", hop)
+	}
+	c.within("attributes.as_path_prepend", a.Prepend, 1, maxPrepend)
+	c.communities("attributes", &a.Communities, &a.LargeCommunities)
+}
+
+func (p *Prefix) normalizeAudience(c *checker) {
+	for i, area := range p.Areas {
+		c.required(item("areas", i), area != "")
+		c.name(item("areas", i), area, maxName)
+	}
+	p.Peers = slices.Clone(p.Peers)
+	for i, peer := range p.Peers {
+		c.required(item("peers", i), peer != "")
+		if addr, err := netip.ParseAddr(peer); err == nil {
+			c.host(item("peers", i), &addr)
+			p.Peers[i] = addr.String()
+		} else {
+			c.device(item("peers", i), peer)
+		}
+	}
+	p.Areas, p.Peers = sortedSet(p.Areas, strings.Compare), sortedSet(p.Peers, strings.Compare)
+	c.atMost("areas", len(p.Areas), maxAudience)
+	c.atMost("peers", len(p.Peers), maxAudience)
+}
