@@ -1,0 +1,137 @@
+{{- $parts := include "novaroute.parts" . | fromJson }}
+{{- $agent := .Values.agent -}}
+apiVersion: apps/v1
+kind: DaemonSet
+metadata:
+  {{- include "novaroute.metadata" (list . "agent") | nindent 2 }}
+spec:
+  selector:
+    matchLabels:
+      {{- include "novaroute.labels" . | nindent 6 }}
+  # Lets a node's sessions come back before the next node restarts.
+  minReadySeconds: 10
+  updateStrategy:
+    type: {{ .Values.updateStrategy.type }}
+    {{- if eq .Values.updateStrategy.type "RollingUpdate" }}
+    rollingUpdate:
+      maxUnavailable: {{ .Values.updateStrategy.maxUnavailable }}
+    {{- end }}
+  template:
+    metadata:
+      labels:
+        {{- include "novaroute.labels" . | nindent 8 }}
+      annotations:
+        kubectl.kubernetes.io/default-container: novaroute-agent
+        novaroute.io/checksum: {{ include "novaroute.checksum" . | quote }}
+    spec:
+      hostNetwork: true
+      serviceAccountName: {{ include "novaroute.serviceAccount" . }}
+      automountServiceAccountToken: false
+      {{- with $agent.priorityClassName }}
+      priorityClassName: {{ . | quote }}
+      {{- end }}
+      {{- with .Values.imagePullSecrets }}
+      imagePullSecrets:
+        {{- toYaml . | nindent 8 }}
+      {{- end }}
+      {{- with $agent.nodeSelector }}
+      nodeSelector:
+        {{- toYaml . | nindent 8 }}
+      {{- end }}
+      {{- with $agent.tolerations }}
+      tolerations:
+        {{- toYaml . | nindent 8 }}
+      {{- end }}
+      {{- if and $parts.generated (eq .Values.generatedTokens "node") }}
+      initContainers:
+        - name: make-tokens
+          {{- include "novaroute.frrImage" . | nindent 10 }}
+          command:
+            - /bin/bash
+            - -ec
+            - |
+              umask 077
+              cd /var/lib/novaroute
+              for file in {{ join " " $parts.generated }}; do
+                [ -s "$file" ] || od -An -N24 -tx1 /dev/urandom | tr -d ' \n' >"$file"
+              done
+          securityContext:
+            runAsUser: 0
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: state, mountPath: /var/lib/novaroute}
+      {{- end }}
+      containers:
+        - name: novaroute-agent
+          image: "{{ $agent.image.repository }}:{{ $agent.image.tag | default .Chart.AppVersion }}"
+          imagePullPolicy: {{ $agent.image.pullPolicy }}
+          args:
+            {{- concat (list "--config=/etc/novaroute/config.json") ($agent.extraArgs | default list) | toYaml | nindent 12 }}
+          env:
+            - name: NODE_IP
+              valueFrom:
+                fieldRef: {fieldPath: status.hostIP}
+            - name: NOVAROUTE_SOCKET
+              value: {{ print "/run/novaroute/" (base $agent.socketPath) | quote }}
+            {{- with $agent.extraEnv }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+          ports:
+            - {name: metrics, containerPort: {{ int $agent.metricsPort }}}
+          livenessProbe:
+            httpGet: {path: /healthz, port: metrics}
+            timeoutSeconds: 5
+            failureThreshold: 6
+          readinessProbe:
+            httpGet: {path: /readyz, port: metrics}
+            timeoutSeconds: 5
+            periodSeconds: 5
+          resources:
+            {{- toYaml $agent.resources | nindent 12 }}
+          securityContext:
+            runAsUser: 0
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            seccompProfile: {type: RuntimeDefault}
+            # FRR's sockets belong to a group whose number depends on its image.
+            capabilities: {drop: [ALL], add: [DAC_OVERRIDE]}
+          volumeMounts:
+            - {name: config, mountPath: /etc/novaroute, readOnly: true}
+            - {name: secrets, mountPath: /etc/novaroute-secrets, readOnly: true}
+            - {name: socket, mountPath: /run/novaroute}
+            - {name: state, mountPath: /var/lib/novaroute}
+            - {name: frr-sockets, mountPath: /run/frr}
+        - name: frr
+          {{- include "novaroute.frrImage" . | nindent 10 }}
+          command: [/bin/bash, /etc/frr/start.sh]
+          resources:
+            {{- toYaml .Values.frr.resources | nindent 12 }}
+          securityContext:
+            runAsUser: 0
+            capabilities: {add: [NET_ADMIN, NET_RAW, SYS_ADMIN]}
+          volumeMounts:
+            - {name: frr-bootstrap, mountPath: /etc/frr, readOnly: true}
+            - {name: frr-sockets, mountPath: /run/frr}
+      volumes:
+        - name: config
+          configMap: {name: {{ .Release.Name }}-config}
+        - name: secrets
+          projected:
+            defaultMode: 256
+            sources:
+              - secret: {name: {{ .Release.Name }}-secrets, optional: true}
+              {{- range $file, $ref := $parts.referenced }}
+              - secret:
+                  name: {{ $ref.name | quote }}
+                  items: [{key: {{ $ref.key | quote }}, path: {{ $file | quote }}}]
+              {{- end }}
+        - name: socket
+          hostPath: {path: {{ dir $agent.socketPath | quote }}, type: DirectoryOrCreate}
+        - name: state
+          hostPath: {path: /var/lib/novaroute, type: DirectoryOrCreate}
+        - name: frr-sockets
+          emptyDir: {}
+        - name: frr-bootstrap
+          configMap: {name: {{ .Release.Name }}-frr-bootstrap}

@@ -1,0 +1,1 @@
+charts/novaroute-operator/files/crd.yaml

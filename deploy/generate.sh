@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# generate.sh WHAT prints a generated file: deepcopy, crd or manifests.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+manifests() {
+  cat <<'END'
+# NovaRoute on every node: edit config.json below, then `kubectl apply -f` this file.
+# After a later change of a ConfigMap or Secret, also run
+#   kubectl -n novaroute-system rollout restart ds/novaroute-agent
+# `make generate` writes this file from the novaroute chart.
+apiVersion: v1
+kind: Namespace
+metadata:
+  name: novaroute-system
+  labels:
+    pod-security.kubernetes.io/enforce: privileged
+END
+  # A checksum would not follow edits by hand.
+  "$(deploy/tool.sh helm)" template novaroute deploy/charts/novaroute \
+    --namespace novaroute-system --set generatedTokens=node |
+    grep -v -e '^# Source: ' -e 'novaroute.io/checksum' -e '^ *$'
+}
+
+case ${1:-} in
+  deepcopy) "$(deploy/tool.sh controller-gen)" object paths=./api/v1alpha1 output:stdout ;;
+  crd) "$(deploy/tool.sh controller-gen)" crd paths=./api/v1alpha1 output:stdout ;;
+  manifests) manifests ;;
+  *) echo "usage: $0 deepcopy|crd|manifests" >&2; exit 2 ;;
+esac

@@ -1,0 +1,237 @@
+# NovaRoute on every node: edit config.json below, then `kubectl apply -f` this file.
+# After a later change of a ConfigMap or Secret, also run
+#   kubectl -n novaroute-system rollout restart ds/novaroute-agent
+# `make generate` writes this file from the novaroute chart.
+apiVersion: v1
+kind: Namespace
+metadata:
+  name: novaroute-system
+  labels:
+    pod-security.kubernetes.io/enforce: privileged
+---
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  name: novaroute-agent
+  namespace: "novaroute-system"
+  labels:
+    app.kubernetes.io/name: novaroute
+    app.kubernetes.io/instance: "novaroute"
+    app.kubernetes.io/component: agent
+automountServiceAccountToken: false
+---
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: novaroute-config
+  namespace: "novaroute-system"
+  labels:
+    app.kubernetes.io/name: novaroute
+    app.kubernetes.io/instance: "novaroute"
+    app.kubernetes.io/component: agent
+data:
+  config.json: |
+    {
+      "listen_socket": "/run/novaroute/novaroute.sock",
+      "log_level": "info",
+      "metrics_address": ":9102",
+      "owners": {
+        "admin": {
+          "allowed_prefixes": {
+            "type": "any"
+          },
+          "token_file": "/var/lib/novaroute/token-admin"
+        }
+      },
+      "shutdown": "retain",
+      "state_dir": "/var/lib/novaroute"
+    }
+---
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: novaroute-frr-bootstrap
+  namespace: "novaroute-system"
+  labels:
+    app.kubernetes.io/name: novaroute
+    app.kubernetes.io/instance: "novaroute"
+    app.kubernetes.io/component: agent
+data:
+  daemons: |
+    bgpd=yes
+    ospfd=yes
+    ospf6d=yes
+    bfdd=yes
+    # The pod is on the node's network, so port 0 keeps the vty ports closed.
+    frr_global_options="--vty_port 0 --log stdout --log-level informational"
+    # Kernel routes stay while FRR is away, and for two minutes after it is back.
+    zebra_options="--retain --graceful_restart 120 --nl-bufsize 90000000"
+    # FRR sizes tables by this limit, which some container runtimes set to a billion.
+    MAX_FDS=16384
+  frr.conf: |
+    ! The agent supplies the whole configuration.
+  start.sh: |
+    #!/bin/bash
+    # The FRR container's first process.
+    #
+    # It does not stop the daemons in an orderly way: bgpd would send its peers a notification,
+    # and they would drop its routes. When this script ends the kernel ends the daemons, which
+    # the peers take for a graceful restart.
+    trap 'exit 0' TERM INT
+    # The folder outlives the container, and an old process id would name some other process.
+    rm -f /run/frr/*.pid /run/frr/*.vty
+    chown frr:frr /run/frr || exit
+    chmod 0755 /run/frr
+    log_failure_msg() { echo "$*" >&2; }
+    log_warning_msg() { echo "$*" >&2; }
+    source /usr/lib/frr/frrcommon.sh
+    read -ra wanted < <(daemon_list)
+    /usr/lib/frr/watchfrr --log stdout --log-level informational "${wanted[@]}" &
+    wait $!
+  vtysh.conf: |
+    service integrated-vtysh-config
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: novaroute-metrics
+  namespace: "novaroute-system"
+  labels:
+    app.kubernetes.io/name: novaroute
+    app.kubernetes.io/instance: "novaroute"
+    app.kubernetes.io/component: agent
+spec:
+  clusterIP: None
+  # An agent that is not ready has the metrics that matter most.
+  publishNotReadyAddresses: true
+  selector:
+    app.kubernetes.io/name: novaroute
+    app.kubernetes.io/instance: "novaroute"
+    app.kubernetes.io/component: agent
+  ports:
+    - {name: metrics, port: 9102, targetPort: metrics}
+---
+apiVersion: apps/v1
+kind: DaemonSet
+metadata:
+  name: novaroute-agent
+  namespace: "novaroute-system"
+  labels:
+    app.kubernetes.io/name: novaroute
+    app.kubernetes.io/instance: "novaroute"
+    app.kubernetes.io/component: agent
+spec:
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: novaroute
+      app.kubernetes.io/instance: "novaroute"
+      app.kubernetes.io/component: agent
+  # Lets a node's sessions come back before the next node restarts.
+  minReadySeconds: 10
+  updateStrategy:
+    type: RollingUpdate
+    rollingUpdate:
+      maxUnavailable: 1
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: novaroute
+        app.kubernetes.io/instance: "novaroute"
+        app.kubernetes.io/component: agent
+      annotations:
+        kubectl.kubernetes.io/default-container: novaroute-agent
+    spec:
+      hostNetwork: true
+      serviceAccountName: novaroute-agent
+      automountServiceAccountToken: false
+      tolerations:
+        - operator: Exists
+      initContainers:
+        - name: make-tokens
+          image: "quay.io/frrouting/frr:10.5.1"
+          imagePullPolicy: IfNotPresent
+          command:
+            - /bin/bash
+            - -ec
+            - |
+              umask 077
+              cd /var/lib/novaroute
+              for file in token-admin; do
+                [ -s "$file" ] || od -An -N24 -tx1 /dev/urandom | tr -d ' \n' >"$file"
+              done
+          securityContext:
+            runAsUser: 0
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: state, mountPath: /var/lib/novaroute}
+      containers:
+        - name: novaroute-agent
+          image: "ghcr.io/novaroute/novaroute-agent:v0.1.0"
+          imagePullPolicy: IfNotPresent
+          args:
+            - --config=/etc/novaroute/config.json
+          env:
+            - name: NODE_IP
+              valueFrom:
+                fieldRef: {fieldPath: status.hostIP}
+            - name: NOVAROUTE_SOCKET
+              value: "/run/novaroute/novaroute.sock"
+          ports:
+            - {name: metrics, containerPort: 9102}
+          livenessProbe:
+            httpGet: {path: /healthz, port: metrics}
+            timeoutSeconds: 5
+            failureThreshold: 6
+          readinessProbe:
+            httpGet: {path: /readyz, port: metrics}
+            timeoutSeconds: 5
+            periodSeconds: 5
+          resources:
+            requests:
+              cpu: 20m
+              memory: 64Mi
+          securityContext:
+            runAsUser: 0
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            seccompProfile: {type: RuntimeDefault}
+            # FRR's sockets belong to a group whose number depends on its image.
+            capabilities: {drop: [ALL], add: [DAC_OVERRIDE]}
+          volumeMounts:
+            - {name: config, mountPath: /etc/novaroute, readOnly: true}
+            - {name: secrets, mountPath: /etc/novaroute-secrets, readOnly: true}
+            - {name: socket, mountPath: /run/novaroute}
+            - {name: state, mountPath: /var/lib/novaroute}
+            - {name: frr-sockets, mountPath: /run/frr}
+        - name: frr
+          image: "quay.io/frrouting/frr:10.5.1"
+          imagePullPolicy: IfNotPresent
+          command: [/bin/bash, /etc/frr/start.sh]
+          resources:
+            requests:
+              cpu: 20m
+              memory: 128Mi
+          securityContext:
+            runAsUser: 0
+            capabilities: {add: [NET_ADMIN, NET_RAW, SYS_ADMIN]}
+          volumeMounts:
+            - {name: frr-bootstrap, mountPath: /etc/frr, readOnly: true}
+            - {name: frr-sockets, mountPath: /run/frr}
+      volumes:
+        - name: config
+          configMap: {name: novaroute-config}
+        - name: secrets
+          projected:
+            defaultMode: 256
+            sources:
+              - secret: {name: novaroute-secrets, optional: true}
+        - name: socket
+          hostPath: {path: "/run/novaroute", type: DirectoryOrCreate}
+        - name: state
+          hostPath: {path: /var/lib/novaroute, type: DirectoryOrCreate}
+        - name: frr-sockets
+          emptyDir: {}
+        - name: frr-bootstrap
+          configMap: {name: novaroute-frr-bootstrap}

@@ -1,0 +1,130 @@
+package operator
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+
+	"github.com/novaroute/novaroute/api/v1alpha1"
+)
+
+// The agent container's folders. They are fixed, so that no socketPath can hide one of them.
+const (
+	configDir  = "/etc/novaroute"
+	secretsDir = "/etc/novaroute-secrets"
+	socketDir  = "/run/novaroute"
+	stateDir   = "/var/lib/novaroute"
+	configFile = "config.json"
+)
+
+type ownerConfig struct {
+	Token           string `json:"token,omitempty"`
+	TokenFile       string `json:"token_file,omitempty"`
+	AllowedPrefixes struct {
+		Type         string   `json:"type"`
+		AllowedCIDRs []string `json:"allowed_cidrs,omitempty"`
+	} `json:"allowed_prefixes"`
+	MaxPrefixes          int32 `json:"max_prefixes,omitempty"`
+	WithdrawOnDisconnect bool  `json:"withdraw_on_disconnect,omitempty"`
+	Review               bool  `json:"review,omitempty"`
+}
+
+type bgpConfig struct {
+	LocalAS      int64        `json:"local_as,omitempty"`
+	ASBase       int64        `json:"as_base,omitempty"`
+	RouterID     string       `json:"router_id,omitempty"`
+	AutoRouterID bool         `json:"auto_router_id,omitempty"`
+	Peers        []peerConfig `json:"peers,omitempty"`
+}
+
+type peerConfig struct {
+	NeighborAddress     string `json:"neighbor_address"`
+	RemoteAS            int64  `json:"remote_as"`
+	Description         string `json:"description,omitempty"`
+	BFDEnabled          bool   `json:"bfd_enabled,omitempty"`
+	BFDMinRxMs          int32  `json:"bfd_min_rx_ms,omitempty"`
+	BFDMinTxMs          int32  `json:"bfd_min_tx_ms,omitempty"`
+	BFDDetectMultiplier int32  `json:"bfd_detect_multiplier,omitempty"`
+	Keepalive           int32  `json:"keepalive,omitempty"`
+	HoldTime            int32  `json:"hold_time,omitempty"`
+	PasswordFile        string `json:"password_file,omitempty"`
+	MaxPrefixes         int64  `json:"max_prefixes,omitempty"`
+}
+
+func socketInContainer(agent v1alpha1.AgentSpec) string {
+	return path.Join(socketDir, path.Base(agent.SocketPath))
+}
+
+// agentConfig returns config.json, which names secrets only by their files.
+func agentConfig(agent v1alpha1.AgentSpec) (string, error) {
+	config := map[string]any{
+		"listen_socket":   socketInContainer(agent),
+		"log_level":       agent.LogLevel,
+		"metrics_address": fmt.Sprintf(":%d", agent.MetricsPort),
+		"state_dir":       stateDir,
+		"shutdown":        "retain",
+		"owners":          ownersConfig(agent),
+		"bgp":             newBGPConfig(agent.BGP),
+	}
+	var extra map[string]json.RawMessage
+	if agent.ExtraConfig != nil {
+		if err := json.Unmarshal(agent.ExtraConfig.Raw, &extra); err != nil {
+			return "", fmt.Errorf("agent.extraConfig: %w", err)
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(extra)) {
+		if _, taken := config[key]; taken {
+			return "", fmt.Errorf("agent.extraConfig.%s: the operator sets this key", key)
+		}
+		config[key] = extra[key]
+	}
+	text, err := json.MarshalIndent(config, "", "  ")
+	return string(text) + "\n", err
+}
+
+func ownersConfig(agent v1alpha1.AgentSpec) map[string]ownerConfig {
+	all := map[string]ownerConfig{}
+	for _, owner := range owners(agent) {
+		config := ownerConfig{
+			MaxPrefixes:          owner.MaxPrefixes,
+			WithdrawOnDisconnect: owner.WithdrawOnDisconnect,
+			Review:               owner.Review,
+		}
+		config.AllowedPrefixes.Type = owner.PrefixType
+		config.AllowedPrefixes.AllowedCIDRs = owner.AllowedCIDRs
+		if variable.MatchString(owner.Token) {
+			config.Token = owner.Token
+		} else {
+			config.TokenFile = path.Join(secretsDir, tokenFile(owner))
+		}
+		all[owner.Name] = config
+	}
+	return all
+}
+
+func newBGPConfig(bgp *v1alpha1.BGP) bgpConfig {
+	if bgp == nil {
+		return bgpConfig{}
+	}
+	config := bgpConfig{LocalAS: bgp.LocalAS, ASBase: bgp.ASBase, RouterID: bgp.RouterID, AutoRouterID: bgp.AutoRouterID}
+	for i, peer := range bgp.Peers {
+		config.Peers = append(config.Peers, peerConfig{
+			NeighborAddress:     peer.Address,
+			RemoteAS:            peer.RemoteAS,
+			Description:         peer.Description,
+			BFDEnabled:          peer.BFD,
+			BFDMinRxMs:          peer.BFDMinRxMs,
+			BFDMinTxMs:          peer.BFDMinTxMs,
+			BFDDetectMultiplier: peer.BFDDetectMultiplier,
+			Keepalive:           peer.Keepalive,
+			HoldTime:            peer.HoldTime,
+			MaxPrefixes:         peer.MaxPrefixes,
+		})
+		if hasPassword(peer) {
+			config.Peers[i].PasswordFile = path.Join(secretsDir, passwordFile(i))
+		}
+	}
+	return config
+}
