@@ -1,0 +1,67 @@
+package liveness
+
+import (
+	"encoding/json"
+	"net/netip"
+	"strings"
+	"testing"
+)
+
+func TestConfig(t *testing.T) {
+	for text, want := range map[string]string{
+		`{}`: "",
+		`{"tx_min":"100MS","rx_min":null,"min_tx_floor":0,"max_tx_ceil":"0s","backoff_max":"0","max_events":0,"port":0}`: "",
+
+		`{"tx_min":100}`:                    "tx_min",
+		`{"rx_min":"soon"}`:                 "rx_min",
+		`{"tx_min":"0s"}`:                   "liveness.tx_min: is 0s",
+		`{"rx_min":"2h"}`:                   "liveness.rx_min",
+		`{"bind_ip":""}`:                    "liveness.bind_ip",
+		`{"bind_ip":"::"}`:                  "liveness.bind_ip",
+		`{"port":65536}`:                    "liveness.port",
+		`{"detect_mult":0}`:                 "liveness.detect_mult",
+		`{"detect_mult":256}`:               "liveness.detect_mult",
+		`{"min_tx_floor":"-1s"}`:            "liveness.min_tx_floor",
+		`{"min_tx_floor":"4s"}`:             "liveness.max_tx_ceil: is 3s, want 4s",
+		`{"backoff_max":"1ms"}`:             "liveness.backoff_max",
+		`{"max_events":-1,"detect_mult":0}`: "2 errors",
+	} {
+		config := DefaultConfig()
+		err := json.Unmarshal([]byte(text), &config)
+		if err == nil {
+			err = config.Validate()
+		}
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestDefaults(t *testing.T) {
+	const want = `{"bind_ip":"0.0.0.0","port":44880,"passive_mode":true,"honor_peer_passive":true,"tx_min":"1s","rx_min":"1s",` +
+		`"detect_mult":3,"min_tx_floor":"50ms","max_tx_ceil":"3s","backoff_max":"1m0s","max_events":10240,"enable_peer_metrics":false}`
+	if got, err := json.Marshal(DefaultConfig()); string(got) != want {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
+
+func TestSpecsAreCheckedAndShareSessions(t *testing.T) {
+	config := DefaultConfig()
+	for _, bad := range []Key{
+		{"", keyA.LocalIP, keyA.PeerIP},
+		{"eth0\n", keyA.LocalIP, keyA.PeerIP},
+		{"sixteen-bytes-xx", keyA.LocalIP, keyA.PeerIP},
+		{"eth0", netip.Addr{}, keyA.PeerIP},
+		{"eth0", keyA.LocalIP, netip.MustParseAddr("2001:db8::1")},
+		{"eth0", keyA.LocalIP, netip.MustParseAddr("224.0.0.1")},
+		{"eth0", keyA.LocalIP, keyA.LocalIP},
+	} {
+		if got, err := config.merge([]Spec{{Key: bad}, {Key: keyA}}); err == nil || len(got) != 1 || got[keyA].Mode != Passive {
+			t.Errorf("%q: got %v, %v", bad, got, err)
+		}
+	}
+	got, err := config.merge([]Spec{{Key: keyA, Mode: Active, AdminDown: true}, {Key: keyA}})
+	if want := (Spec{Key: keyA, Mode: Active, AdminDown: true}); got[keyA] != want || err != nil {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
