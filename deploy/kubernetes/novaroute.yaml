@@ -86,7 +86,7 @@ data:
     log_warning_msg() { echo "$*" >&2; }
     source /usr/lib/frr/frrcommon.sh
     read -ra wanted < <(daemon_list)
-    /usr/lib/frr/watchfrr --log stdout --log-level informational "${wanted[@]}" &
+    /usr/lib/frr/watchfrr --log-level informational "${wanted[@]}" &
     wait $!
   vtysh.conf: |
     service integrated-vtysh-config

@@ -82,7 +82,7 @@ const fullSpec = `version: v2, imageRepository: example.com/net, imagePullSecret
     extraEnv: [{name: TOKEN, value: x}], extraConfig: {reconcile_interval: 5},
     owners: [
       {name: lb, token: t, prefixType: host_only, allowedCIDRs: [192.0.2.0/24], maxPrefixes: 5, review: true, withdrawOnDisconnect: true},
-      {name: cni, token: "${TOKEN}", prefixType: subnet}],
+      {name: admin, token: "${TOKEN}", prefixType: subnet}],
     bgp: {localAs: 4294967295, asBase: 4200000000, routerId: 10.0.0.1, autoRouterId: true, peers: [
       {address: "2001:db8::1", remoteAs: 4294967294, description: tor, bfd: true, bfdMinRxMs: 100, bfdMinTxMs: 200,
        bfdDetectMultiplier: 4, keepalive: 3, holdTime: 9, password: p, maxPrefixes: 7}]}}`
@@ -97,7 +97,7 @@ agent: {image: {repository: example.com/net/novaroute-agent, tag: v2},
   extraEnv: [{name: TOKEN, value: x}], extraConfig: {reconcile_interval: 5}}
 owners:
   lb: {token: t, allowed_prefixes: {type: host_only, allowed_cidrs: [192.0.2.0/24]}, max_prefixes: 5, review: true, withdraw_on_disconnect: true}
-  cni: {token: "${TOKEN}", allowed_prefixes: {type: subnet}}
+  admin: {token: "${TOKEN}", allowed_prefixes: {type: subnet}}
 bgp: {local_as: 4294967295, as_base: 4200000000, router_id: 10.0.0.1, auto_router_id: true, peers: [
   {neighbor_address: "2001:db8::1", remote_as: 4294967294, description: tor, bfd_enabled: true, bfd_min_rx_ms: 100,
    bfd_min_tx_ms: 200, bfd_detect_multiplier: 4, keepalive: 3, hold_time: 9, password: p, max_prefixes: 7}]}
@@ -114,7 +114,7 @@ func testSameAsChart(f fixture) {
 		cmpopts.IgnoreMapEntries(func(key, _ string) bool { return key == "novaroute.io/checksum" }))
 	equal(f, "config", f.config(), chart.config())
 	equal(f, "FRR's files", f.configMap("edge-frr-bootstrap").Data, chart.configMap("edge-frr-bootstrap").Data)
-	for _, key := range []string{"token-lb", "token-cni", "password-0"} {
+	for _, key := range []string{"token-lb", "token-admin", "password-0"} {
 		equal(f, key, f.secret(key), chart.secret(key))
 	}
 	service := func(f fixture) corev1.ServiceSpec {

@@ -107,6 +107,9 @@ func (r *reconciler) apply(ctx context.Context, cluster *v1alpha1.NovaRouteClust
 	if err != nil {
 		return err
 	}
+	if err := checkAgent(cluster.Spec.Agent, secrets); err != nil {
+		return err
+	}
 	wanted, err := children(cluster, secrets)
 	if err != nil {
 		return err

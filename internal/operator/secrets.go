@@ -11,6 +11,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/novaroute/novaroute/api/v1alpha1"
+	"github.com/novaroute/novaroute/intents"
 )
 
 // variable matches a token that names an environment variable. It is no secret, and only the
@@ -34,7 +35,7 @@ func hasPassword(peer v1alpha1.Peer) bool {
 
 func owners(agent v1alpha1.AgentSpec) []v1alpha1.Owner {
 	if len(agent.Owners) == 0 {
-		return []v1alpha1.Owner{{Name: "admin", PrefixType: "any"}}
+		return []v1alpha1.Owner{{Name: intents.Admin, PrefixType: "any"}}
 	}
 	return agent.Owners
 }

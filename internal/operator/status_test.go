@@ -110,8 +110,16 @@ func testFailure(f fixture) {
 	f.putSecret("other: x")
 	f.awaitFailure(`no value for the key "token"`)
 
-	f.apply(withAgent("extraConfig: {shutdown: withdraw}"))
-	f.awaitFailure("agent.extraConfig.shutdown")
+	for agent, want := range map[string]string{
+		"extraConfig: {shutdown: withdraw}":                                                    "agent.extraConfig.shutdown",
+		"owners: [{name: a, prefixType: any, review: true}]":                                   "agent.owners[0].review",
+		"bgp: {routerId: 0.0.0.0}":                                                             "agent.bgp.router_id",
+		"bgp: {peers: [{address: 10.0.0.1, remoteAs: 1, password: 'a b'}]}":                    "agent.bgp.peers[0].password",
+		"bgp: {peers: [{address: 'fd00::a', remoteAs: 1}, {address: 'FD00::A', remoteAs: 1}]}": "listed twice",
+	} {
+		f.apply(withAgent(agent))
+		f.awaitFailure(want)
+	}
 	equal(f, "config", f.config(), before)
 
 	f.apply(withAgent("resources: {requests: {cpu: 2}, limits: {cpu: 1}}"))

@@ -16,5 +16,5 @@ log_warning_msg() { echo "$*" >&2; }
 source /usr/lib/frr/frrcommon.sh
 
 read -ra wanted < <(daemon_list)
-/usr/lib/frr/watchfrr --log stdout --log-level informational "${wanted[@]}" &
+/usr/lib/frr/watchfrr --log-level informational "${wanted[@]}" &
 wait $!
