@@ -1,0 +1,223 @@
+// Package diffengine turns two configs into the commands that take FRR from one to the other,
+// disturbing as little as it can.
+//
+// A plan has these phases:
+//
+//	define    lists, route-maps, key chains and profiles are added or edited
+//	prepare   what cannot change in place goes, and with it whatever FRR takes along
+//	unset     lines go that might stand in the way of new ones
+//	set       lines are added, or replaced in place
+//	reroute   static routes change, in one commit
+//	release   lines go that had to hold until their successors were there
+//	undefine  lists, route-maps, key chains and profiles go
+//
+// What FRR needs in each protocol is in the tables of the rules_*.go files.
+package diffengine
+
+import (
+	"slices"
+
+	"github.com/novaroute/novaroute/frrconf"
+)
+
+type phase int
+
+const (
+	define phase = iota
+	prepare
+	unset
+	set
+	reroute
+	release
+	undefine
+	phases
+)
+
+// manyCommits is where committing once, rather than command by command, starts to pay.
+// Below it a batch is avoided, since bgpd holds back new sessions for some seconds after one.
+const manyCommits = 32
+
+type differ struct {
+	commands [phases][]Command
+	// atomic is set if the define phase would pass through a state that filters wrongly.
+	atomic bool
+}
+
+// place is a block, as it is and as it should be. Either may be nil.
+type place struct {
+	blocks    []string
+	was, want *frrconf.Line
+}
+
+// Diff returns the plan that makes running equal to desired. Both must be parsed for the same version.
+func Diff(running, desired *frrconf.Config) Plan {
+	var d differ
+	top := place{was: running.Root(), want: desired.Root()}
+	d.lists(top)
+	d.definitions(top)
+	top.was = d.prepare(running, desired).Root()
+	d.block(top)
+	return d.plan()
+}
+
+func (d *differ) plan() Plan {
+	// Routes go only after all new ones are there.
+	slices.SortStableFunc(d.commands[reroute], func(a, b Command) int { return count(a.Remove) - count(b.Remove) })
+	batches := 0
+	for phase, commands := range d.commands {
+		if d.batched(phase, commands) {
+			batches++
+			for i := range commands {
+				commands[i].Batch = batches
+			}
+		}
+	}
+	return Plan{slices.Concat(d.commands[:]...)}
+}
+
+func (d *differ) batched(p int, commands []Command) bool {
+	switch phase(p) {
+	case reroute:
+		return len(commands) > 1
+	case define, undefine:
+		return len(commands) >= manyCommits || phase(p) == define && d.atomic
+	}
+	return false
+}
+
+func count(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+func (p place) inside(was, want *frrconf.Line) place {
+	header := was
+	if want != nil {
+		header = want
+	}
+	return place{slices.Clip(append(slices.Clip(p.blocks), header.Spelling())), was, want}
+}
+
+func (p place) block() *frrconf.Line {
+	if p.want != nil {
+		return p.want
+	}
+	return p.was
+}
+
+func linesOf(block *frrconf.Line) []*frrconf.Line {
+	if block == nil {
+		return nil
+	}
+	return block.Lines
+}
+
+// pairs calls visit for each line that is new or changed, or is a block, in the desired order.
+// It returns the lines that are gone, last first.
+func (p place) pairs(visit func(was, want *frrconf.Line)) (gone []*frrconf.Line) {
+	running, next, found := linesOf(p.was), 0, 0
+	for _, want := range linesOf(p.want) {
+		// Long blocks are mostly in the same order, which spares the look-up.
+		var was *frrconf.Line
+		if next < len(running) && running[next].Key() == want.Key() {
+			was, next = running[next], next+1
+		} else {
+			was = p.was.Find(want.Key())
+		}
+		found += count(was != nil)
+		if was == nil || was.Text != want.Text || want.IsBlock() || was.Lacking() != nil {
+			visit(was, want)
+		}
+	}
+	for i := len(running) - 1; found+len(gone) < len(running); i-- {
+		if p.want.Find(running[i].Key()) == nil {
+			gone = append(gone, running[i])
+		}
+	}
+	return gone
+}
+
+// block compares all of a block but the definitions.
+func (d *differ) block(p place) {
+	book := rulesFor(p.block().Kind())
+	phaseOf := func(line *frrconf.Line, usual phase) phase {
+		if book.routes.has(line.Text) {
+			return reroute
+		}
+		return usual
+	}
+	gone := p.pairs(func(was, want *frrconf.Line) {
+		switch {
+		case book.skips(want):
+		case want.IsBlock():
+			if was != nil && !was.IsBlock() || was != nil && was.Text != want.Text && book.replace.has(was.Text) {
+				d.remove(unset, p, was)
+				was = nil
+			}
+			d.open(set, p, was, want)
+			d.block(p.inside(was, want))
+		case was == nil && book.kernel.has(want.Text):
+			// Whatever FRR does not print is on.
+			if want.Text != want.Key() {
+				d.add(set, p, nil, want)
+			}
+		default:
+			d.change(phaseOf(want, unset), phaseOf(want, set), p, was, want)
+		}
+	})
+	for _, was := range gone {
+		switch {
+		case book.skips(was), book.kernel.has(was.Text):
+		case was.IsBlock() && p.undo(was) == nil:
+			d.block(p.inside(was, nil))
+		case book.late.has(was.Text):
+			d.remove(release, p, was)
+		default:
+			d.remove(phaseOf(was, unset), p, was)
+		}
+	}
+}
+
+// open creates a block, or restates one whose first line has changed.
+func (d *differ) open(when phase, p place, was, want *frrconf.Line) {
+	if !want.Hollow() && (was == nil || was.Text != want.Text || was.Lacking() != nil) {
+		d.add(when, p, was, want)
+	}
+}
+
+// change states a line. The old one goes first only if FRR would keep some of it, or refuse.
+func (d *differ) change(before, when phase, p place, was, want *frrconf.Line) {
+	if was != nil && was.Text != want.Text && !rulesFor(p.block().Kind()).overwrites(was, want) {
+		d.remove(before, p, was)
+	}
+	d.add(when, p, was, want)
+}
+
+func (d *differ) add(when phase, p place, was, want *frrconf.Line) {
+	c := Command{Blocks: p.blocks, Text: want.Spelling(), Opens: want.IsBlock(), Pos: want.Pos, Daemons: want.Daemons()}
+	switch {
+	case was == nil:
+	case was.Text == want.Text && was.Lacking() != nil:
+		c.Daemons = was.Lacking()
+	default:
+		c.Old = was.Text
+	}
+	d.commands[when] = append(d.commands[when], c)
+}
+
+func (d *differ) remove(when phase, p place, was *frrconf.Line) {
+	for _, text := range p.undo(was) {
+		d.removeWith(text, when, p, was)
+	}
+}
+
+func (d *differ) removeWith(text string, when phase, p place, was *frrconf.Line) {
+	daemons := was.Daemons()
+	if lacking := was.Lacking(); lacking != nil {
+		daemons = slices.DeleteFunc(slices.Clone(daemons), func(name string) bool { return slices.Contains(lacking, name) })
+	}
+	d.commands[when] = append(d.commands[when],
+		Command{Blocks: p.blocks, Text: text, Remove: true, Old: was.Text, Pos: was.Pos, Daemons: daemons})
+}

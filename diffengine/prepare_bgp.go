@@ -1,0 +1,172 @@
+package diffengine
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/novaroute/novaroute/frrconf"
+)
+
+const defaultInstanceKey = "router bgp"
+
+// leaks are the lines with which one BGP instance depends on another.
+var leaks = table{
+	{pattern: "import|export vpn"}, {pattern: "import vrf *"},
+	{pattern: "advertise ipv4|ipv6 unicast ..."},
+}
+
+func inEachInstance(step func(*differ, place)) func(*differ, place) {
+	return func(d *differ, top place) {
+		for _, was := range top.was.Lines {
+			if want := top.want.Find(was.Key()); was.Kind() == "bgp" && want != nil {
+				step(d, top.inside(was, want))
+			}
+		}
+	}
+}
+
+// removeInstances removes those that are not wanted, or have another AS.
+func (d *differ) removeInstances(top place) {
+	goes := func(was *frrconf.Line) bool {
+		want := top.want.Find(was.Key())
+		return was.Kind() == "bgp" && (want == nil || asOf(want) != asOf(was))
+	}
+	// FRR refuses to remove the default instance while routes leak between any.
+	if main := top.was.Find(defaultInstanceKey); main != nil && goes(main) && slices.ContainsFunc(top.was.Lines,
+		func(other *frrconf.Line) bool { return other.Kind() == "bgp" && other != main }) {
+		for _, was := range top.was.Lines {
+			if was.Kind() == "bgp" {
+				d.removeLeaks(top.inside(was, nil))
+			}
+		}
+	}
+	for _, was := range slices.Backward(top.was.Lines) {
+		if goes(was) {
+			d.remove(prepare, top, was)
+		}
+	}
+}
+
+func (d *differ) removeLeaks(p place) {
+	for _, line := range p.was.Lines {
+		if line.IsBlock() {
+			d.removeLeaks(p.inside(line, nil))
+		} else if leaks.has(line.Text) {
+			d.remove(prepare, p, line)
+		}
+	}
+}
+
+func asOf(router *frrconf.Line) string {
+	as, _, _ := strings.Cut(strings.TrimPrefix(router.Text, defaultInstanceKey+" "), " ")
+	return as
+}
+
+// declaration is what makes a neighbor or peer-group the one that it is.
+type declaration struct {
+	line                       *frrconf.Line
+	name, group                string
+	isGroup, unnumbered, hasAS bool
+	v6only                     bool
+}
+
+func declarations(router *frrconf.Line) (all []*declaration, byName map[string]*declaration) {
+	byName = map[string]*declaration{}
+	for _, line := range router.Lines {
+		parts := frrconf.Match("neighbor * remote-as|peer-group|interface ...", line.Text)
+		if parts == nil || line.Unknown || parts[2] == "interface" && strings.ContainsAny(parts[1], ":") {
+			continue
+		}
+		n := byName[parts[1]]
+		if n == nil {
+			n = &declaration{line: line, name: parts[1]}
+			all, byName[n.name] = append(all, n), n
+		}
+		words := strings.Fields(parts[2] + " " + parts[3])
+		if at := slices.Index(words, "peer-group"); at == len(words)-1 {
+			n.isGroup = true
+		} else if at >= 0 {
+			n.group = words[at+1]
+		}
+		n.unnumbered = n.unnumbered || words[0] == "interface" && len(words) != 2 || slices.Contains(words, "v6only")
+		n.v6only = n.v6only || slices.Contains(words, "v6only")
+		n.hasAS = n.hasAS || slices.Contains(words, "remote-as")
+	}
+	return all, byName
+}
+
+// removeNeighbors removes those that are not wanted, or that FRR cannot turn into what is.
+func (d *differ) removeNeighbors(router place) {
+	all, running := declarations(router.was)
+	_, desired := declarations(router.want)
+	goes := func(was *declaration) bool {
+		want := desired[was.name]
+		return want == nil || was.isGroup != want.isGroup || was.group != want.group || was.unnumbered != want.unnumbered ||
+			was.v6only != want.v6only || was.hasAS && !want.hasAS
+	}
+	for _, was := range slices.Backward(all) {
+		switch group := running[was.group]; {
+		case !goes(was), group != nil && goes(group): // a group takes its members along
+		case was.isGroup:
+			d.removeListenRanges(router, was.name)
+			d.removeWith("no neighbor "+was.name+" peer-group", prepare, router, was.line)
+		case was.unnumbered:
+			d.removeWith("no neighbor "+was.name+" interface", prepare, router, was.line)
+		default:
+			d.removeWith("no neighbor "+was.name, prepare, router, was.line)
+		}
+	}
+}
+
+func (d *differ) removeListenRanges(router place, group string) {
+	for _, line := range router.was.Lines {
+		if strings.HasPrefix(line.Text, "bgp listen range ") && strings.HasSuffix(line.Text, " "+group) {
+			d.remove(prepare, router, line)
+		}
+	}
+}
+
+// chooseDefaults sets what neighbors get when they are created, before any is.
+func (d *differ) chooseDefaults(router place) {
+	isFamily := func(line *frrconf.Line) bool {
+		return strings.HasPrefix(line.Key(), "bgp default ipv") || line.Key() == "bgp default l2vpn-evpn"
+	}
+	adding := false
+	gone := router.pairs(func(was, want *frrconf.Line) {
+		if isFamily(want) {
+			d.add(prepare, router, was, want)
+		}
+		adding = adding || was == nil && frrconf.Match("neighbor * remote-as|peer-group|interface ...", want.Text) != nil
+	})
+	for _, was := range gone {
+		if isFamily(was) {
+			d.remove(prepare, router, was)
+		}
+	}
+	// The desired config says which neighbors are shut. The set phase puts this line back, after them.
+	if shutdown := router.was.Find("bgp default shutdown"); shutdown != nil && adding {
+		d.remove(prepare, router, shutdown)
+	}
+}
+
+// activateGroups comes before the members are compared, since it overrides them.
+func (d *differ) activateGroups(router place) {
+	for _, block := range router.was.Lines {
+		if !strings.HasPrefix(block.Kind(), "family ") {
+			continue
+		}
+		family := router.inside(block, router.want.Find(block.Key()))
+		for _, group := range router.was.Lines {
+			name, isGroup := strings.CutSuffix(group.Text, " peer-group")
+			if !isGroup {
+				continue
+			}
+			switch was, want := block.Find(name+" activate"), family.want.Find(name+" activate"); {
+			case was == nil && want != nil:
+				d.add(prepare, family, nil, want)
+			case was != nil && want == nil:
+				d.remove(prepare, family, was)
+			}
+		}
+	}
+}

@@ -1,0 +1,128 @@
+package diffengine
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/novaroute/novaroute/frrconf"
+)
+
+// rules say how the lines of some kinds of block change. Each table has one rule a line:
+// a pattern for frrconf.Match, and after "=>" a template for frrconf.Expand.
+type rules struct {
+	in string // a pattern over frrconf's names for kinds of block
+
+	// undo gives the commands that remove a line, parted by ";", where its plain "no" does not.
+	// The first rule counts whose commands are all in the release's grammar.
+	undo string
+	// overwrite lists lines that a new one replaces wholly, even if that has fewer options.
+	overwrite string
+	// replace lists lines that have to go before FRR takes another value.
+	replace string
+	// late lists lines that go only after all new ones are there.
+	late string
+	// routes lists static routes.
+	routes string
+	// definitions lists blocks that other lines refer to by name.
+	definitions string
+	// kernel lists switches of the kernel, which stay as they are unless the desired config has them.
+	kernel string
+}
+
+type rule struct{ pattern, template string }
+
+type table []rule
+
+type ruleBook struct {
+	undo, overwrite, replace, late, routes, definitions, kernel table
+}
+
+var books sync.Map // of *ruleBook, by kind of block
+
+func rulesFor(kind string) *ruleBook {
+	if book, ok := books.Load(kind); ok {
+		return book.(*ruleBook)
+	}
+	book := new(ruleBook)
+	for _, r := range slices.Concat(systemRules, filterRules, bgpRules, bfdRules, ospfRules, isisRules, ripRules, pimRules, mplsRules) {
+		if frrconf.Match(r.in, kind) != nil {
+			book.undo.add(r.undo)
+			book.overwrite.add(r.overwrite)
+			book.replace.add(r.replace)
+			book.late.add(r.late)
+			book.routes.add(r.routes)
+			book.definitions.add(r.definitions)
+			book.kernel.add(r.kernel)
+		}
+	}
+	books.Store(kind, book)
+	return book
+}
+
+func (t *table) add(text string) {
+	for line := range strings.Lines(text) {
+		pattern, template, _ := strings.Cut(line, "=>")
+		if pattern = strings.TrimSpace(pattern); pattern != "" {
+			*t = append(*t, rule{pattern, template})
+		}
+	}
+}
+
+func (t table) has(line string) bool {
+	return slices.ContainsFunc(t, func(r rule) bool { return frrconf.Match(r.pattern, line) != nil })
+}
+
+// skips reports whether a line is vtysh's own, or is compared in a phase of its own.
+func (b *ruleBook) skips(line *frrconf.Line) bool {
+	list, _, _ := line.Entry()
+	return list != "" || len(line.Daemons()) == 0 || line.Key() == profileKey || line.IsBlock() && b.definitions.has(line.Text)
+}
+
+// overwrites reports whether stating want leaves nothing of was. FRR often keeps an option
+// that a command does not mention.
+func (b *ruleBook) overwrites(was, want *frrconf.Line) bool {
+	switch {
+	case b.replace.has(was.Text):
+		return false
+	case b.overwrite.has(was.Text), strings.HasPrefix(was.Text, "no "), strings.HasPrefix(want.Text, "no "):
+		return true
+	}
+	return strings.Count(was.Text, " ") <= strings.Count(want.Text, " ") &&
+		!slices.ContainsFunc(was.Options(), func(option string) bool { return !slices.Contains(want.Options(), option) })
+}
+
+// undo returns the commands that remove a line, or nil for a block that can only be emptied.
+func (p place) undo(line *frrconf.Line) []string {
+	block := p.block()
+	for _, r := range rulesFor(block.Kind()).undo {
+		if parts := frrconf.Match(r.pattern, line.Text); parts != nil {
+			commands := strings.Split(r.template, ";")
+			for i := range commands {
+				commands[i] = frrconf.Expand(commands[i], parts)
+			}
+			if !slices.ContainsFunc(commands, func(command string) bool { return !block.Takes(command) }) {
+				return commands
+			}
+		}
+	}
+	if positive, negative := strings.CutPrefix(line.Text, "no "); negative {
+		return []string{positive}
+	}
+	if line.Hollow() {
+		return nil
+	}
+	// Many "no" forms take no value. But cut into the key, one would remove other lines too.
+	for text := line.Text; !line.Unknown; text = text[:strings.LastIndexByte(text, ' ')] {
+		if block.Takes("no " + text) {
+			return []string{"no " + text}
+		}
+		if line.IsBlock() {
+			return nil
+		}
+		if text == line.Key() || !strings.Contains(text, " ") {
+			break
+		}
+	}
+	return []string{"no " + line.Text}
+}

@@ -1,0 +1,29 @@
+package diffengine
+
+var ospfRules = []rules{
+	{
+		in: "interface",
+		undo: `
+			ip ospf authentication-key * ... => no ip ospf authentication-key $2
+			ip ospf message-digest-key # md5 * => no ip ospf message-digest-key $1`,
+		replace: `
+			ip ospf message-digest-key ...
+			ip|ipv6 ospf|ospf6 ... area ...`,
+		overwrite: `ip|ipv6 ospf|ospf6 network ...`,
+	},
+	{
+		in: "ospf|ospf6",
+		undo: `
+			area * stub no-summary => no $0; no area $1 stub
+			area * nssa range * ... => no area $1 nssa range $2
+			area * nssa suppress-fa => no $0
+			area * nssa ... => no area $1 nssa
+			area * range * ... => no area $1 range $2
+			area * virtual-link * ... => no area $1 virtual-link $2
+			log-adjacency-changes detail => no $0; no log-adjacency-changes
+			graceful-restart grace-period # => no graceful-restart
+			summary-address * ... => no summary-address $1`,
+		replace:   `network ...`,
+		overwrite: `redistribute|default-information ...`,
+	},
+}

@@ -1,0 +1,230 @@
+package frrconf
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// editor changes a tree as FRR changes its state, one statement at a time.
+type editor struct {
+	root     *Line
+	pos      Position
+	daemon   daemonSet // that printed the current source
+	expected int       // lines left in the current source
+	visits   int
+	spare    []Line
+
+	profile    profiles
+	writtenFor Version // by "frr version"
+	namespaces bool    // VRFs are network namespaces
+	lists      map[string]*list
+	paths      map[staticPath][]*Line
+}
+
+func newEditor(v Version) *editor {
+	top := &statement{opens: v.language().top(), owners: 1<<len(daemonNames) - 1}
+	return &editor{
+		root:    &Line{st: top, byKey: map[string]*Line{}},
+		profile: traditional,
+		lists:   map[string]*list{},
+		paths:   map[staticPath][]*Line{},
+	}
+}
+
+// adopt continues from a finished tree.
+func (e *editor) adopt(root *Line) {
+	e.root = root
+	for _, line := range root.Lines {
+		e.namespaces = e.namespaces || line.Find("netns") != nil || fits("interface * vrf *", line.Text)
+		if line.Text == "frr defaults datacenter" {
+			e.profile = datacenter
+		}
+		if name, seq, rule := line.Entry(); rule != "" {
+			l := e.list(name)
+			l.last, l.entries[rule] = max(l.last, seq), line
+		}
+	}
+}
+
+// apply carries out a statement in a block, and returns the block that it opens, if any.
+func (e *editor) apply(block *Line, st *statement) *Line {
+	for _, step := range st.steps {
+		at := block
+		for _, hop := range step.path {
+			if hop == nil {
+				at = at.parent
+			} else {
+				at = e.apply(at, hop)
+			}
+		}
+		e.apply(at, step.st)
+	}
+	switch {
+	case st.steps != nil:
+	case st.opens != nil:
+		return e.enter(block, st)
+	case st.effect != nil:
+		st.effect(e, block, st)
+	default:
+		e.store(block, st)
+	}
+	return nil
+}
+
+// say carries out a line that a rule has put together.
+func (e *editor) say(block *Line, words ...string) *Line {
+	if st := block.statement(words...); !st.unknown {
+		return e.apply(block, st)
+	}
+	return nil
+}
+
+func (l *Line) statement(words ...string) *statement {
+	return l.st.opens.statement([]byte(strings.Join(words, " ")))
+}
+
+// enter opens a block. The effect of an opener runs inside the block, when that is new.
+func (e *editor) enter(parent *Line, st *statement) *Line {
+	if st.opens.name == "interface" && !e.namespaces && e.daemon == 0 {
+		// Unless VRFs are namespaces, an interface's name is unique and FRR prints it alone.
+		if name, _, named := strings.Cut(st.text[len("interface "):], " "); named {
+			st = parent.statement("interface", name)
+		}
+	}
+	isNew := parent.byKey[st.key] == nil
+	block := e.put(parent, st)
+	if block.byKey == nil {
+		block.byKey = map[string]*Line{}
+	}
+	if isNew && st.effect != nil {
+		st.effect(e, block, st)
+	}
+	return block
+}
+
+// store is what a statement does unless it has an effect of its own.
+func (e *editor) store(block *Line, st *statement) {
+	switch {
+	case st.unstated&e.profile == 0:
+		e.put(block, st)
+	case st.partial && block.byKey[st.key] == nil:
+		start := st.stem() + " "
+		e.removeIf(block, func(line *Line) bool { return strings.HasPrefix(line.st.stem(), start) })
+	default:
+		block.remove(st.key)
+	}
+}
+
+// put adds a line, or changes the one with its key where that stands.
+func (e *editor) put(block *Line, st *statement) *Line {
+	line := block.byKey[st.key]
+	if line == nil {
+		if len(e.spare) == 0 {
+			e.spare = make([]Line, min(max(e.expected, 8), 512))
+		}
+		line, e.spare = &e.spare[0], e.spare[1:]
+		e.reserve(block)
+		line.parent, block.Lines, block.byKey[st.key] = block, append(block.Lines, line), line
+	}
+	if line.Text != st.text {
+		line.lacking = 0
+	}
+	if line.Text != st.text || !line.IsBlock() || line.Pos.File != e.pos.File {
+		line.Pos = e.pos
+	}
+	line.st, line.Text, line.Unknown = st, st.text, st.unknown
+	line.lacking |= e.daemon
+	return line
+}
+
+// reserve makes room in a block that turns out to be long, since growing step by step is most of
+// the cost of one. It takes the rest of the source to belong here, up to a factor.
+func (e *editor) reserve(block *Line) {
+	switch n := len(block.Lines); {
+	case block.byKey == nil:
+		block.byKey = map[string]*Line{}
+	case n >= 256 && n == cap(block.Lines) && e.expected > n:
+		size := n + min(e.expected+1, 64*n)
+		byKey := make(map[string]*Line, size)
+		for key, line := range block.byKey {
+			byKey[key] = line
+		}
+		block.Lines, block.byKey = slices.Grow(block.Lines, size-n), byKey
+	}
+}
+
+func (l *Line) remove(key string) {
+	if line := l.Find(key); line != nil {
+		line.removed = true
+		delete(l.byKey, key)
+	}
+}
+
+// each calls visit for the lines that a block has now.
+func (e *editor) each(block *Line, visit func(*Line)) {
+	e.visits += len(block.Lines)
+	for _, line := range block.Lines {
+		if !line.removed {
+			visit(line)
+		}
+	}
+}
+
+func (e *editor) removeIf(block *Line, goes func(*Line) bool) {
+	e.each(block, func(line *Line) {
+		if goes(line) {
+			block.remove(line.st.key)
+		}
+	})
+}
+
+// removing returns an effect whose "no" also removes the lines that fit a template of patterns.
+func removing(pattern, template string) effect {
+	return effect{pattern, func(e *editor, block *Line, st *statement) {
+		e.store(block, st)
+		if st.negated {
+			others := Expand(template, Match(pattern, st.stem()))
+			e.removeIf(block, func(line *Line) bool { return fits(others, line.st.stem()) })
+		}
+	}}
+}
+
+// finish drops what is gone or means nothing, sorts, and works out which daemons lack a shared line.
+func finish(block *Line, printed daemonSet) {
+	block.Lines = slices.DeleteFunc(block.Lines, func(line *Line) bool {
+		if line.removed {
+			return true
+		}
+		if printed != 0 && isShared(line) {
+			line.lacking = line.st.owners & printed &^ line.lacking
+		} else {
+			line.lacking = 0
+		}
+		if line.IsBlock() {
+			if finish(line, printed); len(line.Lines) == 0 && line.Hollow() {
+				delete(block.byKey, line.st.key)
+				return true
+			}
+		}
+		return false
+	})
+	byRank := func(a, b *Line) int { return cmp.Compare(a.st.rank, b.st.rank) }
+	if !slices.IsSortedFunc(block.Lines, byRank) {
+		slices.SortStableFunc(block.Lines, byRank)
+	}
+}
+
+// isShared reports whether a line has several owners, each of which prints it.
+func isShared(line *Line) bool {
+	if owners := line.st.owners; owners&(owners-1) == 0 {
+		return false
+	}
+	switch line.parent.Kind() {
+	case "route-map", "key-chain", "key":
+		return true
+	case "top":
+		return fits("route-map|key|access-list|ip|ipv6|mac|frr ...", line.Text)
+	}
+	return false
+}

@@ -1,0 +1,166 @@
+package frrconf
+
+import (
+	_ "embed"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/novaroute/novaroute/frrconf/internal/syntax"
+)
+
+var (
+	//go:embed grammar/8.4.txt
+	grammar8 string
+	//go:embed grammar/10.3.txt
+	grammar10 string
+
+	languages = []*language{
+		{version: Version{8, 4}, grammar: grammar8},
+		{version: Version{10, 3}, grammar: grammar10},
+	}
+)
+
+// language is the grammar of one release. Each kind of block is read when a line first needs it.
+type language struct {
+	version Version
+	grammar string
+	kinds   sync.Map // of *kind, by name
+}
+
+// kind is a kind of block: the commands that it takes, and the rules for them.
+type kind struct {
+	language *language
+	name     string
+	parent   *kind
+
+	load     sync.Once
+	commands []*command
+	rules    ruleBook
+
+	memo memo
+}
+
+// command is one line of the grammar.
+type command struct {
+	notation string
+	owners   string
+	opens    string
+	compiled func() *syntax.Command
+}
+
+func (l *language) top() *kind { return l.kind("top", nil) }
+
+func (l *language) kind(name string, parent *kind) *kind {
+	k, ok := l.kinds.Load(name)
+	if !ok {
+		k, _ = l.kinds.LoadOrStore(name, &kind{language: l, name: name, parent: parent})
+	}
+	return k.(*kind)
+}
+
+func (k *kind) loaded() *kind {
+	k.load.Do(func() {
+		k.rules = rulesFor(k.name, k.language.version)
+		_, section, _ := strings.Cut(k.language.grammar, "\n@"+k.name+"\n")
+		section, _, _ = strings.Cut(section, "\n@")
+		for line := range strings.Lines(section) {
+			c := new(command)
+			c.notation, line, _ = strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
+			c.owners, c.opens, _ = strings.Cut(line, "\t")
+			c.compiled = sync.OnceValue(func() *syntax.Command {
+				compiled, _ := syntax.Compile(c.notation) // the generator has compiled it too
+				return compiled
+			})
+			k.commands = append(k.commands, c)
+		}
+	})
+	return k
+}
+
+// reading is a line as the grammar understands it.
+type reading struct {
+	command *command
+	words   []string
+	tokens  []*syntax.Token
+}
+
+func (k *kind) read(words []string) (reading, bool) {
+	if len(words) == 0 {
+		return reading{}, false
+	}
+	matcher := syntax.Matcher{Words: words}
+	var best *command
+	try := func(start string) {
+		commands := k.loaded().commands
+		at, _ := slices.BinarySearchFunc(commands, start, func(c *command, start string) int {
+			return strings.Compare(c.notation, start)
+		})
+		for _, c := range commands[at:] {
+			if !strings.HasPrefix(c.notation, start) {
+				break
+			}
+			if mayFit(c.notation, words) && matcher.Try(c.compiled()) {
+				best = c
+			}
+		}
+	}
+	try(words[0])
+	try("<")
+	if best == nil || matcher.Ambiguous {
+		return reading{}, false
+	}
+	return reading{best, matcher.Canonical(), matcher.Best}, true
+}
+
+// mayFit compares a notation's leading keywords, which spares compiling most commands.
+func mayFit(notation string, words []string) bool {
+	for _, word := range words {
+		var keyword string
+		keyword, notation, _ = strings.Cut(notation, " ")
+		if keyword == "" || keyword[0] < 'a' || strings.ContainsAny(keyword, "<[{(.") {
+			return true
+		}
+		if !strings.HasPrefix(keyword, word) {
+			return false
+		}
+	}
+	return true
+}
+
+// memo remembers what lines mean, since an agent parses nearly the same text on every change.
+// Two generations bound its size and keep what is in use.
+type memo struct {
+	mu         sync.Mutex
+	young, old map[string]*statement
+	size       int
+}
+
+const (
+	memoBytes      = 48 << 20 // of one generation
+	statementBytes = 240      // beside its text
+)
+
+func (k *kind) statement(line []byte) *statement {
+	m := &k.memo
+	m.mu.Lock()
+	st, fresh := m.young[string(line)]
+	if !fresh {
+		st = m.old[string(line)]
+	}
+	m.mu.Unlock()
+	if fresh {
+		return st
+	}
+	text := string(line)
+	if st == nil {
+		st = k.analyse(text, 0)
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.size += statementBytes + 2*len(text); m.young == nil || m.size > memoBytes {
+		m.young, m.old, m.size = map[string]*statement{}, m.young, 0
+	}
+	m.young[text] = st
+	return st
+}

@@ -1,0 +1,88 @@
+package main
+
+// block ties one of vtysh's lists of commands to the command that enters it.
+type block struct {
+	name   string // ours; rules choose blocks by patterns over these names
+	listed string // vtysh's, with "+" where it uses a name for the second time
+	parent string
+	opener string // how the notation of the entering command starts
+}
+
+// blocks has parents before their children. A release need not have them all.
+var blocks = []block{
+	{"top", "config", "", ""},
+	{"route-map", "routemap", "top", "route-map RMAP_NAME <"},
+	{"key-chain", "keychain", "top", "key chain"},
+	{"key", "keychain key", "key-chain", "key ("},
+	{"vrf", "vrf", "top", "vrf NAME"},
+	{"interface", "interface", "top", "interface IFNAME"},
+	{"link-params", "link-params", "interface", "link-params"},
+	{"nexthop-group", "nexthop-group", "top", "nexthop-group"},
+	{"pbr-map", "pbr-map", "top", "pbr-map"},
+	{"pseudowire", "pw", "top", "pseudowire"},
+	{"vty", "vty", "top", "line vty"},
+	{"rip", "rip", "top", "router rip "},
+	{"ripng", "ripng", "top", "router ripng"},
+	{"babel", "babel", "top", "router babel"},
+	{"eigrp", "eigrp", "top", "router eigrp"},
+	{"ospf", "ospf", "top", "router ospf "},
+	{"ospf6", "ospf6", "top", "router ospf6"},
+	{"pim", "pim", "top", "router pim "},
+	{"pim6", "pim6", "top", "router pim6"},
+	{"openfabric", "openfabric", "top", "router openfabric"},
+	{"isis", "isis", "top", "router isis"},
+	{"isis flex-algo", "isis-flex-algo", "isis", "flex-algo"},
+	{"isis srv6", "isis-srv6", "isis", "segment-routing srv6"},
+	{"isis srv6 msd", "isis-srv6-node-msd", "isis srv6", "node-msd"},
+	{"bfd", "bfd", "top", "bfd"},
+	{"bfd peer", "bfd peer", "bfd", "peer "},
+	{"bfd profile", "bfd profile", "bfd", "profile "},
+	{"rpki", "rpki", "top", "rpki"},
+	{"rpki vrf", "rpki+", "vrf", "rpki"},
+
+	{"bgp", "bgp", "top", "router bgp"},
+	{"family ipv4 unicast", "bgp ipv4 unicast", "bgp", "address-family ipv4 [unicast]"},
+	{"family ipv4 multicast", "bgp ipv4 multicast", "bgp", "address-family ipv4 multicast"},
+	{"family ipv4 labeled-unicast", "bgp ipv4 labeled unicast", "bgp", "address-family ipv4 labeled-unicast"},
+	{"family ipv4 vpn", "bgp vpnv4", "bgp", "address-family ipv4 vpn"},
+	{"family ipv4 flowspec", "bgp ipv4 flowspec", "bgp", "address-family ipv4 flowspec"},
+	{"family ipv6 unicast", "bgp ipv6", "bgp", "address-family ipv6 [unicast]"},
+	{"family ipv6 multicast", "bgp ipv6 multicast", "bgp", "address-family ipv6 multicast"},
+	{"family ipv6 labeled-unicast", "bgp ipv6 labeled unicast", "bgp", "address-family ipv6 labeled-unicast"},
+	{"family ipv6 vpn", "bgp vpnv6", "bgp", "address-family ipv6 vpn"},
+	{"family ipv6 flowspec", "bgp ipv6 flowspec", "bgp", "address-family ipv6 flowspec"},
+	{"family l2vpn evpn", "bgp evpn", "bgp", "address-family <l2vpn evpn>"},
+	{"vni", "bgp evpn vni", "family l2vpn evpn", "vni ("},
+	{"bgp srv6", "bgp srv6", "bgp", "segment-routing srv6"},
+	{"bmp", "bmp", "bgp", "bmp targets"},
+	{"vnc policy", "bgp vrf policy", "bgp", "vrf-policy"},
+	{"vnc defaults", "bgp vnc defaults", "bgp", "vnc defaults"},
+	{"vnc nve-group", "bgp vnc nve", "bgp", "vnc nve-group"},
+	{"vnc l2-group", "bgp vnc l2", "bgp", "vnc l2-group"},
+
+	{"ldp", "ldp", "top", "mpls ldp"},
+	{"ldp ipv4", "ldp ipv4", "ldp", "address-family ipv4"},
+	{"ldp ipv6", "ldp ipv6", "ldp", "address-family ipv6"},
+	{"ldp ipv4 interface", "ldp ipv4 interface", "ldp ipv4", "interface "},
+	{"ldp ipv6 interface", "ldp ipv6 interface", "ldp ipv6", "interface "},
+	{"l2vpn", "ldp l2vpn", "top", "l2vpn "},
+	{"l2vpn pseudowire", "ldp+", "l2vpn", "member pseudowire"},
+
+	{"sr", "segment-routing", "top", "segment-routing"},
+	{"te", "sr traffic-eng", "sr", "traffic-eng"},
+	{"te segment-list", "srte segment-list", "te", "segment-list"},
+	{"te policy", "srte policy", "te", "policy "},
+	{"te candidate", "srte candidate-dyn", "te policy", "candidate-path preference (0-4294967295) name WORD dynamic"},
+	{"pcep", "srte pcep", "te", "pcep"},
+	{"pcep pcc", "srte pcep pcc", "pcep", "pcc"},
+	{"pcep pce", "srte pcep pce-peer", "pcep", "pce WORD"},
+	{"pcep config", "srte pcep pce-config", "pcep", "pce-config"},
+	{"srv6", "srv6", "sr", "srv6"},
+	{"srv6 sids", "srv6-sids", "srv6", "static-sids"},
+	{"srv6 encapsulation", "srv6-encap", "srv6", "encapsulation"},
+	{"srv6 locators", "srv6-locators", "srv6", "locators"},
+	{"srv6 locator", "srv6-locator", "srv6 locators", "locator "},
+	{"srv6 formats", "srv6-formats", "srv6", "formats"},
+	{"srv6 format usid", "srv6-format-usid-f3216", "srv6 formats", "format usid"},
+	{"srv6 format uncompressed", "srv6-format-uncompressed-f4024", "srv6 formats", "format uncompressed"},
+}

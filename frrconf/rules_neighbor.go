@@ -1,0 +1,214 @@
+package frrconf
+
+import (
+	"strings"
+)
+
+// neighbor is what the lines that declare a BGP neighbor or peer-group say.
+type neighbor struct {
+	name    string
+	link    string // "interface" or "interface v6only", for an unnumbered one
+	group   string
+	as      string
+	isGroup bool
+}
+
+func (n neighbor) key(setting string) string { return "neighbor " + n.name + " " + setting }
+
+func (n neighbor) exists() bool { return n.isGroup || n.link != "" || n.group != "" || n.as != "" }
+
+func findNeighbor(router *Line, name string) neighbor {
+	n := neighbor{name: name}
+	for _, setting := range []string{"interface", "member", "remote-as", "peer-group"} {
+		if line := router.Find(n.key(setting)); line != nil {
+			n.note(line.Text)
+		}
+	}
+	return n
+}
+
+func (n *neighbor) note(line string) {
+	words := strings.Fields(line)[2:]
+	if words[0] == "interface" {
+		if isAddress(n.name) {
+			return // names the link of a link-local neighbor
+		}
+		if n.link, words = "interface", words[1:]; len(words) > 0 && words[0] == "v6only" {
+			n.link, words = "interface v6only", words[1:]
+		}
+	}
+	switch {
+	case len(words) == 1:
+		n.isGroup = true
+	case len(words) == 2 && words[0] == "peer-group":
+		n.group = words[1]
+	case len(words) == 2:
+		n.as = words[1]
+	}
+}
+
+func neighborIn(line string) string {
+	rest, ok := strings.CutPrefix(line, "neighbor ")
+	if !ok {
+		return ""
+	}
+	name, _, _ := strings.Cut(rest, " ")
+	return name
+}
+
+// declareNeighbor folds the lines that create a neighbor into those that FRR prints.
+func declareNeighbor(e *editor, router *Line, st *statement) {
+	before := findNeighbor(router, neighborIn(st.stem()))
+	if isAddress(before.name) && st.key == before.key("interface") {
+		e.store(router, st)
+		return
+	}
+	if st.negated {
+		if before.isGroup && st.key == before.key("remote-as") {
+			router.remove(st.key)
+		} else {
+			e.removeNeighbor(router, before)
+		}
+		return
+	}
+	n := before
+	n.note(st.text)
+	if n.group != "" && findNeighbor(router, n.group).as != "" {
+		n.as = "" // the group's counts
+	}
+	e.declare(router, n)
+	switch {
+	case n.isGroup && n.as != "" && before.isGroup:
+		for _, member := range e.neighbors(router, n.name) {
+			member.as = ""
+			e.declare(router, member)
+		}
+	case n.group != before.group && before.exists():
+		e.each(router, func(family *Line) { family.remove(n.key("activate")) })
+	case !before.exists() && !n.isGroup && router.Find("bgp default shutdown") != nil:
+		e.say(router, n.key("shutdown"))
+	}
+}
+
+func (e *editor) declare(router *Line, n neighbor) {
+	var settings []string
+	if n.isGroup {
+		settings = append(settings, "peer-group")
+	} else if n.group != "" {
+		settings = append(settings, "peer-group "+n.group)
+	}
+	if n.as != "" {
+		settings = append(settings, "remote-as "+n.as)
+	}
+	if n.link != "" && !n.isGroup {
+		if settings == nil {
+			settings = []string{n.link}
+		} else {
+			settings[0] = n.link + " " + settings[0]
+		}
+	}
+	spare := router.Find(n.key("remote-as"))
+	for _, setting := range settings {
+		st := router.statement(n.key(setting))
+		if st.unknown || st.steps != nil {
+			continue
+		}
+		if spare != nil && spare.st.key != st.key && router.Find(st.key) == nil {
+			// The line that creates the neighbor has to stay ahead of its settings.
+			delete(router.byKey, spare.st.key)
+			router.byKey[st.key], spare = spare, nil
+		}
+		if line := router.Find(st.key); line == nil || line.Text != st.text || e.pos.File != line.Pos.File {
+			e.put(router, st)
+		}
+	}
+	if n.as == "" || n.link != "" && n.group == "" && !n.isGroup {
+		router.remove(n.key("remote-as"))
+	}
+}
+
+// neighbors returns the members of a group, or with "" the groups and the neighbors outside any.
+func (e *editor) neighbors(router *Line, group string) (found []neighbor) {
+	seen := map[string]bool{"": true}
+	e.each(router, func(line *Line) {
+		if group != "" && !strings.HasSuffix(line.Text, group) {
+			return
+		}
+		e.visits += 20
+		if name := neighborIn(line.Text); !seen[name] {
+			seen[name] = true
+			if n := findNeighbor(router, name); n.exists() && n.group == group {
+				found = append(found, n)
+			}
+		}
+	})
+	return found
+}
+
+func (e *editor) removeNeighbor(router *Line, n neighbor) {
+	gone := map[string]bool{n.name: true}
+	if n.isGroup {
+		for _, member := range e.neighbors(router, n.name) {
+			gone[member.name] = true
+		}
+	}
+	var goes func(line *Line) bool
+	goes = func(line *Line) bool {
+		if line.IsBlock() {
+			e.removeIf(line, goes)
+		}
+		name := neighborIn(line.st.stem())
+		return name != "" && gone[name] ||
+			n.isGroup && strings.HasPrefix(line.Text, "bgp listen range ") && strings.HasSuffix(line.Text, " "+n.name)
+	}
+	e.removeIf(router, goes)
+}
+
+// unlessUnnumbered is for a setting that an unnumbered neighbor always has.
+func unlessUnnumbered(e *editor, router *Line, st *statement) {
+	if findNeighbor(router, neighborIn(st.stem())).link == "" {
+		e.store(router, st)
+	}
+}
+
+// activate stores a line only where it differs from what the neighbor would inherit.
+func activate(e *editor, family *Line, st *statement) {
+	router := family.parent
+	n := findNeighbor(router, neighborIn(st.stem()))
+	if e.inherits(family, n) == st.negated {
+		e.put(family, st)
+	} else {
+		family.remove(st.key)
+	}
+	if n.isGroup {
+		for _, member := range e.neighbors(router, n.name) {
+			family.remove(member.key("activate"))
+		}
+	}
+}
+
+func (e *editor) inherits(family *Line, n neighbor) bool {
+	if line := family.Find("neighbor " + n.group + " activate"); line != nil {
+		return !line.st.negated
+	}
+	name := strings.ReplaceAll(strings.TrimPrefix(family.Kind(), "family "), " ", "-")
+	return (family.parent.Find("bgp default "+name) == nil) == (name == "ipv4-unicast")
+}
+
+// chooseDefaultFamily changes what new neighbors get. Those that exist stay as they are.
+func chooseDefaultFamily(e *editor, router *Line, st *statement) {
+	before := router.Find(st.key) != nil
+	if e.store(router, st); before == (router.Find(st.key) != nil) {
+		return
+	}
+	for _, n := range e.neighbors(router, "") {
+		family := e.say(router, "address-family", strings.Replace(st.key[len("bgp default "):], "-", " ", 1))
+		if family.Find(n.key("activate")) != nil {
+			family.remove(n.key("activate"))
+		} else if held := family.statement(n.key("activate")); st.negated {
+			e.put(family, held)
+		} else {
+			e.put(family, held.negate())
+		}
+	}
+}

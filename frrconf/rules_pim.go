@@ -1,0 +1,89 @@
+package frrconf
+
+import "strings"
+
+func pimRules() []rules {
+	return []rules{
+		{
+			in:    "top",
+			major: 10,
+			respell: `
+				router pim|pim6 vrf default => router $1
+				ip pim ... => router pim > $1
+				ipv6 pim ... => router pim6 > $1
+				ip msdp|ssmpingd ... => router pim > $1 $2
+				ipv6 ssmpingd ... => router pim6 > ssmpingd $1`,
+		},
+		{in: "vrf", major: 10, effects: []effect{{"ip|ipv6 pim|msdp|ssmpingd ...", moveToRouterPIM}}},
+		{in: "pim|pim6", hollow: true},
+		pimSettings("top|vrf", 8, "ip|ipv6 pim", "ip "),
+		{in: "top|vrf", major: 8, respell: `ip pim rp * => $0 224.0.0.0/4`},
+		pimSettings("pim|pim6", 10, "", ""),
+		{in: "pim", respell: `rp * => $0 224.0.0.0/4`, on: `autorp discovery`},
+		{in: "pim6", respell: `rp * => $0 ff00::/8`},
+		{
+			in: "interface",
+			respell: `
+				ip|ipv6 pim sm|ssm => $1 pim
+				ip pim bfd # # # => ip pim bfd
+				ip igmp query-max-response-time-dsec # => ip igmp query-max-response-time $1`,
+			implies: `
+				ip|ipv6 pim passive => $1 pim
+				ip|ipv6 pim hello ... => $1 pim
+				ip pim bfd profile * => ip pim bfd
+				ip|ipv6 igmp|mld version|query-interval|query-max-response-time|last-member-query-count|last-member-query-interval # => $1 $2`,
+			keys: `
+				ip|ipv6 pim passive
+				ip pim bfd profile ... => ip pim bfd profile
+				ip pim use-source ... => ip pim use-source
+				ip|ipv6 igmp|mld join|join-group|static-group ...
+				ip|ipv6 mroute ...
+				ip multicast boundary oil ... => ip multicast boundary oil
+				ip multicast boundary *`,
+			defaults: `
+				ip|ipv6 pim drpriority 1
+				ip|ipv6 pim hello 30
+				ip igmp version 3
+				ipv6 mld version 2
+				ip|ipv6 igmp|mld query-interval 125
+				ip|ipv6 igmp|mld query-max-response-time 100
+				ip|ipv6 igmp|mld last-member-query-count 2
+				ip|ipv6 igmp|mld last-member-query-interval 10`,
+			on:    `ip|ipv6 pim bsm|unicast-bsm`,
+			ranks: `ip|ipv6 pim|igmp|mld => -1`,
+		},
+		{in: "interface", major: 10, respell: `ip|ipv6 igmp|mld join ... => $1 $2 join-group $3`},
+	}
+}
+
+// pimSettings has the rules for lines that FRR 8 starts with "ip pim", and FRR 10 has under "router pim".
+func pimSettings(in string, major int, pim, ip string) rules {
+	fill := strings.NewReplacer("PIM", pim, "IP ", ip).Replace
+	keys := `
+		PIM rp keep-alive-timer # => rp keep-alive-timer
+		PIM rp ...
+		PIM ecmp ... => ecmp
+		PIM spt-switchover ... => spt-switchover
+		IP msdp mesh-group * source ... => msdp mesh-group $1 source
+		IP msdp mesh-group ...
+		IP msdp peer * source ... => msdp peer $1 source
+		IP ssmpingd ...
+		bsr candidate-rp group *`
+	return rules{
+		in:    in,
+		major: major,
+		keys:  fill(keys),
+		defaults: fill(`
+			PIM join-prune-interval|register-suppress-time 60
+			PIM keep-alive-timer 210
+			PIM rp keep-alive-timer 185
+			PIM packets 3`),
+	}
+}
+
+// moveToRouterPIM stores the older spelling of a VRF's PIM settings where FRR 10 prints them.
+func moveToRouterPIM(e *editor, vrf *Line, st *statement) {
+	family, setting, _ := strings.Cut(st.stem(), " ")
+	router := e.say(e.root, map[string]string{"ip": "router pim", "ipv6": "router pim6"}[family], vrf.Text)
+	e.say(router, st.text[:len(st.text)-len(st.stem())]+strings.TrimPrefix(setting, "pim "))
+}

@@ -1,0 +1,127 @@
+package frr
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	"github.com/novaroute/novaroute/diffengine"
+)
+
+// delivery is one plan on its way over the sockets.
+type delivery struct {
+	sockets  *sockets
+	daemons  []*recipient
+	refusals []Refusal
+}
+
+// recipient is a daemon. Its session starts with its first command and lasts to the end of the plan.
+type recipient struct {
+	name    string
+	session *session
+	lost    error // why it gets no more commands
+}
+
+func (s *sockets) apply(ctx context.Context, plan diffengine.Plan, daemons []string) ([]Refusal, error) {
+	d := delivery{sockets: s}
+	for _, name := range daemons {
+		d.daemons = append(d.daemons, &recipient{name: name})
+	}
+	defer d.finish(ctx)
+	for rest := plan.Commands; len(rest) > 0 && ctx.Err() == nil; {
+		n := 1
+		for rest[0].Batch != 0 && n < len(rest) && rest[n].Batch == rest[0].Batch {
+			n++
+		}
+		d.deliver(ctx, rest[:n])
+		rest = rest[n:]
+	}
+	return d.refusals, ctx.Err()
+}
+
+func (d *delivery) finish(ctx context.Context) {
+	for _, r := range d.daemons {
+		if r.session != nil {
+			r.session.end(ctx)
+			r.session.release()
+		}
+	}
+}
+
+func (r *recipient) takes(c diffengine.Command) bool {
+	return slices.Contains(c.Daemons, program(r.name))
+}
+
+// deliver sends one command or one batch, to all its daemons at once.
+func (d *delivery) deliver(ctx context.Context, commands []diffengine.Command) {
+	var involved []*recipient
+	for _, r := range d.daemons {
+		if slices.ContainsFunc(commands, r.takes) {
+			involved = append(involved, r)
+		}
+	}
+	outcomes := make([][]outcome, len(involved))
+	var sending sync.WaitGroup
+	for i, r := range involved {
+		if i == len(involved)-1 {
+			outcomes[i] = r.receive(ctx, d.sockets, commands)
+		} else {
+			sending.Go(func() { outcomes[i] = r.receive(ctx, d.sockets, commands) })
+		}
+	}
+	sending.Wait()
+	for n, c := range commands {
+		var taken bool
+		var refused, unknown []Refusal
+		for i, r := range involved {
+			switch o := outcomes[i][n]; {
+			case !r.takes(c), o.status == statusOtherInstance, errors.Is(o.err, ErrNotRunning):
+			case o.ok():
+				taken = true
+			case o.err != nil:
+				refused = append(refused, refusal(c, r.name, o.err.Error()))
+			case o.status == statusUnknown:
+				unknown = append(unknown, refusal(c, r.name, o.output))
+			default:
+				refused = append(refused, refusal(c, r.name, o.output))
+			}
+		}
+		// A line outside our grammar goes to every daemon of its block, and one that knows it is enough.
+		if !taken && refused == nil {
+			refused = append(unknown, absent(c))
+		}
+		if refused != nil {
+			d.refusals = append(d.refusals, refused[0])
+		}
+	}
+}
+
+// receive returns an outcome for each command, including those that the daemon does not take.
+func (r *recipient) receive(ctx context.Context, s *sockets, commands []diffengine.Command) []outcome {
+	outcomes := make([]outcome, len(commands))
+	if r.session == nil && r.lost == nil {
+		var c *conn
+		if c, r.lost = s.take(ctx, r.name); r.lost == nil {
+			r.session = &session{conn: c}
+		}
+	}
+	if len(commands) > 1 && r.lost == nil {
+		own := slices.DeleteFunc(slices.Clone(commands), func(c diffengine.Command) bool { return !r.takes(c) })
+		switch err := r.session.batch(ctx, own); {
+		case err == nil:
+			return outcomes
+		case !errors.Is(err, errBatch):
+			r.lost = err
+		}
+	}
+	for i, c := range commands {
+		if r.lost != nil {
+			outcomes[i].err = r.lost
+		} else if r.takes(c) {
+			outcomes[i] = r.session.send(ctx, c)
+			r.lost = outcomes[i].err
+		}
+	}
+	return outcomes
+}

@@ -1,0 +1,253 @@
+// Package frr talks to a running FRR: it reads the config, sends plans, and runs show commands.
+package frr
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/novaroute/novaroute/diffengine"
+	"github.com/novaroute/novaroute/frrconf"
+)
+
+// Transport is the way to the daemons.
+type Transport string
+
+// The transports.
+const (
+	VTY   Transport = "vty"   // the daemons' own sockets
+	Vtysh Transport = "vtysh" // a vtysh for each call, at about a hundred times the cost
+)
+
+// Defaults of Options.
+const (
+	DefaultSocketDir = "/run/frr"
+	DefaultTimeout   = 30 * time.Second
+)
+
+// Errors about a daemon, or from Running about all of them, wrap one of these.
+var (
+	ErrNotRunning = errors.New("is not running")
+	ErrHung       = errors.New("does not answer")
+)
+
+// Options configure a Client. The zero value suits a standard installation.
+type Options struct {
+	SocketDir string
+	Transport Transport     // VTY if empty
+	Timeout   time.Duration // for one answer of one daemon
+	VtyshPath string        // "vtysh", on the PATH, if empty
+}
+
+// Client keeps a connection to each daemon, and dials again after a restart.
+// It is safe for concurrent use.
+type Client struct {
+	options   Options
+	transport transport
+	applying  sync.Mutex
+
+	mu      sync.Mutex
+	printed []frrconf.Source // what last was parsed
+	last    State
+}
+
+type transport interface {
+	show(ctx context.Context, daemon, command string) ([]byte, error)
+	// apply is given the daemons that have a socket.
+	apply(ctx context.Context, plan diffengine.Plan, daemons []string) ([]Refusal, error)
+	close()
+}
+
+// State is what FRR runs.
+type State struct {
+	Version frrconf.Version
+	Daemons []string // those that answered
+	Hung    []string // those that run and did not: their part of the config is missing
+	Text    string   // the merged config, fit to be saved and loaded
+	Config  *frrconf.Config
+}
+
+// Refusal is a command that FRR did not carry out. Reason and String have secrets masked; Command does not.
+type Refusal struct {
+	Command diffengine.Command
+	Daemon  string
+	Reason  string
+	// Absent is set if the reason is that no daemon that takes the command is running.
+	Absent bool
+}
+
+func (r Refusal) String() string {
+	if r.Absent {
+		return fmt.Sprintf("%q: %s", frrconf.Mask(r.Command.String()), r.Reason)
+	}
+	return fmt.Sprintf("%s refused %q: %s", r.Daemon, frrconf.Mask(r.Command.String()), r.Reason)
+}
+
+func refusal(c diffengine.Command, daemon, output string) Refusal {
+	var lines []string
+	for line := range strings.Lines(frrconf.Mask(output)) {
+		line = strings.TrimPrefix(strings.TrimLeft(strings.TrimSpace(line), "% "), "Error description: ")
+		if line != "" && line != "Configuration failed." && !strings.HasPrefix(line, "Error type: ") {
+			lines = append(lines, line)
+		}
+	}
+	return Refusal{Command: c, Daemon: daemon, Reason: cmp.Or(strings.Join(lines, " "), "no reason given")}
+}
+
+// absent is the refusal of a command that has no daemon to go to.
+func absent(c diffengine.Command) Refusal {
+	daemon := "FRR"
+	if len(c.Daemons) > 0 {
+		daemon = c.Daemons[0]
+	}
+	return Refusal{Command: c, Daemon: daemon, Reason: fmt.Sprintf("%s %v", daemon, ErrNotRunning), Absent: true}
+}
+
+// New returns a client. It connects when it is first used.
+func New(options Options) *Client {
+	options.SocketDir = cmp.Or(options.SocketDir, DefaultSocketDir)
+	options.Timeout = cmp.Or(options.Timeout, DefaultTimeout)
+	options.VtyshPath = cmp.Or(options.VtyshPath, "vtysh")
+	if options.Transport == Vtysh {
+		return &Client{options: options, transport: vtysh{options}}
+	}
+	return &Client{options: options, transport: &sockets{options: options, conns: map[string]*conn{}}}
+}
+
+// SocketDir returns where the client looks for the daemons.
+func (c *Client) SocketDir() string { return c.options.SocketDir }
+
+// Close ends the connections.
+func (c *Client) Close() error {
+	c.transport.close()
+	return nil
+}
+
+// Show runs a command that changes nothing, such as "show bgp summary json", in one daemon.
+func (c *Client) Show(ctx context.Context, daemon, command string) ([]byte, error) {
+	if err := checkLine(command); err != nil {
+		return nil, err
+	}
+	return c.transport.show(ctx, daemon, command)
+}
+
+// Apply sends each command to those of its daemons that run, and goes on after a refusal.
+// A daemon that hangs or dies has the rest of its commands refused. An error means that
+// the context ended, or that nothing could be sent.
+func (c *Client) Apply(ctx context.Context, plan diffengine.Plan) ([]Refusal, error) {
+	if plan.Empty() {
+		return nil, nil
+	}
+	for _, command := range plan.Commands {
+		if err := checkLine(command.Text); err != nil {
+			return nil, err
+		}
+		for _, block := range command.Blocks {
+			if err := checkLine(block); err != nil {
+				return nil, err
+			}
+		}
+	}
+	daemons, err := c.daemons()
+	if err != nil {
+		return nil, err
+	}
+	c.applying.Lock()
+	defer c.applying.Unlock()
+	return c.transport.apply(ctx, plan, daemons)
+}
+
+// checkLine keeps one line from becoming two commands.
+func checkLine(line string) error {
+	if strings.ContainsAny(line, "\x00\n\r") {
+		return fmt.Errorf("command %q holds a line break or NUL", frrconf.Mask(line))
+	}
+	return nil
+}
+
+// daemons returns those that have a socket, live or not. Instances of ospfd have names like "ospfd-1".
+func (c *Client) daemons() (found []string, err error) {
+	files, err := os.ReadDir(c.options.SocketDir)
+	if err != nil && !errors.Is(err, os.ErrNotExist) {
+		return nil, fmt.Errorf("looking for FRR's sockets: %w", err)
+	}
+	for _, known := range frrconf.Daemons() {
+		for _, file := range files {
+			if name, ok := strings.CutSuffix(file.Name(), ".vty"); ok && program(name) == known {
+				found = append(found, name)
+			}
+		}
+	}
+	return found, nil
+}
+
+func program(daemon string) string {
+	name, _, _ := strings.Cut(daemon, "-")
+	return name
+}
+
+// Running reads the config of all daemons at once. It fails only if none answers,
+// or if one cannot be asked at all, as for want of permission.
+func (c *Client) Running(ctx context.Context) (*State, error) {
+	daemons, err := c.daemons()
+	if err != nil {
+		return nil, err
+	}
+	texts, errs := make([][]byte, len(daemons)), make([]error, len(daemons))
+	var reading sync.WaitGroup
+	for i, daemon := range daemons {
+		reading.Go(func() { texts[i], errs[i] = c.transport.show(ctx, daemon, printConfig) })
+	}
+	reading.Wait()
+
+	var state State
+	var printed []frrconf.Source
+	for i, daemon := range daemons {
+		switch err := errs[i]; {
+		case err == nil:
+			state.Daemons = append(state.Daemons, daemon)
+			printed = append(printed, frrconf.Source{Name: daemon, Text: texts[i], Daemon: program(daemon)})
+		case errors.Is(err, ErrHung):
+			state.Hung = append(state.Hung, daemon)
+		case !errors.Is(err, ErrNotRunning):
+			return nil, err
+		}
+	}
+	if printed == nil {
+		cause := ErrNotRunning
+		if state.Hung != nil {
+			cause = ErrHung
+		}
+		return nil, fmt.Errorf("FRR at %s %w", c.options.SocketDir, cause)
+	}
+	return c.parse(state, printed)
+}
+
+const printConfig = "write terminal"
+
+func (c *Client) parse(state State, printed []frrconf.Source) (*State, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !slices.EqualFunc(printed, c.printed, func(a, b frrconf.Source) bool { return a.Name == b.Name && bytes.Equal(a.Text, b.Text) }) {
+		_, rest, _ := bytes.Cut(printed[0].Text, []byte("frr version "))
+		release, _, _ := bytes.Cut(rest, []byte("\n"))
+		version, err := frrconf.ParseVersion(string(release))
+		if err != nil {
+			return nil, fmt.Errorf("%s did not say its version: %w", printed[0].Name, err)
+		}
+		config, err := frrconf.Parse(version, printed...)
+		if err != nil {
+			return nil, fmt.Errorf("reading the running config: %w", err)
+		}
+		c.printed, c.last = printed, State{Version: version, Config: config, Text: fmt.Sprintf("frr version %s\n%s", release, config)}
+	}
+	state.Version, state.Config, state.Text = c.last.Version, c.last.Config, c.last.Text
+	return &state, nil
+}

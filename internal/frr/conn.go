@@ -1,0 +1,184 @@
+package frr
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/novaroute/novaroute/frrconf"
+)
+
+// The statuses that end a daemon's answer, where they matter.
+const (
+	statusDone          = 0
+	statusUnknown       = 2
+	statusDoneByDaemon  = 10
+	statusOtherInstance = 14
+)
+
+const maxAnswer = 1 << 30
+
+// sockets is the transport that speaks to each daemon's own socket.
+type sockets struct {
+	options Options
+
+	mu    sync.Mutex
+	conns map[string]*conn
+}
+
+// conn is the way to one daemon. Whoever has taken its turn may use the other fields.
+type conn struct {
+	daemon  string
+	path    string
+	timeout time.Duration
+	turn    chan struct{}
+
+	socket net.Conn
+	buffer []byte
+}
+
+type answer struct {
+	status byte
+	text   []byte // holds until the next command
+}
+
+func (a answer) ok() bool { return a.status == statusDone || a.status == statusDoneByDaemon }
+
+// take waits for the turn at a daemon. The caller must release it.
+func (s *sockets) take(ctx context.Context, daemon string) (*conn, error) {
+	s.mu.Lock()
+	c := s.conns[daemon]
+	if c == nil {
+		path := filepath.Join(s.options.SocketDir, daemon+".vty")
+		c = &conn{daemon: daemon, path: path, timeout: s.options.Timeout, turn: make(chan struct{}, 1)}
+		s.conns[daemon] = c
+	}
+	s.mu.Unlock()
+	select {
+	case c.turn <- struct{}{}:
+		return c, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (c *conn) release() { <-c.turn }
+
+func (s *sockets) close() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, c := range s.conns {
+		c.turn <- struct{}{}
+		c.hangUp()
+		c.release()
+	}
+}
+
+func (s *sockets) show(ctx context.Context, daemon, command string) ([]byte, error) {
+	if !slices.Contains(frrconf.Daemons(), program(daemon)) || strings.Contains(daemon, "/") {
+		return nil, fmt.Errorf("FRR has no daemon %q", daemon)
+	}
+	c, err := s.take(ctx, daemon)
+	if err != nil {
+		return nil, err
+	}
+	defer c.release()
+	a, err := c.begin(ctx, command)
+	if err != nil {
+		return nil, err
+	}
+	if !a.ok() {
+		return nil, fmt.Errorf("%s refused %q: %s", daemon, command, frrconf.Mask(string(bytes.TrimSpace(a.text))))
+	}
+	return bytes.Clone(a.text), nil
+}
+
+// begin sends a command that is safe to repeat. It dials if there is no connection,
+// or if the one it had turns out to be to a daemon that has ended.
+func (c *conn) begin(ctx context.Context, command string) (answer, error) {
+	if c.socket != nil {
+		if a, err := c.ask(ctx, command); !errors.Is(err, ErrNotRunning) {
+			return a, err
+		}
+	}
+	dialer := net.Dialer{Timeout: c.timeout}
+	socket, err := dialer.DialContext(ctx, "unix", c.path)
+	if err != nil {
+		return answer{}, c.explain(ctx, err)
+	}
+	c.socket = socket
+	if _, err := c.ask(ctx, "enable"); err != nil {
+		return answer{}, err
+	}
+	return c.ask(ctx, command)
+}
+
+func (c *conn) ask(ctx context.Context, command string) (answer, error) {
+	return c.askWithin(ctx, c.timeout, command)
+}
+
+// askWithin hangs up after any error, since the next answer would belong to this command.
+func (c *conn) askWithin(ctx context.Context, timeout time.Duration, command string) (answer, error) {
+	socket := c.socket
+	_ = socket.SetDeadline(time.Now().Add(timeout))
+	stop := context.AfterFunc(ctx, func() { _ = socket.Close() })
+	a, err := c.exchange(command)
+	if !stop() || err != nil {
+		c.hangUp()
+		return answer{}, c.explain(ctx, err)
+	}
+	return a, nil
+}
+
+// exchange sends a command and a NUL. The answer ends with three NULs and a status.
+func (c *conn) exchange(command string) (answer, error) {
+	c.buffer = append(append(c.buffer[:0], command...), 0)
+	if _, err := c.socket.Write(c.buffer); err != nil {
+		return answer{}, err
+	}
+	for c.buffer = c.buffer[:0]; len(c.buffer) < maxAnswer; {
+		c.buffer = slices.Grow(c.buffer, 4096)
+		n, err := c.socket.Read(c.buffer[len(c.buffer):cap(c.buffer)])
+		c.buffer = c.buffer[:len(c.buffer)+n]
+		if end := len(c.buffer) - 4; end >= 0 && string(c.buffer[end:end+3]) == "\x00\x00\x00" {
+			return answer{status: c.buffer[end+3], text: c.buffer[:end]}, nil
+		}
+		if err != nil {
+			return answer{}, err
+		}
+	}
+	c.buffer = nil
+	return answer{}, fmt.Errorf("the answer is larger than the limit of %d MiB", maxAnswer>>20)
+}
+
+func (c *conn) explain(ctx context.Context, err error) error {
+	isAny := func(causes ...error) bool {
+		return slices.ContainsFunc(causes, func(cause error) bool { return errors.Is(err, cause) })
+	}
+	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case isAny(os.ErrDeadlineExceeded, context.DeadlineExceeded, syscall.EAGAIN): // the last is a full backlog
+		return fmt.Errorf("%s %w within %v", c.daemon, ErrHung, c.timeout)
+	case isAny(io.EOF, os.ErrNotExist, syscall.ECONNREFUSED, syscall.ECONNRESET, syscall.EPIPE):
+		return fmt.Errorf("%s %w", c.daemon, ErrNotRunning)
+	}
+	return fmt.Errorf("%s: %w", c.daemon, err)
+}
+
+func (c *conn) hangUp() {
+	if c.socket != nil {
+		_ = c.socket.Close()
+		c.socket = nil
+	}
+}

@@ -1,0 +1,150 @@
+package frr
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"slices"
+	"time"
+
+	"github.com/novaroute/novaroute/diffengine"
+)
+
+// commitTime is allowed for each command of a batch, beyond the timeout.
+const commitTime = 50 * time.Millisecond
+
+// session is one daemon's part in a run of commands. It keeps track of the block that the daemon is in.
+type session struct {
+	*conn
+	configuring bool
+	blocks      []string
+	batching    bool
+}
+
+// outcome is what became of one command in one daemon.
+type outcome struct {
+	status byte
+	output string
+	err    error
+}
+
+func (o outcome) ok() bool { return o.err == nil && answer{status: o.status}.ok() }
+
+func outcomeOf(a answer, err error) outcome {
+	if err == nil && a.ok() {
+		return outcome{}
+	}
+	return outcome{a.status, string(a.text), err}
+}
+
+func (s *session) do(ctx context.Context, command string) outcome {
+	return outcomeOf(s.ask(ctx, command))
+}
+
+// send enters a command's blocks and sends it.
+func (s *session) send(ctx context.Context, c diffengine.Command) outcome {
+	if !s.configuring {
+		if o := outcomeOf(s.begin(ctx, "configure terminal")); !o.ok() {
+			return o
+		}
+		s.configuring, s.blocks = true, nil
+	}
+	o := s.enter(ctx, c.Blocks)
+	if o.ok() {
+		o = s.do(ctx, c.Text)
+	}
+	switch {
+	case o.ok() && c.Opens:
+		s.blocks = append(s.blocks, c.Text)
+	case !o.ok() && !s.batching:
+		// A refused command may have left the daemon in any block.
+		s.end(ctx)
+	}
+	return o
+}
+
+func (s *session) enter(ctx context.Context, blocks []string) outcome {
+	for len(s.blocks) > len(blocks) || !slices.Equal(s.blocks, blocks[:len(s.blocks)]) {
+		if o := s.do(ctx, "exit"); !o.ok() {
+			return o
+		}
+		s.blocks = s.blocks[:len(s.blocks)-1]
+	}
+	for _, block := range blocks[len(s.blocks):] {
+		if o := s.do(ctx, block); !o.ok() {
+			return o
+		}
+		s.blocks = append(s.blocks, block)
+	}
+	return outcome{}
+}
+
+// end leaves configuration mode. Hanging up does that too, if the daemon will not.
+func (s *session) end(ctx context.Context) {
+	if s.configuring && s.socket != nil && !s.do(ctx, "end").ok() {
+		s.hangUp()
+	}
+	s.configuring = false
+}
+
+// errBatch means that a batch did not go through as a whole. FRR does not say for which command.
+var errBatch = errors.New("batch refused")
+
+// batch has the daemon commit the commands together.
+func (s *session) batch(ctx context.Context, commands []diffengine.Command) error {
+	configure := "configure terminal"
+	if s.daemon == "mgmtd" {
+		configure += " file-lock"
+	}
+	s.end(ctx)
+	o := outcomeOf(s.begin(ctx, configure))
+	if !o.ok() {
+		return cmp.Or(o.err, errBatch)
+	}
+	s.configuring, s.blocks, s.batching = true, nil, true
+	o = s.do(ctx, "XFRR_start_configuration")
+	for i := 0; o.ok() && i < len(commands); i++ {
+		o = s.send(ctx, commands[i])
+	}
+	if s.batching = false; o.err != nil {
+		return o.err
+	}
+	committed, err := s.commit(ctx, len(commands))
+	switch {
+	case err != nil:
+		return err
+	case committed && o.ok():
+		s.end(ctx)
+		return nil
+	}
+	return cmp.Or(s.restart(ctx), errBatch)
+}
+
+func (s *session) commit(ctx context.Context, commands int) (bool, error) {
+	a, err := s.askWithin(ctx, s.timeout+time.Duration(commands)*commitTime, "XFRR_end_configuration")
+	// FRR 8 reports a failed commit in words only.
+	return a.ok() && !bytes.Contains(a.text, []byte("Configuration failed")), err
+}
+
+// restart hangs up and waits for the daemon to do the same. After a failed batch mgmtd 10.3 keeps the
+// transaction until its session ends, and aborts if that session sends more.
+func (s *session) restart(ctx context.Context) error {
+	s.configuring = false
+	if unix, ok := s.socket.(*net.UnixConn); ok && unix.CloseWrite() == nil {
+		_, _ = unix.Read(make([]byte, 1))
+	}
+	s.hangUp()
+	for deadline := time.Now().Add(s.timeout); s.daemon == "mgmtd"; time.Sleep(time.Millisecond) {
+		a, err := s.begin(ctx, "show mgmt transaction all")
+		if err != nil || !bytes.Contains(a.text, []byte("CONFIG")) {
+			return err
+		}
+		if time.Now().After(deadline) {
+			return fmt.Errorf("mgmtd %w: it keeps a failed transaction", ErrHung)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,116 @@
+package frr
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/novaroute/novaroute/diffengine"
+	"github.com/novaroute/novaroute/frrconf"
+)
+
+// vtysh is the transport that leaves the talking to FRR's own shell.
+type vtysh struct{ options Options }
+
+func (vtysh) close() {}
+
+func (v vtysh) run(ctx context.Context, who string, timeout time.Duration, args ...string) (stdout, stderr []byte, err error) {
+	limited, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	cmd := exec.CommandContext(limited, v.options.VtyshPath, append([]string{"--vty_socket", v.options.SocketDir}, args...)...)
+	var out, errOut bytes.Buffer
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &out, &errOut, time.Second
+	switch err = cmd.Run(); {
+	case ctx.Err() != nil:
+		err = ctx.Err()
+	case limited.Err() != nil:
+		err = fmt.Errorf("%s %w within %v", who, ErrHung, timeout)
+	case bytes.Contains(errOut.Bytes(), []byte("failed to connect to any daemons")):
+		err = fmt.Errorf("%s %w", who, ErrNotRunning)
+	}
+	return out.Bytes(), errOut.Bytes(), err
+}
+
+func (v vtysh) show(ctx context.Context, daemon, command string) ([]byte, error) {
+	stdout, stderr, err := v.run(ctx, daemon, v.options.Timeout, "-d", program(daemon), "-c", command)
+	if _, refused := errors.AsType[*exec.ExitError](err); refused {
+		return nil, fmt.Errorf("%s refused %q: %s", daemon, command, frrconf.Mask(string(bytes.TrimSpace(append(stdout, stderr...)))))
+	}
+	if command == printConfig {
+		if _, config, ok := bytes.Cut(stdout, []byte("Current configuration:\n")); ok {
+			stdout = config
+		}
+	}
+	return stdout, err
+}
+
+// complaint is how vtysh names a line of its file that failed.
+var complaint = regexp.MustCompile(`(?m)^line (\d+): (?:Failure to communicate\[\d+\] to (\w+)|Warning\[\d+\]|(%[^:\n]*)).*$`)
+
+func (v vtysh) apply(ctx context.Context, plan diffengine.Plan, daemons []string) ([]Refusal, error) {
+	// vtysh passes over the commands of a daemon that is not there without a word.
+	stdout, _, err := v.run(ctx, "FRR", v.options.Timeout, "-c", "show daemons")
+	if err != nil && !errors.Is(err, ErrNotRunning) {
+		return nil, err
+	}
+	daemons = slices.DeleteFunc(daemons, func(name string) bool { return !slices.Contains(strings.Fields(string(stdout)), program(name)) })
+	var refusals []Refusal
+	var deliverable diffengine.Plan
+	for _, c := range plan.Commands {
+		if slices.ContainsFunc(daemons, func(name string) bool { return slices.Contains(c.Daemons, program(name)) }) {
+			deliverable.Commands = append(deliverable.Commands, c)
+		} else {
+			refusals = append(refusals, absent(c))
+		}
+	}
+	if deliverable.Empty() {
+		return refusals, nil
+	}
+	refused, err := v.load(ctx, deliverable)
+	return append(refusals, refused...), err
+}
+
+func (v vtysh) load(ctx context.Context, plan diffengine.Plan) (refusals []Refusal, err error) {
+	file, err := os.CreateTemp("", "novaroute-plan")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = os.Remove(file.Name()) }()
+	if _, err := file.WriteString(plan.String()); errors.Join(err, file.Close()) != nil {
+		return nil, fmt.Errorf("cannot write %s for vtysh", file.Name())
+	}
+	stdout, stderr, err := v.run(ctx, "FRR", v.options.Timeout+time.Duration(len(plan.Commands))*commitTime, "-f", file.Name())
+	if _, refused := errors.AsType[*exec.ExitError](err); !refused && err != nil {
+		return nil, err
+	}
+	var commandAt []int
+	plan.Script(func(_ string, command int) { commandAt = append(commandAt, command) })
+	// A daemon's own words come apart from vtysh's note of the line, so each refusal gets them all.
+	output := string(stdout) + string(stderr)
+	reason := progress.ReplaceAllString(complaint.ReplaceAllString(output, "$3"), "")
+	seen := map[int]bool{}
+	for _, match := range complaint.FindAllStringSubmatch(output, -1) {
+		if line, _ := strconv.Atoi(match[1]); line >= 1 && line <= len(commandAt) && !seen[commandAt[line-1]] {
+			seen[commandAt[line-1]] = true
+			c := plan.Commands[commandAt[line-1]]
+			refusals = append(refusals, refusal(c, cmp.Or(match[2], c.Daemons[0]), reason))
+		}
+	}
+	if refusals == nil && (err != nil || strings.Contains(output, "Configuration failed")) {
+		// The commit at the end of the file failed, and that names no line.
+		last := plan.Commands[len(plan.Commands)-1]
+		refusals = append(refusals, refusal(last, last.Daemons[0], reason))
+	}
+	return refusals, nil
+}
+
+var progress = regexp.MustCompile(`(?m)^(\[\d+\|\w+\] .*|Waiting for children.*)$`)
