@@ -1,0 +1,180 @@
+package show
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A Session is the state of a BGP or BFD session, or of an OSPF adjacency.
+type Session struct {
+	VRF string
+	// Name is the neighbor as FRR calls it: an address, an interface or a router id.
+	Name string
+	// Interface is set for OSPF, and for a BFD session that is bound to one.
+	Interface string
+	// Local is set for a BFD session that has a local address.
+	Local string
+	State string
+	Up    bool
+	// Age is how long it has been up or down, and Drops how often it went down. OSPF counts none.
+	Age   time.Duration
+	Drops uint64
+	// RemoteAS and the prefix counts, over all families, are set for BGP.
+	RemoteAS, Received, Sent uint32
+}
+
+// BGP returns the sessions of every VRF.
+func (show Func) BGP(ctx context.Context) ([]Session, error) {
+	var vrfs map[string]map[string]struct {
+		Peers map[string]struct {
+			State                              string
+			RemoteAs                           any // text, for an AS in dotted form
+			PeerUptimeMsec, ConnectionsDropped uint64
+			PfxRcd, PfxSnt                     uint32
+		}
+	}
+	if err := show.decode(ctx, "bgpd", "show bgp vrf all summary json", &vrfs); err != nil {
+		return nil, err
+	}
+	var sessions []Session
+	for vrf, families := range vrfs {
+		byName := map[string]Session{}
+		for _, family := range families {
+			for name, peer := range family.Peers {
+				state, _, _ := strings.Cut(peer.State, " ")
+				as, _ := peer.RemoteAs.(float64)
+				byName[name] = Session{VRF: vrfOf(vrf), Name: name, State: state, Up: state == "Established",
+					Age: time.Duration(peer.PeerUptimeMsec) * time.Millisecond, Drops: peer.ConnectionsDropped,
+					RemoteAS: uint32(as), Received: byName[name].Received + peer.PfxRcd, Sent: byName[name].Sent + peer.PfxSnt}
+			}
+		}
+		for _, session := range byName {
+			sessions = append(sessions, session)
+		}
+	}
+	return sessions, nil
+}
+
+type bfdKey struct{ Peer, Local, Interface, VRF string }
+
+// BFD returns every session, whether it is configured or a protocol asked for it.
+func (show Func) BFD(ctx context.Context) ([]Session, error) {
+	var peers []struct {
+		bfdKey
+		Status string
+		Uptime uint64
+	}
+	var counters []struct {
+		bfdKey
+		Drops uint64 `json:"session-down"`
+	}
+	if err := show.decode(ctx, "bfdd", "show bfd peers json", &peers); err != nil || len(peers) == 0 {
+		return nil, err
+	}
+	if err := show.decode(ctx, "bfdd", "show bfd peers counters json", &counters); err != nil {
+		return nil, err
+	}
+	drops := map[bfdKey]uint64{}
+	for _, counter := range counters {
+		drops[counter.bfdKey] = counter.Drops
+	}
+	sessions := make([]Session, len(peers))
+	for i, peer := range peers {
+		state := cmp.Or(map[string]string{"up": "Up", "init": "Init"}[peer.Status], "Down")
+		sessions[i] = Session{VRF: vrfOf(peer.VRF), Name: peer.Peer, Interface: peer.Interface, Local: peer.Local,
+			State: state, Up: state == "Up", Age: time.Duration(peer.Uptime) * time.Second, Drops: drops[peer.bfdKey]}
+	}
+	return sessions, nil
+}
+
+// BFDFor picks the session with a neighbor, which is an address, or an interface for an
+// unnumbered one. Of several, one that is up counts.
+func BFDFor(sessions []Session, vrf, neighbor string) (found Session) {
+	for _, s := range sessions {
+		addr, _ := netip.ParseAddr(s.Name)
+		if s.VRF == vrf && (s.Name == neighbor || s.Interface == neighbor && addr.IsLinkLocalUnicast()) && !found.Up {
+			found = s
+		}
+	}
+	return found
+}
+
+// OSPF returns the OSPFv2 adjacencies.
+func (show Func) OSPF(ctx context.Context) ([]Session, error) {
+	var reply struct {
+		Neighbors map[string][]struct {
+			IfaceName, NbrState  string
+			LastPrgrsvChangeMsec uint64
+		}
+	}
+	err := show.decode(ctx, "ospfd", "show ip ospf neighbor detail json", &reply)
+	var sessions []Session
+	for id, links := range reply.Neighbors {
+		for _, link := range links {
+			state, _, _ := strings.Cut(link.NbrState, "/")
+			sessions = append(sessions, Session{Name: id, Interface: link.IfaceName, State: state, Up: state == "Full",
+				Age: time.Duration(link.LastPrgrsvChangeMsec) * time.Millisecond})
+		}
+	}
+	return sessions, err
+}
+
+// OSPF6 returns the OSPFv3 adjacencies.
+func (show Func) OSPF6(ctx context.Context) ([]Session, error) {
+	var reply struct {
+		Neighbors []struct{ NeighborID, State, Duration, InterfaceName string }
+	}
+	err := show.decode(ctx, "ospf6d", "show ipv6 ospf6 neighbor json", &reply)
+	var sessions []Session
+	for _, n := range reply.Neighbors {
+		sessions = append(sessions, Session{Name: n.NeighborID, Interface: n.InterfaceName, State: n.State, Up: n.State == "Full", Age: parseAge(n.Duration)})
+	}
+	return sessions, err
+}
+
+// parseAge reads "01:02:03" or "4d01:02:03".
+func parseAge(text string) time.Duration {
+	if !strings.Contains(text, "d") {
+		text = "0d" + text
+	}
+	var days, hours, minutes, seconds time.Duration
+	_, _ = fmt.Sscanf(text, "%dd%d:%d:%d", &days, &hours, &minutes, &seconds)
+	return (((days*24+hours)*60+minutes)*60 + seconds) * time.Second
+}
+
+// An OSPFInterface is an interface's part in OSPF.
+type OSPFInterface struct {
+	State string
+	Cost  uint32
+}
+
+// OSPFInterfaces returns, by name, the interfaces that OSPFv2 or OSPFv3 runs on.
+func (show Func) OSPFInterfaces(ctx context.Context, ipv6 bool) (map[string]OSPFInterface, error) {
+	type interfaces map[string]struct {
+		State, Ospf6InterfaceState string
+		Cost                       uint32
+	}
+	var reply struct{ Interfaces interfaces }
+	var err error
+	if ipv6 {
+		err = show.decode(ctx, "ospf6d", "show ipv6 ospf6 interface json", &reply.Interfaces)
+	} else {
+		err = show.decode(ctx, "ospfd", "show ip ospf interface json", &reply)
+	}
+	found := map[string]OSPFInterface{}
+	for name, i := range reply.Interfaces {
+		state := cmp.Or(i.State, i.Ospf6InterfaceState)
+		if state == "Backup" {
+			state = "BDR"
+		} else if slices.Contains([]string{"Point-To-Point", "PointToPoint"}, state) {
+			state = "Point-to-Point"
+		}
+		found[name] = OSPFInterface{state, i.Cost}
+	}
+	return found, err
+}

@@ -1,0 +1,46 @@
+// Package show reads the JSON of FRR's show commands, in the forms of every version that we know.
+package show
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"strings"
+)
+
+// Func sends a daemon one command and returns its output.
+type Func func(ctx context.Context, daemon, command string) ([]byte, error)
+
+// decode leaves into as it is where FRR says in words that there is nothing, as it does for a
+// protocol that is not configured or a VRF that does not exist.
+func (show Func) decode(ctx context.Context, daemon, command string, into any) error {
+	output, err := show(ctx, daemon, command)
+	if err != nil {
+		return err
+	}
+	if output = bytes.TrimSpace(output); len(output) == 0 || output[0] != '{' && output[0] != '[' {
+		return nil
+	}
+	if err := json.Unmarshal(output, into); err != nil {
+		return fmt.Errorf("%s: %q: %w", daemon, command, err)
+	}
+	return nil
+}
+
+// Version returns the release of a daemon, such as "10.3".
+func (show Func) Version(ctx context.Context, daemon string) (string, error) {
+	output, err := show(ctx, daemon, "show version")
+	if words := strings.Fields(string(output[:min(len(output), 100)])); len(words) > 1 {
+		return words[1], err
+	}
+	return "", err
+}
+
+// vrfOf turns FRR's name for a VRF into ours, which is empty for the default one.
+func vrfOf(name string) string {
+	if name == "default" {
+		return ""
+	}
+	return name
+}

@@ -1,0 +1,101 @@
+package ledger
+
+import (
+	"encoding/json"
+	"errors"
+
+	"github.com/novaroute/novaroute/intents"
+)
+
+// The ledger's tables in the journal. Their names and values are a stored format.
+const (
+	agentTable   = "agent"
+	liveTable    = "intents"
+	ownerTable   = "owners"
+	trialTable   = "unconfirmed"
+	waitingTable = "waiting"
+)
+
+// An agentRecord tells a restarted agent about its last run.
+type agentRecord struct {
+	BootID string `json:"boot_id"`
+	// BGP is what the config said. A config that says otherwise now overrides ConfigureBGP.
+	BGP intents.BGP `json:"bgp"`
+}
+
+func journalKey(id intents.ID) string { return id.Owner + "\t" + id.Key.String() }
+
+// A stored value holds one intent.
+type stored struct {
+	Owner string `json:"owner"`
+	// Absent means that there is no intent: the one here only gives the key.
+	Absent bool `json:"absent,omitzero"`
+
+	BGP      *intents.BGP      `json:"bgp,omitzero"`
+	Drain    *intents.Drain    `json:"drain,omitzero"`
+	Peer     *intents.Peer     `json:"peer,omitzero"`
+	Prefix   *intents.Prefix   `json:"prefix,omitzero"`
+	Route    *intents.Route    `json:"route,omitzero"`
+	BFD      *intents.BFD      `json:"bfd,omitzero"`
+	OSPF     *intents.OSPF     `json:"ospf,omitzero"`
+	Liveness *intents.Liveness `json:"liveness,omitzero"`
+}
+
+func storedOrNil(owner string, intent intents.Intent) any {
+	if intent == nil {
+		return nil
+	}
+	return storedChange(owner, intent, nil)
+}
+
+// storedChange stores intent, or if that is nil, the absence of other.
+func storedChange(owner string, intent, other intents.Intent) stored {
+	s := stored{Owner: owner, Absent: intent == nil}
+	if s.Absent {
+		intent = other
+	}
+	s.BGP, _ = intent.(*intents.BGP)
+	s.Drain, _ = intent.(*intents.Drain)
+	s.Peer, _ = intent.(*intents.Peer)
+	s.Prefix, _ = intent.(*intents.Prefix)
+	s.Route, _ = intent.(*intents.Route)
+	s.BFD, _ = intent.(*intents.BFD)
+	s.OSPF, _ = intent.(*intents.OSPF)
+	s.Liveness, _ = intent.(*intents.Liveness)
+	return s
+}
+
+// readStored checks the intent again, since its text goes into commands.
+func readStored(value json.RawMessage) (intents.ID, intents.Intent, error) {
+	var s stored
+	if json.Unmarshal(value, &s) != nil {
+		return intents.ID{}, nil, errors.New("not an intent") // the library's error may quote a secret
+	}
+	var intent intents.Intent
+	switch {
+	case s.BGP != nil:
+		intent = s.BGP
+	case s.Drain != nil:
+		intent = s.Drain
+	case s.Peer != nil:
+		intent = s.Peer
+	case s.Prefix != nil:
+		intent = s.Prefix
+	case s.Route != nil:
+		intent = s.Route
+	case s.BFD != nil:
+		intent = s.BFD
+	case s.OSPF != nil:
+		intent = s.OSPF
+	case s.Liveness != nil:
+		intent = s.Liveness
+	default:
+		return intents.ID{}, nil, errors.New("an intent of no known kind")
+	}
+	err := intent.Normalize()
+	id := intents.ID{Owner: s.Owner, Key: intent.Key()}
+	if s.Absent {
+		return id, nil, err
+	}
+	return id, intent, err
+}

@@ -1,0 +1,42 @@
+package reconcile
+
+import (
+	"fmt"
+	"slices"
+
+	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/intents"
+)
+
+// announce emits the prefixes that FRR has gained, changed or lost since the outcome before.
+func (r *Reconciler) announce(o *Outcome, hung []string) {
+	emit := func(kind pb.EventType, entry intents.Entry, what string) {
+		key := entry.Intent.Key()
+		metadata := []string{"prefix", key.Prefix.String(), "protocol", key.Protocol.String()}
+		if key.VRF != "" {
+			metadata = append(metadata, "vrf", key.VRF)
+		}
+		r.Events.Emit(kind, entry.Owner, fmt.Sprintf("%s is %s", key, what), metadata...)
+	}
+	for subject, entry := range r.advertised {
+		if !o.has[subject] && !slices.Contains(hung, daemonOf(subject)) {
+			delete(r.advertised, subject)
+			emit(pb.EventType_EVENT_TYPE_PREFIX_WITHDRAWN, entry, "withdrawn")
+		}
+	}
+	for _, entry := range o.Entries() {
+		if _, isPrefix := entry.Intent.(*intents.Prefix); !isPrefix {
+			continue
+		}
+		subject := entry.Intent.Key().Subject()
+		before, known := r.advertised[subject]
+		if before.Owner == entry.Owner && intents.Equal(before.Intent, entry.Intent) || !o.Verdict(entry).Applied {
+			continue
+		}
+		if known && before.Owner != entry.Owner {
+			emit(pb.EventType_EVENT_TYPE_PREFIX_WITHDRAWN, before, "now advertised for "+entry.Owner)
+		}
+		r.advertised[subject] = entry
+		emit(pb.EventType_EVENT_TYPE_PREFIX_ADVERTISED, entry, "advertised")
+	}
+}

@@ -1,0 +1,116 @@
+package reconcile
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/render"
+)
+
+// A division sorts the running config into what is the agent's and what is not.
+type division struct {
+	// foreign holds the lines that the agent did not write, and that do not go with an intent.
+	foreign *frrconf.Config
+	// kept is what stays beside the render: foreign, and our own settings that it has come to rely on.
+	kept *frrconf.Config
+	// guarded is kept without the neighbors and networks that intents are taking over.
+	guarded *frrconf.Config
+}
+
+// isBoilerplate reports whether a top-level line describes the installation, not the routing.
+func isBoilerplate(blocks []string, text string) bool {
+	words := firstWords(strings.TrimPrefix(text, "no "))
+	return len(blocks) == 0 && (words[1] == "forwarding" || slices.Contains([]string{"frr", "hostname", "domainname", "service", "log"}, words[0]))
+}
+
+func (o ownership) divide(running *frrconf.Config, snapshot intents.Snapshot, exclusive bool) division {
+	named := sync.OnceValue(func() map[intents.Key]bool { return namedBy(snapshot) })
+	peers := map[intents.Key]bool{}
+	for _, entry := range snapshot.Entries {
+		if peer, ok := entry.Intent.(*intents.Peer); ok {
+			peers[peer.Key()] = true
+		}
+	}
+	var ids identifier
+	isForeign := func(blocks []string, line *frrconf.Line) bool {
+		if id := ids.of(blocks, line.Text); o.owns(id) || len(blocks) == 2 && blocks[0] == "bfd" && o.lines[lineID{"bfd", blocks[1]}] {
+			return false
+		}
+		subject, _ := subjectOf(blocks, line.Text)
+		return subject.Kind != intents.KindPeer || peers[subject] || !o.lines[neighborID(subject)]
+	}
+	notTakenOver := func(blocks []string, line *frrconf.Line) bool {
+		subject, _ := subjectOf(blocks, line.Text)
+		return !peers[subject] && (subject.Kind != intents.KindPrefix || !named()[subject])
+	}
+
+	d := division{foreign: running.Filter(isForeign)}
+	if exclusive {
+		d.kept = d.foreign.Filter(func(blocks []string, line *frrconf.Line) bool { return isBoilerplate(blocks, line.Text) })
+		return d
+	}
+	d.kept = d.foreign
+	if relied := reliancesOf(d.foreign.Filter(notTakenOver)); relied.any() {
+		d.kept = running.Filter(func(blocks []string, line *frrconf.Line) bool {
+			return relied.on(blocks, line.Text) || isForeign(blocks, line)
+		})
+	}
+	// A block that only holds what is being taken over, and is ours, is not one to guard.
+	d.guarded = d.kept.Filter(func(blocks []string, line *frrconf.Line) bool {
+		return notTakenOver(blocks, line) && (len(line.Lines) == 0 || !o.lines[ids.of(blocks, line.Text)])
+	})
+	return d
+}
+
+// reliances says, by a router's first line, what foreign config it holds.
+type reliances struct{ neighbors, networks, ospf map[string]bool }
+
+func reliancesOf(foreign *frrconf.Config) reliances {
+	r := reliances{map[string]bool{}, map[string]bool{}, map[string]bool{}}
+	for blocks, line := range foreign.All() {
+		switch subject, _ := subjectOf(blocks, line.Text); {
+		case len(blocks) == 0 && subject.Kind == intents.KindOSPF:
+			r.ospf[line.Text] = true
+		case len(blocks) == 0 || !strings.HasPrefix(blocks[0], "router bgp "):
+		case render.DeclaresNeighbor(line.Text):
+			r.neighbors[blocks[0]] = true
+		case strings.HasPrefix(line.Text, "network "):
+			r.networks[blocks[0]] = true
+		}
+	}
+	return r
+}
+
+func (r reliances) any() bool { return len(r.neighbors)+len(r.networks)+len(r.ospf) > 0 }
+
+// on reports whether removing a line of ours would disturb foreign config.
+func (r reliances) on(blocks []string, text string) bool {
+	switch {
+	case len(blocks) == 0:
+		return len(r.neighbors) > 0 && strings.HasSuffix(text, " nht resolve-via-default")
+	case len(blocks) > 1:
+		return false
+	case isRouterID(text):
+		return r.ospf[blocks[0]] || r.neighbors[blocks[0]] || len(r.neighbors) > 0 && instanceLine(blocks[0]) == "router bgp"
+	case text == "no bgp network import-check":
+		return r.networks[blocks[0]]
+	}
+	return r.neighbors[blocks[0]] && strings.HasPrefix(strings.TrimPrefix(text, "no "), "bgp ") && text != "bgp graceful-shutdown"
+}
+
+// foreignLines lists foreign config for people: each line after its blocks, with secrets masked.
+func foreignLines(foreign *frrconf.Config, skip func(blocks []string, text string) bool) (lines []string) {
+	for blocks, line := range foreign.All() {
+		if len(line.Lines) == 0 && !isBoilerplate(blocks, line.Text) && !skip(blocks, line.Text) {
+			lines = append(lines, describe(blocks, line.Text))
+		}
+	}
+	return lines
+}
+
+func describe(blocks []string, text string) string {
+	return strings.Join(append(slices.Clone(blocks), frrconf.Mask(text)), " > ")
+}

@@ -1,0 +1,174 @@
+package reconcile
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/render"
+)
+
+// An Outcome is what a pass found when it read FRR back. It does not change.
+type Outcome struct {
+	// Snapshot is what the pass tried to bring about.
+	Snapshot intents.Snapshot
+	// Resolved says which of its entries won.
+	Resolved *intents.Resolved
+	// Foreign lists the lines that are not the agent's.
+	Foreign []string
+	// Needed lists the daemons that the intents need.
+	Needed []string
+	// Problems are the failures that no intent's status shows.
+	Problems []string
+
+	considered map[intents.Intent]bool
+	held       map[intents.Key]render.Hold
+	// has holds the subjects in the running config, and unmet why some are not as rendered.
+	has   map[intents.Key]bool
+	unmet map[intents.Key]string
+	// stalled says why the latest intents could not be tried. The rest is of the pass before.
+	stalled string
+}
+
+// A Verdict says how far an entry has come.
+type Verdict struct {
+	// Applied means that FRR has it. Otherwise it is KeptOut by a gate or a rival, is Failing,
+	// or has yet to be sent.
+	Applied, KeptOut, Failing bool
+	// Lost is set where a rival is what keeps it out.
+	Lost   bool
+	Reason string
+}
+
+// Verdict returns that of an entry in force.
+func (o *Outcome) Verdict(entry intents.Entry) Verdict {
+	id := entry.ID()
+	if !o.considered[entry.Intent] && id.Key.Source != intents.SourceConfig || o.Resolved == nil {
+		return Verdict{Failing: o.stalled != "", Reason: o.stalled}
+	}
+	if exclusion, out := o.Resolved.KeptOut[id]; out {
+		return Verdict{KeptOut: true, Lost: exclusion.Lost, Reason: exclusion.Reason}
+	}
+	if liveness, ok := entry.Intent.(*intents.Liveness); ok {
+		return o.gateVerdict(liveness)
+	}
+	subject := id.Key.Subject()
+	hold := o.held[subject]
+	if hold.State == render.Waiting || hold.State == render.Blocked {
+		return Verdict{Failing: hold.State == render.Blocked, Reason: hold.Reason}
+	}
+	if reason := o.unmetFor(subject); reason != "" {
+		return Verdict{Failing: true, Reason: reason}
+	}
+	if !o.has[subject] {
+		return Verdict{Failing: true, Reason: "the templates render no line for it"}
+	}
+	return Verdict{Applied: true, Reason: hold.Reason}
+}
+
+func (o *Outcome) unmetFor(subject intents.Key) string {
+	if len(o.unmet) > 0 {
+		for _, needed := range dependenciesOf(subject) {
+			if reason := o.unmet[needed]; reason != "" {
+				return reason
+			}
+		}
+	}
+	return ""
+}
+
+// gateVerdict fails a liveness intent if what it gates could not be moved.
+func (o *Outcome) gateVerdict(l *intents.Liveness) Verdict {
+	tableMap := intents.Key{Kind: intents.KindLiveness}
+	var gated []intents.Key
+	for _, prefix := range l.Routes {
+		gated = append(gated, tableMap, intents.Key{Kind: intents.KindRoute, Prefix: prefix})
+	}
+	for _, prefix := range l.Advertisements {
+		gated = append(gated, intents.Key{Kind: intents.KindPrefix, Protocol: intents.ProtocolBGP, Prefix: prefix},
+			intents.Key{Kind: intents.KindPrefix, Protocol: intents.ProtocolOSPF, Prefix: prefix})
+	}
+	for _, subject := range gated {
+		if reason := o.unmet[subject]; reason != "" {
+			return Verdict{Failing: true, Reason: reason}
+		}
+	}
+	if hold, held := o.held[tableMap]; held && l.Routes != nil {
+		return Verdict{Failing: true, Reason: hold.Reason}
+	}
+	return Verdict{Applied: true}
+}
+
+// Entries returns the snapshot's entries and its originated prefixes.
+func (o *Outcome) Entries() []intents.Entry {
+	entries := slices.Clip(o.Snapshot.Entries)
+	for _, originated := range o.Snapshot.Originated {
+		entries = append(entries, originated.Entry())
+	}
+	return entries
+}
+
+func newOutcome(snapshot intents.Snapshot, t target, running *frrconf.Config, failed failures) *Outcome {
+	o := &Outcome{Snapshot: snapshot, Resolved: t.rendered.Resolved, Needed: neededBy(t.rendered), held: t.rendered.Held,
+		considered: make(map[intents.Intent]bool, len(snapshot.Entries)), has: subjectsIn(running), unmet: map[intents.Key]string{}}
+	for _, entry := range snapshot.Entries {
+		o.considered[entry.Intent] = true
+	}
+	if hold, held := o.held[intents.Key{Kind: intents.KindBGP}]; held {
+		o.Problems = append(o.Problems, hold.Reason)
+	}
+	traced := map[string][]intents.Key{}
+	for _, f := range failed {
+		subjects, known := traced[definedName(f.Blocks, f.Text)]
+		if _, direct := subjectOf(f.Blocks, f.Text); direct || !known {
+			if subjects = trace(t.config, f.Blocks, f.Text); !direct {
+				traced[definedName(f.Blocks, f.Text)] = subjects
+			}
+		}
+		for _, subject := range subjects {
+			if o.unmet[subject] == "" {
+				o.unmet[subject] = f.String()
+			}
+		}
+		// Nobody's status shows what fails to go, or what concerns a whole router.
+		if f.Remove || !slices.ContainsFunc(subjects, func(k intents.Key) bool { return k.Name != "" || k.Prefix.IsValid() }) {
+			o.Problems = append(o.Problems, f.String())
+		}
+	}
+	o.Problems = o.Problems[:min(len(o.Problems), maxProblems)]
+	return o
+}
+
+const maxProblems = 20
+
+func neededBy(rendered *render.Result) []string {
+	needed, r := map[string]bool{"zebra": true}, rendered.Resolved
+	need := func(daemon string, when bool) {
+		if when {
+			needed[daemon] = true
+		}
+	}
+	need("bgpd", len(rendered.AS) > 0)
+	need("bfdd", len(r.BFD) > 0 || slices.ContainsFunc(r.Peers, func(p *intents.Peer) bool { return p.BFD }))
+	need("staticd", len(r.Routes)+len(r.Drops) > 0)
+	for _, ospf := range r.OSPF {
+		need(daemonOf(ospf.Key()), true)
+	}
+	for _, prefix := range r.Prefixes {
+		if prefix.Protocol == intents.ProtocolOSPF {
+			needed["staticd"], needed[daemonOf(prefix.Key())] = true, true
+		}
+	}
+	return slices.Sorted(maps.Keys(needed))
+}
+
+// stall returns the outcome of a pass that could not get as far as a plan.
+func (o *Outcome) stall(reason string) *Outcome {
+	stalled := *o
+	stalled.stalled = reason
+	return &stalled
+}
+
+// Stalled says why the latest pass could not get as far as a plan, or is empty.
+func (o *Outcome) Stalled() string { return o.stalled }

@@ -1,0 +1,130 @@
+// Package reconcile keeps FRR equal to the intents. One goroutine renders, diffs, applies and
+// reads back, and removes only what it once rendered.
+package reconcile
+
+import (
+	"context"
+	"log/slog"
+	"net/netip"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/config"
+	"github.com/novaroute/novaroute/internal/events"
+	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/gates"
+	"github.com/novaroute/novaroute/internal/journal"
+	"github.com/novaroute/novaroute/internal/ledger"
+	"github.com/novaroute/novaroute/internal/metrics"
+)
+
+// Options connect a reconciler to the rest of the agent.
+type Options struct {
+	Config  config.Startup
+	FRR     *frr.Client
+	Alarm   *Alarm
+	Ledger  *ledger.Ledger
+	Gates   *gates.Gates
+	Journal *journal.Journal
+	Events  *events.Bus
+	Metrics *metrics.Metrics
+	Log     *slog.Logger
+	// BackupDir is where the running config is saved before foreign lines are first touched.
+	BackupDir string
+	// ExclusiveFrom is when frr.exclusive begins to count. Without state, owners need time to
+	// say what is theirs.
+	ExclusiveFrom time.Time
+	// RoutesChanged is told of the prefixes whose static routes a plan has changed.
+	RoutesChanged func(...netip.Prefix)
+}
+
+// A Reconciler's Run and Withdraw must not overlap. Its other methods can be called at any time.
+type Reconciler struct {
+	Options
+	outcome atomic.Pointer[Outcome]
+
+	// ownershipMu guards owned against previews. Run's goroutine, its one writer, reads without it.
+	ownershipMu sync.RWMutex
+	owned       ownership
+
+	// The rest belongs to Run's goroutine.
+	last       *frr.State
+	backoff    backoff
+	advertised map[intents.Key]intents.Entry
+	lastPlan   AppliedPlan
+	backedUp   string
+}
+
+// New returns a reconciler that knows its own lines from the journal.
+func New(options Options) *Reconciler {
+	r := &Reconciler{Options: options, owned: recallOwnership(options.Journal), advertised: map[intents.Key]intents.Entry{}}
+	r.outcome.Store(&Outcome{Needed: []string{"zebra"}})
+	if plans := r.History(); len(plans) > 0 {
+		r.lastPlan = plans[len(plans)-1]
+	}
+	return r
+}
+
+// Outcome returns that of the latest pass.
+func (r *Reconciler) Outcome() *Outcome { return r.outcome.Load() }
+
+func (r *Reconciler) exclusive() bool {
+	return r.Config.FRR.Exclusive && !time.Now().Before(r.ExclusiveFrom)
+}
+
+// Run reconciles until finish is closed. The end of ctx also cuts short the pass under way.
+func (r *Reconciler) Run(ctx context.Context, finish <-chan struct{}) {
+	for {
+		r.reconcile(ctx, nil)
+		select {
+		case <-finish:
+		case <-r.Alarm.ring:
+		case <-time.After(r.pause()):
+		}
+		select {
+		case <-finish:
+			return
+		default:
+		}
+	}
+}
+
+// pause is how long the next pass can wait if nothing wakes it.
+func (r *Reconciler) pause() time.Duration {
+	pause := r.Config.ReconcileInterval
+	if r.Outcome().stalled != "" {
+		return min(pause, r.Config.FRR.RetryInterval)
+	}
+	if !r.backoff.due.IsZero() {
+		pause = min(pause, time.Until(r.backoff.due))
+	}
+	if left := time.Until(r.ExclusiveFrom); left > 0 {
+		pause = min(pause, left)
+	}
+	return pause
+}
+
+// Withdraw takes everything of the agent's out of FRR: prefixes first, so that traffic leaves
+// while the sessions are still up, then BFD, OSPF and the rest.
+func (r *Reconciler) Withdraw(ctx context.Context) {
+	gone := map[intents.Kind]bool{}
+	for _, kind := range []intents.Kind{intents.KindPrefix, intents.KindBFD, intents.KindOSPF, intents.KindPeer} {
+		gone[kind] = true
+		r.Alarm.Wake("shutdown")
+		r.reconcile(ctx, func(work *ledger.Work) {
+			s := &work.Snapshot
+			s.Originated, s.Redistribute = nil, nil
+			s.Entries = slices.DeleteFunc(s.Entries, func(e intents.Entry) bool { return gone[e.Intent.Key().Kind] })
+			if !gone[intents.KindPeer] {
+				return
+			}
+			// The base config's neighbors stay, and a change of router id would reset them.
+			if *s = (intents.Snapshot{BGP: s.BGP}); len(work.Config.Render.Base.Text) == 0 {
+				s.BGP = intents.BGP{}
+			}
+		})
+	}
+}
