@@ -1,0 +1,219 @@
+package fib
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/vishvananda/netns"
+)
+
+// Options tune an [Auditor]. All may be left out.
+type Options struct {
+	// Namespace is FRR's network namespace, if it is not the process's own.
+	Namespace *netns.NsHandle
+	// Interval is the time between full comparisons: a minute by default.
+	Interval time.Duration
+	// Settle is how long a disagreement must last to be a finding: a second by default.
+	Settle time.Duration
+	// ReportOnly turns repair off.
+	ReportOnly bool
+	Logger     *slog.Logger
+	Registerer prometheus.Registerer
+	// OnEvents is called by Run, after Report has changed. The audit waits for it.
+	OnEvents func([]Event)
+}
+
+// Auditor compares the kernel with zebra. It is safe for concurrent use.
+type Auditor struct {
+	show        Show
+	options     Options
+	namespace   netns.NsHandle
+	eventBuffer int // bytes
+	metrics     *metrics
+	inbox       inbox
+	state       state
+
+	mu      sync.Mutex
+	report  Report
+	everOff bool
+}
+
+const (
+	// gather lets zebra answer an event before the audit looks, which it does within 30 ms.
+	gather = 50 * time.Millisecond
+	// minRest is the least time between looks. After a costly one the rest is longer.
+	minRest    = 250 * time.Millisecond
+	retryAfter = 2 * time.Second
+)
+
+// New returns an auditor that is off until it is run.
+func New(show Show, options Options) (*Auditor, error) {
+	if options.Interval < 0 || options.Settle < 0 {
+		return nil, errors.New("the kernel audit's interval and settling time cannot be negative")
+	}
+	options.Interval = cmp.Or(options.Interval, time.Minute)
+	options.Settle = cmp.Or(options.Settle, time.Second)
+	options.Logger = cmp.Or(options.Logger, slog.Default())
+	a := &Auditor{
+		show: show, options: options, namespace: netns.None(), eventBuffer: 8 << 20,
+		metrics: newMetrics(),
+		inbox:   inbox{wake: make(chan struct{}, 1)},
+		state: state{
+			ledger: ledger{settle: options.Settle, cases: map[netip.Prefix][]*dispute{}},
+			held:   prefixSet{}, inFlight: prefixSet{},
+		},
+		report: Report{Off: "it has not looked yet"},
+	}
+	if options.Namespace != nil {
+		a.namespace = *options.Namespace
+	}
+	if options.Registerer != nil {
+		if err := a.metrics.register(options.Registerer); err != nil {
+			return nil, fmt.Errorf("register the kernel audit's metrics: %w", err)
+		}
+	}
+	return a, nil
+}
+
+// Run audits until ctx ends. No failure stops it: it says in the report that it is off, and
+// tries again. Call it once.
+func (a *Auditor) Run(ctx context.Context) {
+	for ctx.Err() == nil {
+		if err := a.follow(ctx); ctx.Err() == nil {
+			a.turnOff(err)
+			sleep(ctx, retryAfter)
+		}
+	}
+}
+
+// follow looks whenever there is cause, for as long as netlink's events come.
+func (a *Auditor) follow(ctx context.Context) error {
+	socket, err := subscribe(a.namespace, a.eventBuffer)
+	if err != nil {
+		return err
+	}
+	ctx, stop := context.WithCancelCause(ctx)
+	var watching sync.WaitGroup
+	defer watching.Wait()
+	defer socket.Close()
+	watching.Go(func() { stop(a.watch(socket)) })
+
+	a.startOver()
+	for ctx.Err() == nil {
+		start := time.Now()
+		if err := a.look(ctx); err == nil {
+			a.await(ctx)
+		} else if ctx.Err() == nil {
+			a.turnOff(err)
+			a.startOver()
+			sleep(ctx, max(retryAfter, min(restFactor*time.Since(start), a.options.Interval)))
+		}
+	}
+	return context.Cause(ctx)
+}
+
+// startOver follows a time in which the audit was blind.
+func (a *Auditor) startOver() {
+	a.state.nextFull = time.Time{}
+	a.inbox.post(func(n *news) { n.lost = true })
+}
+
+// await returns when the next look is due. A few suspicions are cheap to confirm, so they cut a
+// long rest short.
+func (a *Auditor) await(ctx context.Context) {
+	rested := a.state.rested
+	sleep(ctx, minRest)
+	if len(a.state.ledger.cases) <= fewPrefixes {
+		rested = a.state.ledger.nextRipe(rested)
+	}
+	sleep(ctx, time.Until(rested))
+	select {
+	case <-ctx.Done():
+	case <-time.After(time.Until(a.state.nextLook(time.Now()))):
+	case <-a.inbox.wake:
+		sleep(ctx, gather)
+	}
+}
+
+func sleep(ctx context.Context, d time.Duration) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(d):
+	}
+}
+
+// Recheck has the audit look soon at these prefixes, or at all if none is given. Call it after
+// changing FRR's routes: one that is shadowed from the start causes no event in the kernel.
+func (a *Auditor) Recheck(prefixes ...netip.Prefix) {
+	a.inbox.post(func(n *news) {
+		n.everything = n.everything || len(prefixes) == 0
+		for _, prefix := range prefixes {
+			if prefix = prefix.Masked(); prefix.IsValid() && !n.prefixes[prefix] {
+				n.prefixes[prefix] = false
+			}
+		}
+	})
+}
+
+// Report returns the current findings. Callers must not change the routes in them.
+func (a *Auditor) Report() Report {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	report := a.report
+	report.Findings = slices.Clone(report.Findings)
+	return report
+}
+
+func (a *Auditor) turnOff(cause error) {
+	a.mu.Lock()
+	wasOn := a.report.Off == "" || !a.everOff
+	a.report.Off, a.everOff = cause.Error(), true
+	a.mu.Unlock()
+	a.metrics.on.Set(0)
+	if wasOn {
+		a.options.Logger.Warn("the kernel audit is off", "reason", cause)
+	}
+}
+
+func (a *Auditor) publish(now time.Time, events []Event) {
+	report := Report{LookedAt: now, KernelRoutes: a.state.size, Held: len(a.state.held)}
+	for _, d := range a.state.ledger.where(func(d *dispute) bool { return d.raised }) {
+		report.Findings = append(report.Findings, d.Finding)
+	}
+	a.metrics.publish(report, events)
+	a.mu.Lock()
+	a.report = report
+	a.mu.Unlock()
+	if len(events) > 0 && a.options.OnEvents != nil {
+		a.options.OnEvents(events)
+	}
+}
+
+// Lookup reads the kernel's routes for a prefix, or else for the longest prefix that covers it.
+// The one in use is first. An address is a prefix of full length. It works without Run.
+func (a *Auditor) Lookup(target netip.Prefix) ([]Route, error) {
+	k, err := openKernel(a.namespace)
+	if err != nil {
+		return nil, err
+	}
+	defer k.close()
+	routes, _, err := k.routes(func(p netip.Prefix) bool { return p.Bits() <= target.Bits() && p.Contains(target.Addr()) })
+	if err != nil {
+		return nil, err
+	}
+	var longest netip.Prefix
+	for prefix := range routes {
+		if prefix.Bits() > longest.Bits() {
+			longest = prefix
+		}
+	}
+	return k.named(routes[longest]), nil
+}

@@ -1,0 +1,220 @@
+package fib
+
+import (
+	"context"
+	"maps"
+	"net/netip"
+	"slices"
+	"time"
+)
+
+const (
+	// recheck is how often findings are looked at again: FRR's side can change with no event.
+	recheck = 5 * time.Second
+	// A backlog in zebra delays a finding, but by no more than this many settling times.
+	maxBacklogWait = 10
+
+	// The rest after a look is so many times its length.
+	restFactor     = 4
+	fullRestFactor = 20
+
+	maxRepairs        = 3 // for one finding
+	maxRepairsPerLook = 200
+)
+
+// state is what Run knows. Only Run's goroutine touches it.
+type state struct {
+	ledger     ledger
+	kernel     table
+	size       int
+	held       prefixSet
+	rested     time.Time // no look comes sooner, except to confirm a few suspicions
+	nextFull   time.Time
+	restedFull time.Time // no full comparison comes sooner
+	followUp   time.Time // a full comparison is owed at or after this time
+	nextReview time.Time // of the raised findings and the held prefixes
+	inFlight   prefixSet
+}
+
+// look reads the kernel's table, which is cheap, and asks zebra, which is not, about the prefixes
+// that changed or are in doubt. Periodically it asks about all.
+func (a *Auditor) look(ctx context.Context) error {
+	s, news, start := &a.state, a.inbox.take(), time.Now()
+	s.plan(start, news)
+	full := !start.Before(s.nextFull)
+	review := !start.Before(s.nextReview)
+
+	k, err := openKernel(a.namespace)
+	if err != nil {
+		return err
+	}
+	defer k.close()
+	routes, size, err := k.routes(everyPrefix)
+	if err != nil {
+		return err
+	}
+	prefixes := s.inDoubt(news, routes, full || review)
+	var entries rib
+	if full {
+		entries, err = a.show.wholeRIB(ctx)
+		addKeys(prefixes, entries)
+		addKeys(prefixes, routes)
+	} else {
+		entries, err = a.show.ribFor(ctx, prefixes, size)
+	}
+	if err != nil {
+		return err
+	}
+	s.kernel, s.size = routes, size
+
+	end := time.Now()
+	var events []Event
+	for prefix := range prefixes {
+		events = append(events, s.judge(end, k, prefix, entries[prefix])...)
+	}
+	slices.SortStableFunc(events, func(a, b Event) int { return a.Finding.Prefix.Compare(b.Finding.Prefix) })
+	events = append(events, a.raise(ctx, start)...)
+
+	// On a large table the periodic work spreads out, to stay near 1% of a core.
+	if full {
+		s.restedFull = end.Add(fullRestFactor * end.Sub(start))
+		s.nextFull = end.Add(max(a.options.Interval, 100*end.Sub(start)))
+		if start.Before(s.followUp) {
+			s.wantFull(s.followUp)
+		}
+	} else {
+		s.rested = end.Add(restFactor * end.Sub(start))
+	}
+	if review {
+		s.nextReview = end.Add(max(recheck, min(100*end.Sub(start), a.options.Interval)))
+	}
+	a.metrics.looked(full, end.Sub(start))
+	a.publish(end, events)
+	a.repair(ctx, end)
+	return nil
+}
+
+// plan brings the next full comparison forward. After a change of topology, zebra's table can
+// change while the kernel's wrongly stays as it is, so no event names the prefix.
+func (s *state) plan(now time.Time, news news) {
+	if news.everything {
+		s.wantFull(now)
+	}
+	if news.topology {
+		s.wantFull(now.Add(minRest))
+		s.followUp = now.Add(recheck)
+	}
+}
+
+func (s *state) wantFull(at time.Time) {
+	if at.Before(s.restedFull) {
+		at = s.restedFull
+	}
+	if at.Before(s.nextFull) {
+		s.nextFull = at
+	}
+}
+
+func addKeys[M ~map[netip.Prefix]V, V any](set prefixSet, from M) {
+	for prefix := range from {
+		set[prefix] = true
+	}
+}
+
+func (s *state) inDoubt(news news, routes table, review bool) prefixSet {
+	prefixes := prefixSet{}
+	for prefix, disputes := range s.ledger.cases {
+		if review || slices.ContainsFunc(disputes, func(d *dispute) bool { return !d.raised }) {
+			prefixes[prefix] = true
+		}
+		if news.lost || news.prefixes[prefix] {
+			s.ledger.restart(prefix)
+		}
+	}
+	addKeys(prefixes, news.prefixes)
+	maps.Copy(prefixes, s.inFlight)
+	if review {
+		maps.Copy(prefixes, s.held)
+	}
+	// The kernel sends no event for a route that goes with its link or next hop.
+	for prefix, before := range s.kernel {
+		if !slices.EqualFunc(before, routes[prefix], Route.equal) {
+			prefixes[prefix] = true
+		}
+	}
+	for prefix := range routes {
+		if s.kernel[prefix] == nil {
+			prefixes[prefix] = true
+		}
+	}
+	return prefixes
+}
+
+func (s *state) judge(now time.Time, k *kernel, prefix netip.Prefix, entries []ribEntry) []Event {
+	delete(s.held, prefix)
+	delete(s.inFlight, prefix)
+	if slices.ContainsFunc(entries, ribEntry.held) {
+		s.held[prefix] = true
+	}
+	seen := compare(prefix, entries, s.kernel[prefix])
+	if len(seen) > 0 && inFlight(entries) {
+		s.inFlight[prefix] = true
+		s.ledger.restart(prefix)
+		return nil
+	}
+	for i := range seen {
+		seen[i].Kernel = k.named(seen[i].Kernel)
+	}
+	return s.ledger.record(now, prefix, seen)
+}
+
+// raise turns into findings the suspicions that were ripe when the look began, and still stand.
+func (a *Auditor) raise(ctx context.Context, start time.Time) (events []Event) {
+	ripe := a.state.ledger.ripe(start)
+	if len(ripe) == 0 {
+		return nil
+	}
+	backlogged := a.show.backlogged(ctx)
+	for _, d := range ripe {
+		if backlogged && start.Sub(d.Since) < maxBacklogWait*a.options.Settle || a.inbox.hasMoved(d.Prefix) {
+			continue
+		}
+		d.raised = true
+		events = append(events, Event{Finding: d.Finding})
+	}
+	return events
+}
+
+func (a *Auditor) repair(ctx context.Context, now time.Time) {
+	if a.options.ReportOnly {
+		return
+	}
+	due := a.state.ledger.where(func(d *dispute) bool {
+		return d.raised && d.repairable() && d.repairs < maxRepairs && now.Sub(d.repairedAt) >= recheck
+	})
+	for _, d := range due[:min(len(due), maxRepairsPerLook)] {
+		d.repairs++
+		d.repairedAt = now
+		err := a.show.reinstallBGP(ctx, d.Prefix)
+		a.metrics.repaired(err)
+		if err != nil {
+			a.options.Logger.Warn("cannot have bgpd install a route again", "prefix", d.Prefix, "error", err)
+			return // bgpd may hang; the others get their turn at the next look.
+		}
+	}
+	if len(due) > maxRepairsPerLook {
+		a.inbox.post(func(*news) {})
+	}
+}
+
+// nextLook returns when to look if no event comes first.
+func (s *state) nextLook(now time.Time) time.Time {
+	next := s.ledger.nextRipe(s.nextFull)
+	if len(s.ledger.cases)+len(s.held) > 0 && s.nextReview.Before(next) {
+		next = s.nextReview
+	}
+	if soon := now.Add(s.ledger.settle); len(s.inFlight) > 0 && soon.Before(next) {
+		next = soon
+	}
+	return next
+}

@@ -1,0 +1,80 @@
+package fib
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"golang.org/x/sys/unix"
+)
+
+// Prune deletes the routes that are reported as left over, and returns them. It asks zebra and the
+// kernel again first, and deletes nothing unless both answer. One failure does not stop the rest.
+func (a *Auditor) Prune(ctx context.Context) ([]Route, error) {
+	report := a.Report()
+	if report.Off != "" {
+		return nil, fmt.Errorf("nothing was pruned, because the kernel audit is off: %s", report.Off)
+	}
+	findings := slices.DeleteFunc(report.Findings, func(f Finding) bool { return f.Kind != LeftOver })
+	if len(findings) == 0 {
+		return nil, nil
+	}
+	prefixes := prefixSet{}
+	for _, finding := range findings {
+		prefixes[finding.Prefix] = true
+	}
+	k, err := openKernel(a.namespace)
+	if err != nil {
+		return nil, err
+	}
+	defer k.close()
+	// The kernel first: a route that zebra installs in between is then not among those read.
+	routes, size, err := k.routes(everyPrefix)
+	if err != nil {
+		return nil, err
+	}
+	entries, err := a.show.ribFor(ctx, prefixes, size)
+	if err != nil {
+		return nil, fmt.Errorf("nothing was pruned: %w", err)
+	}
+
+	var pruned []Route
+	var errs []error
+	for _, finding := range findings {
+		prefix := finding.Prefix
+		doomed := leftOver(compare(prefix, entries[prefix], routes[prefix]))
+		if inFlight(entries[prefix]) {
+			continue
+		}
+		for _, route := range k.named(doomed) {
+			if countAlike(routes[prefix], route) > countAlike(doomed, route) {
+				errs = append(errs, fmt.Errorf("%s stays: deleting it could hit FRR's route of the same protocol and metric", route))
+			} else if err := k.delete(route); err == nil {
+				pruned = append(pruned, route)
+			} else if !errors.Is(err, unix.ESRCH) {
+				errs = append(errs, fmt.Errorf("delete %s: %w", route, err))
+			}
+		}
+	}
+	a.metrics.pruned.Add(float64(len(pruned)))
+	return pruned, errors.Join(errs...)
+}
+
+func leftOver(findings []Finding) []Route {
+	for _, finding := range findings {
+		if finding.Kind == LeftOver {
+			return finding.Kernel
+		}
+	}
+	return nil
+}
+
+func countAlike(routes []Route, like Route) (n int) {
+	for _, route := range routes {
+		if route.Protocol == like.Protocol && route.Metric == like.Metric {
+			n++
+		}
+	}
+	return n
+}
