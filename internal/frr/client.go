@@ -74,6 +74,11 @@ type State struct {
 	Config  *frrconf.Config
 }
 
+// Runs reports whether the daemon, or an instance of it, answered.
+func (s *State) Runs(daemon string) bool {
+	return slices.ContainsFunc(s.Daemons, func(name string) bool { return program(name) == daemon })
+}
+
 // Refusal is a command that FRR did not carry out. Reason and String have secrets masked; Command does not.
 type Refusal struct {
 	Command diffengine.Command

@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/novaroute/novaroute/internal/apply"
+	"github.com/novaroute/novaroute/internal/reload"
+)
+
+func reloadCommand() *cobra.Command {
+	var (
+		options                     reload.Options
+		send, test, debug, toStdout bool
+		levelName                   string
+	)
+	cmd := &cobra.Command{
+		Use:   "reload (--reload | --test) FILE",
+		Short: "Make FRR equal to a file, in place of frr-reload.py",
+		Args:  cobra.ExactArgs(1),
+	}
+	flags := cmd.Flags()
+	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+		return pflag.NormalizedName(strings.Replace(name, "vty-socket", "vty_socket", 1))
+	})
+	flags.BoolVar(&send, "reload", false, "send the changes")
+	flags.BoolVar(&test, "test", false, "print the changes and send nothing")
+	flags.BoolVar(&options.TestReset, "test-reset", false, "with --test: print them as input for vtysh")
+	flags.StringVar(&options.Input, "input", "", "with --test: compare with this `file`, not with the running config")
+	flags.BoolVar(&options.ShowSecrets, "show-secrets", false, "with --test: print passwords and keys")
+	flags.BoolVar(&options.Overwrite, "overwrite", false, "have FRR write frr.conf even if that is FILE")
+	flags.StringVar(&options.Daemon, "daemon", "", "change only this `daemon`")
+	flags.BoolVar(&toStdout, "stdout", false, "log to the console, not to /var/log/frr/frr-reload.log")
+	flags.BoolVar(&debug, "debug", false, "the same as --log-level debug")
+	flags.StringVar(&levelName, "log-level", "info", "critical, error, warning, info or debug")
+	flags.StringVarP(&options.Pathspace, "pathspace", "N", "", "the FRR that was started with this -N `name`")
+	flags.StringVar(&options.BinDir, "bindir", "", "`folder` of vtysh (default: on the PATH)")
+	flags.StringVar(&options.ConfDir, "confdir", "", "`folder` of frr.conf (default /etc/frr)")
+	flags.String("rundir", "", "accepted and not needed")
+	flags.StringVar(&options.SocketDir, "vty_socket", "", "`folder` of the daemons' sockets (default /run/frr)")
+	flags.StringVar(&options.StateDir, "state-dir", apply.DefaultStateDir, "`folder` for backups")
+	cmd.MarkFlagsOneRequired("reload", "test")
+	cmd.MarkFlagsMutuallyExclusive("reload", "test")
+	cmd.MarkFlagsMutuallyExclusive("debug", "log-level")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		level, ok := reload.Levels[levelName]
+		switch {
+		case !ok:
+			return fmt.Errorf("--log-level is %q, and not one of critical, error, warning, info and debug", levelName)
+		case !send && !test:
+			return errors.New("give --reload or --test")
+		case debug:
+			level = slog.LevelDebug
+		}
+		log, closeLog := reload.NewLog(level, cmd.ErrOrStderr(), send && !toStdout)
+		defer closeLog()
+		options.File, options.Log = args[0], log
+
+		var err error
+		if test {
+			err = reload.Test(cmd.Context(), options, cmd.OutOrStdout())
+		} else {
+			err = reload.Reload(cmd.Context(), options)
+		}
+		if err != nil {
+			log.Log(cmd.Context(), max(level, slog.LevelError), err.Error())
+			return exitError{status: 1}
+		}
+		return nil
+	}
+	return cmd
+}
