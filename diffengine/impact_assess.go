@@ -1,0 +1,199 @@
+package diffengine
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/novaroute/novaroute/frrconf"
+)
+
+// effects say what the commands in some blocks do. Each table has one rule a line: a pattern for
+// frrconf.Match over the line that is set or removed, less any "no", and after "=>" the effect.
+// A pattern that starts with "+" holds only where a line is stated, with "-" only where one goes.
+// The first rule that fits counts, and a command that fits none is of unknown effect.
+//
+//	none               nothing that a neighbor or a packet would notice
+//	reset NAME         the session of that neighbor, of a group's members, or with "all" of the instance
+//	close NAME         the same, and it stays down
+//	drop PROTOCOL      its adjacencies on this interface, or on all
+//	reroute SUBJECT    traffic may move
+//	filter NAME        a list or route-map changes, which matters if it is in use
+//	unknown
+type effects struct {
+	in    string // a pattern over the enclosing blocks, parted by ">"
+	major int    // the one release that they hold for, or 0 for all
+	rules string
+}
+
+type assessor struct {
+	Impact
+	running, desired *frrconf.Line
+	major            int
+	tables           map[string]table // by enclosing blocks
+	instances        map[string]*instance
+	inUse            map[string]bool
+	named            map[string]bool // the subjects so far
+}
+
+// Assess says what a plan from running to desired will disturb.
+func Assess(running, desired *frrconf.Config, plan Plan) Impact {
+	if plan.Empty() {
+		return Impact{}
+	}
+	a := assessor{
+		running: running.Root(), desired: desired.Root(), major: running.Version().Rules().Major,
+		tables: map[string]table{}, instances: map[string]*instance{}, named: map[string]bool{},
+	}
+	for _, c := range plan.Commands {
+		a.command(c)
+	}
+	a.prefixes()
+	return a.Impact
+}
+
+func (a *assessor) command(c Command) {
+	verb, subject, _ := strings.Cut(a.effect(c), " ")
+	switch verb {
+	case "none":
+	case "reset", "close":
+		a.sessions(c, subject, verb == "close")
+	case "drop":
+		a.adjacencies(c, subject)
+	case "reroute":
+		a.reroute(c, subject)
+	case "filter":
+		if a.filtersInUse()[subject] {
+			a.note(&a.Routing, "routes that pass "+subject, c, false)
+		}
+	default:
+		a.Unknown = append(a.Unknown, shown(c))
+	}
+}
+
+func (a *assessor) effect(c Command) string {
+	line, sign := c.Text, "+"
+	if c.Remove {
+		line, sign = c.Old, "-"
+	}
+	if positive, negative := strings.CutPrefix(line, "no "); negative {
+		line, sign = positive, pick(c.Remove, "+", "-")
+	}
+	blocks := strings.Join(append([]string{"top"}, c.Blocks...), " > ")
+	for _, r := range a.table(blocks) {
+		if parts := frrconf.Match(strings.TrimPrefix(r.pattern, sign), line); parts != nil {
+			return expandBlock(frrconf.Expand(r.template, parts), c)
+		}
+	}
+	return "unknown"
+}
+
+// expandBlock puts the name of the outermost block, such as an interface's, in place of "$name".
+func expandBlock(effect string, c Command) string {
+	if !strings.Contains(effect, "$name") {
+		return effect
+	}
+	return strings.ReplaceAll(effect, "$name", strings.Fields(c.Blocks[0])[1])
+}
+
+func (a *assessor) table(blocks string) table {
+	t, ok := a.tables[blocks]
+	if !ok {
+		for _, e := range slices.Concat(bgpEffects, igpEffects, systemEffects) {
+			if (e.major == 0 || e.major == a.major) && frrconf.Match(e.in, blocks) != nil {
+				t.add(e.rules)
+			}
+		}
+		a.tables[blocks] = t
+	}
+	return t
+}
+
+func (a *assessor) note(list *[]Disturbance, subject string, c Command, ends bool) {
+	if !a.named[subject] {
+		a.named[subject] = true
+		*list = append(*list, Disturbance{subject, shown(c), ends})
+	}
+}
+
+func shown(c Command) string {
+	c.Text = frrconf.Mask(c.Text)
+	return c.String()
+}
+
+// outermost returns the first line of the top-level block that a command is in, or is about.
+func outermost(c Command) string {
+	if len(c.Blocks) > 0 {
+		return c.Blocks[0]
+	}
+	return pick(c.Remove, c.Old, c.Text)
+}
+
+// vrfOf returns " in vrf NAME" for the first line of a block that is in one.
+func vrfOf(header string) string {
+	if parts := frrconf.Match("... vrf|view * ...", header); parts != nil && parts[3] != "default" {
+		return " in " + parts[2] + " " + parts[3]
+	}
+	return ""
+}
+
+// reroute passes over the settings of what does not run yet, since they move nothing that is there.
+func (a *assessor) reroute(c Command, subject string) {
+	header := outermost(c)
+	if strings.HasPrefix(header, defaultInstanceKey) {
+		name, line := "", pick(c.Remove, c.Old, c.Text)
+		if parts := frrconf.Match("... neighbor * ...", line); parts != nil {
+			name = parts[2]
+		}
+		if in := a.instance(header); in.was == nil || name != "" && in.running[name] == nil {
+			return
+		}
+	}
+	a.note(&a.Routing, subject+vrfOf(header), c, false)
+}
+
+// filtersInUse returns the names that the running config and the desired one both refer to, other
+// than from a BGP network: what that does is told prefix by prefix.
+func (a *assessor) filtersInUse() map[string]bool {
+	if a.inUse == nil {
+		a.inUse = referredTo(a.running)
+		wanted := referredTo(a.desired)
+		for name := range a.inUse {
+			a.inUse[name] = wanted[name]
+		}
+	}
+	return a.inUse
+}
+
+// referredTo errs on the safe side: it takes every word of a setting for a name.
+func referredTo(top *frrconf.Line) map[string]bool {
+	maps, words := routeMapEntries(top), map[string]bool{}
+	var visit func(line *frrconf.Line)
+	visit = func(line *frrconf.Line) {
+		for _, inner := range line.Lines {
+			if list, _, _ := inner.Entry(); list != "" || inner.Kind() == "route-map" || strings.HasPrefix(inner.Text, "network ") {
+				continue
+			}
+			for word := range strings.FieldsSeq(inner.Text) {
+				if !words[word] {
+					words[word] = true
+					for _, entry := range maps[word] {
+						visit(entry)
+					}
+				}
+			}
+			visit(inner)
+		}
+	}
+	visit(top)
+	return words
+}
+
+func routeMapEntries(top *frrconf.Line) map[string][]*frrconf.Line {
+	entries := map[string][]*frrconf.Line{}
+	for _, line := range top.Lines {
+		if name := routeMapName(line); name != "" {
+			entries[name] = append(entries[name], line)
+		}
+	}
+	return entries
+}

@@ -1,0 +1,131 @@
+package diffengine
+
+import (
+	"strings"
+
+	"github.com/novaroute/novaroute/frrconf"
+)
+
+// announcements are the prefixes that a config has the router announce by name.
+type announcements struct {
+	names []string
+	// attributes are equal for a prefix in two configs if it is announced alike.
+	attributes map[string]string
+
+	top      *frrconf.Line
+	maps     map[string][]*frrconf.Line
+	contents map[string]string // by route-map
+}
+
+func (a *assessor) prefixes() {
+	was, want := announcedBy(a.running), announcedBy(a.desired)
+	for _, name := range want.names {
+		if before, ok := was.attributes[name]; !ok {
+			a.Announced = append(a.Announced, name)
+		} else if before != want.attributes[name] {
+			a.Changed = append(a.Changed, name)
+		}
+	}
+	for _, name := range was.names {
+		if _, ok := want.attributes[name]; !ok {
+			a.Withdrawn = append(a.Withdrawn, name)
+		}
+	}
+}
+
+func announcedBy(top *frrconf.Line) *announcements {
+	all := &announcements{attributes: map[string]string{}, top: top, maps: routeMapEntries(top), contents: map[string]string{}}
+	for _, router := range top.Lines {
+		switch router.Kind() {
+		case "bgp":
+			all.networks(router)
+		case "ospf", "ospf6":
+			all.redistributed(router)
+		}
+	}
+	return all
+}
+
+func (all *announcements) add(name, attributes string) {
+	if _, ok := all.attributes[name]; !ok {
+		all.names, all.attributes[name] = append(all.names, name), attributes
+	}
+}
+
+func (all *announcements) networks(router *frrconf.Line) {
+	where := ""
+	if vrf := vrfOf(router.Text); vrf != "" {
+		where = " (" + strings.TrimPrefix(vrf, " in ") + ")"
+	}
+	for _, family := range router.Lines {
+		for _, line := range family.Lines {
+			if rest, ok := strings.CutPrefix(line.Text, "network "); ok {
+				prefix, options, _ := strings.Cut(rest, " ")
+				if name, ok := strings.CutPrefix(options, "route-map "); ok && all.maps[name] != nil {
+					options = all.content(name)
+				}
+				all.add(prefix+where, options)
+			}
+		}
+	}
+}
+
+// content is what a route-map does, whatever its name.
+func (all *announcements) content(name string) string {
+	text, ok := all.contents[name]
+	if !ok {
+		var out strings.Builder
+		for _, entry := range all.maps[name] {
+			out.WriteString(strings.TrimPrefix(entry.Text, "route-map "+name))
+			for _, line := range entry.Lines {
+				out.WriteString("\n" + line.Text)
+			}
+		}
+		text = out.String()
+		all.contents[name] = text
+	}
+	return text
+}
+
+// redistributed adds the prefixes that a filter on "redistribute static" lets into OSPF one by one.
+func (all *announcements) redistributed(router *frrconf.Line) {
+	_, lists := listsOf(all.top)
+	for _, line := range router.Lines {
+		parts := frrconf.Match("redistribute static ... route-map *", line.Text)
+		if parts == nil {
+			continue
+		}
+		for _, entry := range all.maps[parts[2]] {
+			for _, prefix := range permitted(entry, lists) {
+				all.add(prefix+" (OSPF"+vrfOf(router.Text)+")", parts[1]+settings(entry))
+			}
+		}
+	}
+}
+
+func permitted(mapEntry *frrconf.Line, lists map[string]*list) (prefixes []string) {
+	if frrconf.Match("route-map * permit #", mapEntry.Text) == nil {
+		return nil
+	}
+	for _, line := range mapEntry.Lines {
+		parts := frrconf.Match("match ip|ipv6 address prefix-list *", line.Text)
+		if parts == nil || lists[parts[1]+" prefix-list "+parts[2]] == nil {
+			continue
+		}
+		for _, e := range lists[parts[1]+" prefix-list "+parts[2]].entries {
+			if exact := frrconf.Match("permit *", e.rule); exact != nil && exact[1] != "any" {
+				prefixes = append(prefixes, exact[1])
+			}
+		}
+	}
+	return prefixes
+}
+
+func settings(mapEntry *frrconf.Line) (text string) {
+	for _, line := range mapEntry.Lines {
+		if strings.HasPrefix(line.Text, "set ") {
+			text += "\n" + line.Text
+		}
+	}
+	return text
+}

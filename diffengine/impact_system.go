@@ -1,0 +1,31 @@
+package diffengine
+
+// systemEffects cover filters, static routes, BFD and what all daemons share.
+var systemEffects = []effects{
+	{in: "...", rules: `description ... => none`},
+	{
+		in: "top",
+		rules: `
+			log|debug|banner|hostname|password|enable|service ... => none
+			+bfd => none
+			+vrf * => none
+			route-map * ... => filter $1
+			ip|ipv6 prefix-list|access-list * ... => filter $3
+			access-list * ... => filter $1
+			bgp as-path access-list * ... => filter $1
+			bgp community-list|large-community-list|extcommunity-list standard|expanded * ... => filter $3`,
+	},
+	{in: "top > route-map ...", rules: `... => filter $name`},
+	{in: "top", rules: zebraEffects},
+	{in: "top > vrf *", rules: zebraEffects},
+	{in: "top > bfd", rules: `peer|profile ... => none`},
+	{
+		in: "top > bfd > ...",
+		rules: `
+			detect-multiplier|receive-interval|transmit-interval|echo|echo-mode|passive-mode|profile|minimum-ttl ... => none`,
+	},
+}
+
+const zebraEffects = `
+	ip|ipv6 route * ... => reroute static route to $2
+	ip|ipv6 nht resolve-via-default => reroute next hops behind a default route`
