@@ -1,0 +1,135 @@
+// Package agent is novaroute-agent: it puts the parts together, and starts, reloads and stops them.
+package agent
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/internal/config"
+	"github.com/novaroute/novaroute/internal/events"
+	"github.com/novaroute/novaroute/internal/fib"
+	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/gates"
+	"github.com/novaroute/novaroute/internal/journal"
+	"github.com/novaroute/novaroute/internal/ledger"
+	"github.com/novaroute/novaroute/internal/metrics"
+	"github.com/novaroute/novaroute/internal/monitor"
+	"github.com/novaroute/novaroute/internal/presence"
+	"github.com/novaroute/novaroute/internal/reconcile"
+	"github.com/novaroute/novaroute/internal/server"
+)
+
+// heartbeat is how often the state's time is set, which tells the next run how long the agent was away.
+const heartbeat = time.Second
+
+type agent struct {
+	server.Parts
+	alarm *reconcile.Alarm
+	// writer is the reconciler's client. The others look through their own, so that neither
+	// waits for the other.
+	writer, watcher, reader *frr.Client
+}
+
+func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*agent, error) {
+	state, recall, err := journal.Open(filepath.Join(cfg.StateDir, "agent.state"))
+	if err != nil {
+		return nil, err
+	}
+	a := &agent{alarm: reconcile.NewAlarm(), writer: newClient(cfg), watcher: newClient(cfg), reader: newClient(cfg)}
+	a.Log, a.Journal, a.Metrics, a.Show = log, state, metrics.New(), a.reader.Show
+	a.Events = events.New(a.Metrics)
+	a.Ledger = ledger.Open(cfg, ledger.Options{Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, Wake: a.alarm.Ring},
+		recall.LastAlive, bootID())
+	a.Monitor = monitor.New(monitor.Options{Show: a.watcher.Show, SocketDir: cfg.FRR.SocketDir, Events: a.Events, Metrics: a.Metrics,
+		Log: log, Holders: a.Ledger.Holders, DaemonChanged: func() {
+			claim.Renew()
+			a.alarm.Wake(reconcile.CauseFRR)
+		}})
+	a.Gates, err = gates.New(gates.Options{Show: a.reader.Show, Liveness: cfg.Liveness, Journal: state, Events: a.Events,
+		Registerer: a.Metrics.Registry, Log: log, Holders: a.Ledger.Holders, Wake: a.alarm.Wake})
+	if err != nil {
+		return nil, err
+	}
+	if a.Auditor, err = fib.New(a.reader.Show, fib.Options{Logger: log, Registerer: a.Metrics.Registry, OnEvents: a.emitFindings}); err != nil {
+		return nil, err
+	}
+	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: a.writer, Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
+		Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, BackupDir: filepath.Join(cfg.StateDir, "agent-backups"),
+		ExclusiveFrom: a.exclusiveFrom(cfg, recall), RoutesChanged: a.Auditor.Recheck})
+	return a, nil
+}
+
+func newClient(cfg *config.Config) *frr.Client {
+	options := frr.Options{SocketDir: cfg.FRR.SocketDir, Timeout: cfg.FRR.Timeout}
+	if cfg.FRR.Vtysh {
+		options.Transport = frr.Vtysh
+	}
+	return frr.New(options)
+}
+
+// exclusiveFrom says what was recalled, and returns when foreign lines may first be removed.
+// That is stored, so that a second restart does not cut the owners' time short.
+func (a *agent) exclusiveFrom(cfg *config.Config, recall journal.Recall) (from time.Time) {
+	const table, key = "agent", "exclusive_from"
+	if recall.Damage != nil {
+		a.Log.Warn("the state is damaged; what came before the damage is used", "error", recall.Damage)
+	}
+	if !recall.Usable {
+		a.Log.Warn("no usable state: what FRR has counts as foreign, and none of it is removed before the grace period ends",
+			"state_dir", cfg.StateDir, "restart_grace_period", cfg.RestartGrace.Seconds())
+	}
+	if !recall.Usable || recall.Damage != nil {
+		a.Journal.Write(journal.Edit{Table: table, Key: key, Value: time.Now().Add(cfg.RestartGrace)})
+	}
+	a.Journal.Get(table, key, &from)
+	return from
+}
+
+func bootID() string {
+	id, _ := os.ReadFile("/proc/sys/kernel/random/boot_id") // without it, only the time away counts
+	return strings.TrimSpace(string(id))
+}
+
+func (a *agent) emitFindings(changes []fib.Event) {
+	for _, change := range changes {
+		kind, finding := pb.EventType_EVENT_TYPE_FIB_MISMATCH, change.Finding
+		detail := finding.String()
+		if change.Cleared {
+			kind, detail = pb.EventType_EVENT_TYPE_FIB_RESOLVED, fmt.Sprintf("%s is no longer %s", finding.Prefix, finding.Kind)
+		}
+		a.Events.Emit(kind, "", detail, "prefix", finding.Prefix.String(), "kind", string(finding.Kind), "protocol", finding.Writer())
+	}
+}
+
+// tendState keeps the state file fresh, and says when it cannot be written and when it can again.
+func (a *agent) tendState(ctx context.Context) {
+	for failing := false; ctx.Err() == nil; {
+		err := a.Journal.Err()
+		if err != nil && !failing {
+			a.Log.Error("state_dir cannot be written; routing goes on from memory", "error", err)
+		} else if err == nil && failing {
+			a.Log.Info("state_dir is written again")
+		}
+		failing = err != nil
+		select {
+		case <-ctx.Done():
+		case <-time.After(heartbeat):
+			a.Journal.Touch()
+		}
+	}
+}
+
+func (a *agent) close() {
+	a.Ledger.Close()
+	a.Gates.Close()
+	a.Journal.Close()
+	for _, client := range []*frr.Client{a.writer, a.watcher, a.reader} {
+		_ = client.Close()
+	}
+}

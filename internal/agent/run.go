@@ -1,0 +1,141 @@
+package agent
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/coreos/go-systemd/v22/daemon"
+	"google.golang.org/grpc"
+
+	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/internal/config"
+	"github.com/novaroute/novaroute/internal/server"
+	"github.com/novaroute/novaroute/internal/version"
+)
+
+// Together these keep a shutdown within the ten seconds that a supervisor commonly allows.
+const (
+	// finishTime lets a pass that is under way end, so that no plan is left half sent.
+	finishTime   = 2 * time.Second
+	withdrawTime = 6 * time.Second
+	streamTime   = time.Second
+)
+
+// run runs the agent until a signal stops it, or one of its servers fails.
+func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar, signals <-chan os.Signal) error {
+	adopt(cfg, log, level)
+	// The sockets come first: clients that dial at once can queue while the state is read, and a
+	// second agent stops here, before it has touched anything.
+	listeners, err := listen(cfg)
+	if err != nil {
+		return err
+	}
+	defer listeners.close()
+	a, err := assemble(cfg, log, listeners.presence)
+	if err != nil {
+		return err
+	}
+	defer a.close()
+
+	var watchers sync.WaitGroup
+	watching, stopWatching := context.WithCancel(context.Background())
+	defer watchers.Wait()
+	defer stopWatching()
+	for _, watch := range []func(context.Context){a.Monitor.Run, a.Gates.Run, a.Auditor.Run, a.tendState} {
+		watchers.Go(func() { watch(watching) })
+	}
+	stopReconciling := a.startReconciling()
+
+	api, failed := server.New(a.Parts), make(chan error, 2)
+	watchers.Go(func() { failed <- api.Serve(listeners.api) })
+	if web := a.webServer(); listeners.web != nil {
+		watchers.Go(func() { failed <- web.Serve(listeners.web) })
+		defer web.Close()
+	}
+	log.Info("agent started", "version", version.String(), "socket", cfg.ListenSocket, "metrics_address", listeners.webAddress())
+	notify(daemon.SdNotifyReady)
+
+	withdraw, err := a.await(path, level, signals, failed)
+	notify(daemon.SdNotifyStopping)
+	log.Info("agent stopping", "withdraw", withdraw)
+	a.Events.Emit(pb.EventType_EVENT_TYPE_FRR_DISCONNECTED, "", "the agent is shutting down")
+	a.Ledger.Close()
+	stopReconciling()
+	if withdraw {
+		ctx, cancel := context.WithTimeout(context.Background(), withdrawTime)
+		defer cancel()
+		a.Reconciler.Withdraw(ctx)
+	}
+	a.stopServing(api)
+	return err
+}
+
+func (a *agent) startReconciling() (stop func()) {
+	ctx, abort := context.WithCancel(context.Background())
+	finish, done := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(done)
+		a.Reconciler.Run(ctx, finish)
+	}()
+	return func() {
+		close(finish)
+		defer time.AfterFunc(finishTime, abort).Stop()
+		<-done
+		abort()
+	}
+}
+
+// await reloads when asked to, and returns when the agent is to stop.
+func (a *agent) await(path string, level *slog.LevelVar, signals <-chan os.Signal, failed <-chan error) (withdraw bool, err error) {
+	for {
+		select {
+		case err := <-failed:
+			// A supervisor will start the agent again, so the routes stay.
+			return false, fmt.Errorf("a server has failed: %w", err)
+		case received := <-signals:
+			if received != syscall.SIGHUP {
+				return received != syscall.SIGUSR2 && !a.Ledger.Config().Retain, nil
+			}
+			a.reload(path, level)
+		}
+	}
+}
+
+// stopServing refuses new connections before it ends the streams, so that a client which dials
+// again at once does not reach an agent that is leaving.
+func (a *agent) stopServing(api *grpc.Server) {
+	defer time.AfterFunc(streamTime, api.Stop).Stop()
+	defer time.AfterFunc(streamTime/20, a.Events.Close).Stop()
+	api.GracefulStop()
+}
+
+func (a *agent) reload(path string, level *slog.LevelVar) {
+	notify(daemon.SdNotifyReloading + "\n" + daemon.SdNotifyMonotonicUsec())
+	defer notify(daemon.SdNotifyReady)
+	cfg, err := config.Load(path, os.LookupEnv)
+	if err != nil {
+		a.Log.Error("the config is not valid, and nothing was changed", "error", err)
+		return
+	}
+	if running := a.Ledger.Config().Startup; cfg.Startup != running {
+		a.Log.Warn("changes to sockets, state_dir, reconcile_interval, liveness and the connection to FRR take a restart")
+		cfg.Startup = running
+	}
+	a.Ledger.Reload(cfg)
+	adopt(cfg, a.Log, level)
+	a.Log.Info("config reloaded")
+}
+
+func adopt(cfg *config.Config, log *slog.Logger, level *slog.LevelVar) {
+	level.Set(cfg.LogLevel)
+	for _, warning := range cfg.Warnings {
+		log.Warn("a config key is ignored", "detail", warning)
+	}
+}
+
+func notify(state string) { _, _ = daemon.SdNotify(false, state) } // there may be no systemd to tell
