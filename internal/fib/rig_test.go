@@ -13,6 +13,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/lab"
 )
 
@@ -57,10 +58,9 @@ func (r *rig) prepare(options Options) {
 		}
 	}
 	var err error
-	r.Auditor, err = New(func(_ context.Context, daemon, command string) ([]byte, error) {
-		output, err := r.TryShow(daemon, command)
-		return []byte(output), err
-	}, options)
+	client := frr.New(frr.Options{SocketDir: r.SocketDir()})
+	r.t.Cleanup(func() { client.Close() })
+	r.Auditor, err = New(client.Show, options)
 	if err != nil {
 		r.t.Fatal(err)
 	}

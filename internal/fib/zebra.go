@@ -1,18 +1,19 @@
 package fib
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
 	"net/netip"
 	"regexp"
+	"strings"
 	"time"
 
 	"golang.org/x/sys/unix"
 )
 
 // Show runs a command in one of FRR's daemons and returns its output.
+// When the daemon refuses, the error must end with what it printed.
 type Show func(ctx context.Context, daemon, command string) ([]byte, error)
 
 // rib holds zebra's candidates for each prefix.
@@ -99,8 +100,7 @@ func (show Show) run(ctx context.Context, daemon, command string) ([]byte, error
 
 func (show Show) readInto(ctx context.Context, routes rib, command string) error {
 	output, err := show.run(ctx, "zebra", command)
-	output = bytes.TrimSpace(output)
-	if string(output) == "{}" { // FRR adds a warning when it has no such prefix.
+	if err != nil && strings.HasSuffix(err.Error(), "{}") { // FRR gives "no such prefix" as a warning.
 		return nil
 	} else if err != nil {
 		return fmt.Errorf("ask zebra: %w", err)

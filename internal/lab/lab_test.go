@@ -96,6 +96,22 @@ func TestReloadScriptRuns(t *testing.T) {
 	})
 }
 
+func TestInitScriptRuns(t *testing.T) {
+	t.Parallel()
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		r := lab.Start(t, v, "zebra")
+		r.Stop("zebra")
+		if v == lab.FRR10 {
+			r.Stop("mgmtd")
+		}
+		r.Run("sh", "-c", "echo bgpd=yes >/etc/frr/daemons; echo MAX_FDS=1024 >>/etc/frr/daemons; frrinit.sh start >/run/frr/init.out 2>&1")
+		lab.Eventually(t, "bgpd", func() error {
+			_, err := r.TryShow("bgpd", "show version")
+			return err
+		})
+	})
+}
+
 func TestBIRDPeer(t *testing.T) {
 	t.Parallel()
 	a, b := lab.Start(t, lab.FRR8, "zebra", "bgpd"), lab.StartHost(t)

@@ -112,7 +112,7 @@ func onSpareThread(f func()) {
 // furnish gives the router its own files. It runs inside, and stops at the first error, so that
 // nothing is written where a mount has failed.
 func (r *Router) furnish() error {
-	for _, step := range []func() error{r.overlay, r.mountPrivate, addFRRUser, writeDefaults} {
+	for _, step := range []func() error{r.overlay, r.mountPrivate, addFRRUser, r.configurePAM, writeDefaults} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -199,6 +199,17 @@ func addFRRUser() error {
 		}
 	}
 	return nil
+}
+
+// configurePAM lets root use vtysh, through a module that was built for vtysh's own libraries.
+func (r *Router) configurePAM() error {
+	for _, lib := range []string{"usr/lib", "lib"} {
+		modules, _ := filepath.Glob(filepath.Join(home(), suites[r.version], lib, "*/security/pam_rootok.so"))
+		if len(modules) > 0 {
+			return os.WriteFile("/etc/pam.d/frr", fmt.Appendf(nil, "auth required %s\naccount required %[1]s\n", modules[0]), 0o644)
+		}
+	}
+	return fmt.Errorf("no pam_rootok.so in %s", home())
 }
 
 func writeDefaults() error {

@@ -3,24 +3,48 @@ package lab
 import (
 	"errors"
 	"fmt"
+	"net"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 )
 
 // Link joins two routers with a veth pair. When it returns, both ends are up and their addresses
-// usable, the link-local ones too.
+// usable, the link-local ones too, and zebra knows them.
 func Link(a *Router, nameA string, cidrsA []string, b *Router, nameB string, cidrsB []string) {
 	a.t.Helper()
 	veth := netlink.NewVeth(netlink.LinkAttrs{Name: nameA, TxQLen: -1})
 	veth.PeerName, veth.PeerNamespace = nameB, netlink.NsFd(b.netns)
 	must(a.t, "create "+nameA, a.netlink.LinkAdd(veth))
+	// zebra 8.4 reads links and addresses on two threads, and drops an address that comes first.
+	a.awaitZebra(nameA, "Interface "+nameA)
+	b.awaitZebra(nameB, "Interface "+nameB)
 	a.bringUp(nameA, cidrsA)
 	b.bringUp(nameB, cidrsB)
 	a.awaitLink(nameA)
 	b.awaitLink(nameB)
+	a.awaitZebra(nameA, "line protocol is up", "inet6 fe80:")
+	b.awaitZebra(nameB, "line protocol is up", "inet6 fe80:")
+}
+
+// awaitZebra waits until zebra, if it runs, says these things of an interface.
+func (r *Router) awaitZebra(name string, phrases ...string) {
+	r.t.Helper()
+	Eventually(r.t, "zebra to see "+name, func() error {
+		output, err := r.TryShow("zebra", "show interface "+name)
+		if _, absent := errors.AsType[*net.OpError](err); absent {
+			return nil
+		}
+		for _, phrase := range phrases {
+			if !strings.Contains(output, phrase) {
+				return fmt.Errorf("no %q in:\n%s", phrase, output)
+			}
+		}
+		return nil
+	})
 }
 
 func (r *Router) bringUp(name string, cidrs []string) {

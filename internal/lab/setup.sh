@@ -82,8 +82,8 @@ if [[ -z $mirror ]]; then
   exit 1
 fi
 rm -rf "$home"
-unpack bookworm frr frr-pythontools bird2 nftables iproute2
-unpack trixie frr frr-pythontools
+unpack bookworm frr frr-pythontools libpam-modules bird2 nftables iproute2
+unpack trixie frr frr-pythontools libpam-modules
 assemble 8.4 bookworm
 assemble 10.3 trixie
 touch "$home/ready"

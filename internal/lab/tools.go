@@ -16,6 +16,8 @@ func home() string {
 	return filepath.Join(cmp.Or(os.Getenv("NOVAROUTE_LAB_CACHE"), "/var/cache/novaroute-lab"), "v1")
 }
 
+var suites = map[Version]string{FRR8: "bookworm", FRR10: "trixie"}
+
 func (v Version) dir(name string) string { return filepath.Join(home(), string(v), name) }
 
 // Available says why the lab cannot run here, or returns nil.
