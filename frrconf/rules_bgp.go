@@ -13,7 +13,7 @@ func bgpRules() []rules {
 			in:      "top",
 			respell: `router bgp * vrf default ... => router bgp $1 $2`,
 			keys: `
-				router bgp * vrf|view * ... => router bgp $1 $2
+				router bgp * vrf|view * ... => router bgp $2 $3
 				router bgp ... => router bgp
 				bgp community alias * ... => bgp community alias $1
 				dump bgp * ... => dump bgp $1`,
