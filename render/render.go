@@ -3,6 +3,10 @@
 package render
 
 import (
+	"fmt"
+	"maps"
+	"slices"
+
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 )
@@ -81,6 +85,14 @@ func Render(snapshot intents.Snapshot, options Options) (*Result, error) {
 	}
 	result.Sources = append(result.Sources, frrconf.Source{Name: Name, Text: text})
 	return result, nil
+}
+
+// Notes says in a line each which subjects are held, and why.
+func (r *Result) Notes() (notes []string) {
+	for _, key := range slices.SortedFunc(maps.Keys(r.Held), intents.Key.Compare) {
+		notes = append(notes, fmt.Sprintf("%s: %s", key, r.Held[key].Reason))
+	}
+	return notes
 }
 
 // Text returns the frr.conf, with its secrets. The version matters only with a base config,

@@ -32,7 +32,12 @@ var builtIn = sync.OnceValue(func() *template.Template {
 // its name, such as "neighbor.tmpl". An override with a new name is there for others to include.
 // An error has the template's name and line.
 func ParseTemplates(overrides ...frrconf.Source) (*Templates, error) {
-	set, err := builtIn().Clone()
+	return (*Templates)(nil).With(overrides...)
+}
+
+// With is ParseTemplates on top of t, which stays as it is. A nil t is the built-in ones.
+func (t *Templates) With(overrides ...frrconf.Source) (*Templates, error) {
+	set, err := t.orBuiltIn().Clone()
 	if err != nil {
 		return nil, err
 	}
@@ -45,13 +50,16 @@ func ParseTemplates(overrides ...frrconf.Source) (*Templates, error) {
 	return &Templates{set}, nil
 }
 
-func (t *Templates) execute(d *data) ([]byte, error) {
-	set := builtIn()
-	if t != nil {
-		set = t.set
+func (t *Templates) orBuiltIn() *template.Template {
+	if t == nil {
+		return builtIn()
 	}
+	return t.set
+}
+
+func (t *Templates) execute(d *data) ([]byte, error) {
 	var output limitedBuffer
-	if err := set.ExecuteTemplate(&output, templates.Main, d); err != nil {
+	if err := t.orBuiltIn().ExecuteTemplate(&output, templates.Main, d); err != nil {
 		return nil, err
 	}
 	text := output.text[:0]

@@ -27,6 +27,9 @@ type Options struct {
 	StateDir string // if it cannot be written, the run warns and goes on
 	Log      *slog.Logger
 	Daemon   string // if set, only this daemon's config is compared and changed
+	Origin   string // what history calls the run, such as "reload frr.conf"
+	// Exact forbids any command beyond the first plan. If FRR needs more, the earlier config is put back.
+	Exact bool
 }
 
 // Run is sole access to one FRR, from Begin to Close.
@@ -38,6 +41,8 @@ type Run struct {
 	options Options
 	lock    *flock.Flock
 	store   store
+	// supersedes is set if the run may go ahead of a change that awaits confirmation.
+	supersedes bool
 }
 
 // Result is what a run did.
@@ -135,13 +140,16 @@ func (r *Run) plan(state *frr.State, desired *frrconf.Config) (diffengine.Plan, 
 
 // Apply makes FRR equal to desired. If FRR refuses a line, the error is a *RefusedError.
 // The result holds whatever the error.
-func (r *Run) Apply(ctx context.Context, desired *frrconf.Config) (Result, error) {
-	var result Result
+func (r *Run) Apply(ctx context.Context, desired *frrconf.Config) (result Result, err error) {
 	plan, absent := r.plan(r.Before, desired)
 	known := r.store.unsettled()
 	if plan, result.Absent = without(plan, known), absent; plan.Empty() {
 		return result, nil
 	}
+	if err := r.Unconfirmed(); err != nil {
+		return result, err
+	}
+	defer func() { r.record(result.Sent, err) }()
 	if slices.ContainsFunc(plan.Commands, func(c diffengine.Command) bool { return c.Old != "" }) {
 		var err error
 		if result.Backup, err = r.store.backUp(r.Before.Text); err != nil {
@@ -171,6 +179,7 @@ func (r *Run) Apply(ctx context.Context, desired *frrconf.Config) (Result, error
 
 func (r *Run) restore(ctx context.Context) error {
 	r.options.Log.Info("putting the earlier config back")
+	r.options.Exact = false
 	state, err := r.read(ctx)
 	if err != nil {
 		return err

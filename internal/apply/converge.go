@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"maps"
 	"slices"
 
 	"github.com/novaroute/novaroute/diffengine"
@@ -27,6 +28,10 @@ func (r *Run) converge(ctx context.Context, state *frr.State, desired *frrconf.C
 	var end ending
 	refused := map[string]frr.Refusal{}
 	for pass := 1; !plan.Empty() && pass <= maxPasses; pass++ {
+		if r.options.Exact && pass > 1 {
+			end.refusals = slices.Collect(maps.Values(refused))
+			return end, fmt.Errorf("FRR needs more than the saved commands, such as %q", frrconf.Mask(plan.Commands[0].String()))
+		}
 		r.logPlan(ctx, plan)
 		refusals, err := r.client.Apply(ctx, plan)
 		end.sent.Commands = append(end.sent.Commands, plan.Commands...)

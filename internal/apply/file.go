@@ -25,23 +25,29 @@ func ReadFile(path string) (frrconf.Source, error) {
 	if len(bytes.TrimSpace(text)) == 0 {
 		return frrconf.Source{}, fmt.Errorf("%s is empty", path)
 	}
+	file := frrconf.Source{Name: path, Text: text}
+	return file, RefuseMask(file)
+}
+
+// RefuseMask returns an error if a config has a masked secret, which must not reach FRR.
+func RefuseMask(file frrconf.Source) error {
 	number := 0
-	for line := range bytes.Lines(text) {
+	for line := range bytes.Lines(file.Text) {
 		number++
 		if start := bytes.TrimSpace(line); frrconf.Masked(string(line)) && start[0] != '!' && start[0] != '#' {
-			return frrconf.Source{}, fmt.Errorf("%s:%d: the line has a masked secret in place of the real one", path, number)
+			return fmt.Errorf("%s:%d: the line has a masked secret in place of the real one", file.Name, number)
 		}
 	}
-	return frrconf.Source{Name: path, Text: text}, nil
+	return nil
 }
 
 // Desired parses a file for the FRR that runs a config. The file takes over how that FRR was
 // started, unless it says otherwise: its profile, and the VRFs that are network namespaces.
-func Desired(running *frrconf.Config, file frrconf.Source) (*frrconf.Config, error) {
+func Desired(running *frrconf.Config, files ...frrconf.Source) (*frrconf.Config, error) {
 	started := running.Filter(func(blocks []string, line *frrconf.Line) bool {
 		return line.Key() == "frr defaults" || line.Key() == "netns"
 	})
-	return frrconf.Parse(running.Version(), frrconf.Source{Name: "running", Text: []byte(started.String())}, file)
+	return frrconf.Parse(running.Version(), append([]frrconf.Source{{Name: "running", Text: []byte(started.String())}}, files...)...)
 }
 
 // CheckSyntax returns an error with each line of a file that FRR cannot parse. Only if some are outside

@@ -28,13 +28,18 @@ func (e exitError) Error() string { return fmt.Sprintf("exit status %d", e.statu
 // Main runs the command for a program's arguments, its own name first, and returns the exit status.
 func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := &cobra.Command{
-		Use:           "novaroute",
-		Short:         "Render, compare and apply FRR configs",
+		Use:   "novaroute",
+		Short: "Render, compare and apply FRR configs",
+		Example: `  novaroute render -f intents.yaml --dry-run     print the frr.conf of some intents
+  novaroute diff -f intents.yaml                 show what that would change on the running FRR
+  novaroute apply -f intents.yaml                show it, ask, and make the change
+  novaroute rollback                             take the last change back`,
 		Version:       version.String(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(reloadCommand())
+	root.AddCommand(renderCommand(), diffCommand(), applyCommand(), confirmCommand(), watchCommand(),
+		historyCommand(), rollbackCommand(), reloadCommand(), goldenCommand(), templatesCommand())
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

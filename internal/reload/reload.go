@@ -74,7 +74,7 @@ func Reload(ctx context.Context, o Options) error {
 	}
 	client := o.client()
 	defer func() { _ = client.Close() }()
-	run, err := apply.Begin(ctx, client, apply.Options{StateDir: o.StateDir, Log: o.Log, Daemon: o.Daemon})
+	run, err := apply.Begin(ctx, client, apply.Options{StateDir: o.StateDir, Log: o.Log, Daemon: o.Daemon, Origin: "reload " + o.File})
 	if err != nil {
 		return err
 	}

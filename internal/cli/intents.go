@@ -1,0 +1,111 @@
+package cli
+
+import (
+	"errors"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/apply"
+	"github.com/novaroute/novaroute/internal/config"
+	"github.com/novaroute/novaroute/internal/textfile"
+	"github.com/novaroute/novaroute/render"
+)
+
+// setting holds the flags that give intents the surroundings that they have in an agent.
+type setting struct{ config, base, templates string }
+
+func (s *setting) addFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&s.config, "config", "", "an agent's config `file`: its policy, settings, base config and templates apply")
+	flags.StringVar(&s.base, "base", "", "hand-written frr.conf `file` to merge in")
+	flags.StringVar(&s.templates, "templates", "", "`folder` of *.tmpl files that override the built-in ones")
+	_ = cmd.MarkFlagFilename("config", "json", "yaml", "yml")
+	_ = cmd.MarkFlagDirname("templates")
+}
+
+// load returns an empty config, whose policy allows everything, if no flag is given.
+func (s setting) load(warnings io.Writer) (c *config.Config, err error) {
+	c = new(config.Config)
+	if s.config != "" {
+		if c, err = config.LoadForPreview(s.config, os.LookupEnv); err != nil {
+			return nil, err
+		}
+	}
+	for _, warning := range c.Warnings {
+		warn(warnings, warning)
+	}
+	if s.base != "" {
+		if c.Render.Base, err = config.ReadBase(s.base); err != nil {
+			return nil, err
+		}
+	}
+	if s.templates != "" {
+		c.Render.Templates, err = config.ReadTemplates(s.templates)
+	}
+	return c, err
+}
+
+// intentFile is the flag -f, and those that go with it.
+type intentFile struct {
+	path string
+	setting
+}
+
+func (f *intentFile) addFlags(cmd *cobra.Command) {
+	cmd.Flags().StringVarP(&f.path, "file", "f", "", "intent `file`, YAML or JSON; - is standard input")
+	_ = cmd.MarkFlagFilename("file", "json", "yaml", "yml")
+	f.setting.addFlags(cmd)
+}
+
+// check refuses flags that would be ignored.
+func (f *intentFile) check() error {
+	if f.path == "" && f.setting != (setting{}) {
+		return errors.New("--config, --base and --templates go with -f")
+	}
+	return nil
+}
+
+// render refuses masked secrets if the result is for a router, and not only to be shown.
+func (f *intentFile) render(cmd *cobra.Command, forRouter bool) (*render.Result, error) {
+	c, err := f.load(cmd.ErrOrStderr())
+	if err != nil {
+		return nil, err
+	}
+	snapshot, err := intents.ReadFile(f.path, intents.FileOptions{
+		Base: c.Intents,
+		Read: func(path string) ([]byte, error) { return readInput(cmd, path) },
+		Admit: func(node *intents.Node, store *intents.Store, entry intents.Entry) error {
+			if peer, ok := entry.Intent.(*intents.Peer); ok && forRouter && frrconf.Masked(string(peer.Password)) {
+				return &intents.FieldError{Field: "password", Message: "is the mask, and not the real password"}
+			}
+			return c.Policy.Admit(node, store, entry)
+		},
+	})
+	if err != nil {
+		return nil, err
+	}
+	result, err := render.Render(snapshot, c.Render)
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range result.Notes() {
+		warn(cmd.ErrOrStderr(), note)
+	}
+	for _, source := range result.Sources {
+		if err := apply.RefuseMask(source); err != nil && forRouter {
+			return nil, err
+		}
+	}
+	return result, nil
+}
+
+func readInput(cmd *cobra.Command, path string) ([]byte, error) {
+	if path == "-" {
+		return textfile.ReadFrom("standard input", cmd.InOrStdin())
+	}
+	return textfile.Read(path)
+}

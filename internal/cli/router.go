@@ -1,0 +1,83 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novaroute/novaroute/diffengine"
+	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/apply"
+	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/paint"
+	"github.com/novaroute/novaroute/internal/reload"
+)
+
+// router holds the flags that say which FRR is meant.
+type router struct{ socketDir, stateDir string }
+
+func (r *router) addFlags(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&r.socketDir, "vty-socket", frr.DefaultSocketDir, "`folder` of the FRR daemons' sockets")
+	cmd.Flags().StringVar(&r.stateDir, "state-dir", apply.DefaultStateDir, "`folder` for history and backups")
+	_ = cmd.MarkFlagDirname("vty-socket")
+	_ = cmd.MarkFlagDirname("state-dir")
+}
+
+func (r router) client() *frr.Client { return frr.New(frr.Options{SocketDir: r.socketDir}) }
+
+// use gives work sole access to the router.
+func (r router) use(cmd *cobra.Command, doing string, options apply.Options, work func(*apply.Run) error) error {
+	defer paint.Progress(cmd.ErrOrStderr(), doing)()
+	client := r.client()
+	defer client.Close()
+	log, closeLog := reload.NewLog(slog.LevelWarn, cmd.ErrOrStderr(), false)
+	defer closeLog()
+	options.StateDir, options.Log = r.stateDir, log
+	run, err := apply.Begin(cmd.Context(), client, options)
+	if err != nil {
+		return err
+	}
+	defer run.Close()
+	return work(run)
+}
+
+// proposal is a change that can be shown, saved or sent.
+type proposal struct {
+	running, desired *frrconf.Config
+	plan             diffengine.Plan
+	// idle lists the daemons that the desired config has lines for, and that do not run.
+	idle []string
+}
+
+func propose(ctx context.Context, run *apply.Run, sources []frrconf.Source) (proposal, error) {
+	p := proposal{running: run.Before.Config}
+	var err error
+	if p.desired, err = apply.Desired(p.running, sources...); err != nil {
+		return p, err
+	}
+	for _, source := range sources {
+		if err := apply.CheckSyntax(ctx, "vtysh", source, p.desired); err != nil {
+			return p, err
+		}
+	}
+	for _, line := range p.desired.All() {
+		if daemons := line.Daemons(); len(daemons) > 0 && !slices.ContainsFunc(daemons, run.Before.Runs) && !slices.Contains(p.idle, daemons[0]) {
+			p.idle = append(p.idle, daemons[0])
+		}
+	}
+	p.plan = run.Plan(p.desired)
+	return p, nil
+}
+
+func (p proposal) impact() diffengine.Impact { return diffengine.Assess(p.running, p.desired, p.plan) }
+
+// show prints the diff, and below it the impact.
+func (p proposal) show(w io.Writer, showSecrets bool) error {
+	painter := paint.For(w)
+	_, err := fmt.Fprintf(w, "%s\n%s", painter.Diff(diffengine.Unified(p.running, p.desired, showSecrets)), painter.Impact(p.impact().String()))
+	return err
+}
