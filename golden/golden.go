@@ -15,6 +15,7 @@
 package golden
 
 import (
+	"bytes"
 	"slices"
 	"strings"
 
@@ -88,7 +89,7 @@ func Run(path string, options Options) (*Result, error) {
 	}
 	made := pins(result.Outcomes, after.rendered.Notes())
 	inputs := slices.DeleteFunc(slices.Clone(s.Files), isPinned)
-	result.Mismatch = mismatch(path, slices.DeleteFunc(s.Files, func(f txtar.File) bool { return !isPinned(f) }), made)
+	result.Mismatch = mismatch(path, s.Files, made)
 	result.Updated = txtar.Format(&txtar.Archive{Comment: s.Comment, Files: append(inputs, made...)})
 	return result, nil
 }
@@ -119,7 +120,7 @@ func isPinned(part txtar.File) bool {
 	return slices.Contains(pinnedParts, name)
 }
 
-// pins returns the parts to pin: one for all releases where they agree.
+// pins returns the parts to pin.
 func pins(outcomes []Outcome, notes []string) (parts []txtar.File) {
 	var held string
 	for _, note := range notes {
@@ -127,16 +128,19 @@ func pins(outcomes []Outcome, notes []string) (parts []txtar.File) {
 	}
 	for i, name := range pinnedParts {
 		var each []txtar.File
-		agree := true
 		for _, o := range outcomes {
 			text := []string{frrconf.Mask(o.After), frrconf.Mask(o.Plan.String()), held + o.Impact.String()}[i]
 			each = append(each, txtar.File{Name: name + " " + o.Version.String(), Data: []byte(text)})
-			agree = agree && text == string(each[0].Data)
 		}
-		if agree {
-			each = []txtar.File{{Name: name, Data: each[0].Data}}
-		}
-		parts = append(parts, each...)
+		parts = append(parts, joined(name, each)...)
 	}
 	return parts
+}
+
+// joined makes one part of those of the releases, if they agree.
+func joined(name string, each []txtar.File) []txtar.File {
+	if slices.ContainsFunc(each, func(part txtar.File) bool { return !bytes.Equal(part.Data, each[0].Data) }) {
+		return each
+	}
+	return []txtar.File{{Name: name, Data: each[0].Data}}
 }

@@ -7,44 +7,51 @@ import (
 
 	"github.com/rogpeppe/go-internal/txtar"
 	"github.com/sergi/go-diff/diffmatchpatch"
+
+	"github.com/novaroute/novaroute/frrconf"
 )
 
 // contextLines are shown on each side of a difference.
 const contextLines = 3
 
-// mismatch returns a diff for each part that is not as pinned.
+// mismatch returns a diff for each part that is not as pinned: one for all releases where it is the same.
 func mismatch(path string, pinned, made []txtar.File) string {
 	var out strings.Builder
-	var names []string
-	for _, part := range slices.Concat(made, pinned) {
-		if slices.Contains(names, part.Name) {
-			continue
+	for _, name := range pinnedParts {
+		var diffs []txtar.File
+		for _, v := range releases {
+			diff := lineDiff(textOf(pinned, name, v), textOf(made, name, v))
+			diffs = append(diffs, txtar.File{Name: name + " " + v.String(), Data: []byte(diff)})
 		}
-		names = append(names, part.Name)
-		was, isPinned := textOf(pinned, part.Name)
-		if now, isMade := textOf(made, part.Name); was != now || isPinned != isMade {
-			fmt.Fprintf(&out, "--- %s: %s, pinned\n+++ %s: %s, now\n%s", path, part.Name, path, part.Name, lineDiff(was, now))
+		for _, diff := range joined(name, diffs) {
+			if len(diff.Data) > 0 {
+				fmt.Fprintf(&out, "--- %s: %s, pinned\n+++ %[1]s: %[2]s, now\n%[3]s", path, diff.Name, diff.Data)
+			}
 		}
 	}
 	return out.String()
 }
 
 // textOf leaves out what editors add or take away unasked: blank lines, and spaces at a line's end.
-func textOf(parts []txtar.File, name string) (text string, found bool) {
-	at := slices.IndexFunc(parts, func(part txtar.File) bool { return part.Name == name })
-	if at < 0 {
-		return "", false
-	}
+func textOf(parts []txtar.File, name string, v frrconf.Version) string {
 	var out strings.Builder
-	for line := range strings.Lines(string(parts[at].Data)) {
-		if line = strings.TrimRight(line, " \t\n"); line != "" {
-			out.WriteString(line + "\n")
+	for _, part := range parts {
+		if part.Name != name && part.Name != name+" "+v.String() {
+			continue
+		}
+		for line := range strings.Lines(string(part.Data)) {
+			if line = strings.TrimRight(line, " \t\n"); line != "" {
+				out.WriteString(line + "\n")
+			}
 		}
 	}
-	return out.String(), true
+	return out.String()
 }
 
 func lineDiff(was, now string) string {
+	if was == now {
+		return ""
+	}
 	differ := diffmatchpatch.New()
 	a, b, lines := differ.DiffLinesToRunes(was, now)
 	runs := differ.DiffCharsToLines(differ.DiffMainRunes(a, b, false), lines)

@@ -100,7 +100,7 @@ func runScenarios(cmd *cobra.Command, paths []string, options golden.Options, up
 	case update:
 		say(cmd, "%s, %d updated.", all, differ)
 	case differ > 0:
-		return exitError{1, fmt.Errorf("%d of %s no longer as pinned: if that is meant, run with --update", differ, all)}
+		return exitError{1, fmt.Errorf("%s, %d not as pinned: if that is meant, run with --update", all, differ)}
 	default:
 		say(cmd, "%s, all as pinned.", all)
 	}
