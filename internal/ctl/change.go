@@ -1,0 +1,221 @@
+package ctl
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/reflect/protoregistry"
+
+	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/internal/ctl/remote"
+)
+
+// A change is one request to the agent, and what is needed to speak of it in the user's terms.
+type change struct {
+	request proto.Message
+	owner   string
+	// title is such as "advertise 192.0.2.1/32".
+	title string
+	// place is the file and line that it came from, and entryPlace that of an entry in a batch.
+	place      string
+	entryPlace func(index int) string
+	// options are the flags that it came from.
+	options []option
+}
+
+func (s *settings) addChangeFlags(command *cobra.Command) {
+	flags := command.Flags()
+	flags.BoolVar(&s.dryRun, "dry-run", false, "show what would happen, and change nothing")
+	flags.BoolVar(&s.showSecrets, "show-secrets", false, "show passwords in a dry run; needs admin's token")
+	flags.StringToStringVar(&s.tokenFiles, "token-files", nil, "a `list` of OWNER=FILE, where more than one owner's token is needed")
+	flags.Lookup("token-files").DefValue = ""
+	s.addFormatFlag(command)
+}
+
+// sign puts the owner and its token into a request. A token that it has already stays.
+func (s *settings) sign(request proto.Message, owner string) error {
+	m := request.ProtoReflect()
+	m.Set(fieldOf(m, "owner"), protoreflect.ValueOfString(validUTF8(owner)))
+	if m.Has(fieldOf(m, "token")) && owner != "" {
+		return nil
+	}
+	token, err := s.tokenOf(owner)
+	m.Set(fieldOf(m, "token"), protoreflect.ValueOfString(validUTF8(token)))
+	return err
+}
+
+var (
+	entryPattern = regexp.MustCompile(`entries\[(\d+)\](\.?)`)
+	fieldPattern = regexp.MustCompile(`^(?:\w+\.)?(\w+)(?:\[\d+\])?: `)
+)
+
+// locate has the reasons of a refusal name the file and line, or the flag, at fault.
+func (c change) locate(err error) error {
+	var refusal *remote.Refusal
+	if !errors.As(err, &refusal) {
+		return err
+	}
+	located := &remote.Refusal{Code: refusal.Code}
+	for _, reason := range refusal.Reasons {
+		located.Reasons = append(located.Reasons, c.locateReason(reason))
+	}
+	return located
+}
+
+func (c change) locateReason(reason string) string {
+	if c.entryPlace != nil && strings.HasPrefix(reason, "entries[") {
+		entries := c.request.(interface{ GetEntries() []*pb.PrefixEntry }).GetEntries()
+		return entryPattern.ReplaceAllStringFunc(reason, func(entry string) string {
+			match := entryPattern.FindStringSubmatch(entry)
+			if index, err := strconv.Atoi(match[1]); err == nil && index < len(entries) {
+				return c.entryPlace(index) + strings.Replace(match[2], ".", ": ", 1)
+			}
+			return entry
+		})
+	}
+	if c.place != "" {
+		return c.place + ": " + c.title + ": " + reason
+	}
+	if match := fieldPattern.FindStringSubmatch(reason); match != nil {
+		if i := slices.IndexFunc(c.options, func(o option) bool { return o.name() == match[1] }); i >= 0 {
+			return reason + "; see --" + c.options[i].flag
+		}
+	}
+	return reason
+}
+
+// A sender makes changes over one connection.
+type sender struct {
+	*settings
+	command *cobra.Command
+	agent   *remote.Agent
+	// sessions holds the registrations of this connection, and owners all that have changed something.
+	sessions map[string]*pb.RegisterResponse
+	owners   []string
+}
+
+func (s *settings) withSender(command *cobra.Command, use func(*sender) error) error {
+	if s.showSecrets && !s.dryRun {
+		return remote.Usage(command, "--show-secrets goes with --dry-run")
+	}
+	return s.withAgent(func(agent *remote.Agent) error {
+		x := &sender{settings: s, command: command, agent: agent, sessions: map[string]*pb.RegisterResponse{}}
+		defer x.mentionReviews()
+		return use(x)
+	})
+}
+
+// makeOne is the whole of a command that makes one change.
+func (s *settings) makeOne(command *cobra.Command, c change) error {
+	if err := s.sign(c.request, c.owner); err != nil {
+		return err
+	}
+	return s.withSender(command, func(x *sender) error {
+		if !s.dryRun {
+			return x.make(c)
+		}
+		plan, err := x.suppose([]change{c})
+		if err != nil {
+			return c.locate(err)
+		}
+		return s.show(command, dryRunView(command, plan))
+	})
+}
+
+// make sends a change, and says what came of it.
+func (x *sender) make(c change) error {
+	response, err := x.send(x.command.Context(), c)
+	if err != nil {
+		return c.locate(err)
+	}
+	if _, isRegister := c.request.(*pb.RegisterRequest); !isRegister && !slices.Contains(x.owners, c.owner) {
+		x.owners = append(x.owners, c.owner)
+	}
+	return x.show(x.command, view{message: response, print: func(w io.Writer) { fmt.Fprintf(w, "ok: %s%s\n", c.title, outcome(response)) }})
+}
+
+// send registers only when the agent asks for it, so that it never takes over a running program's session.
+func (x *sender) send(ctx context.Context, c change) (proto.Message, error) {
+	if m, isRegister := c.request.(*pb.RegisterRequest); isRegister {
+		return x.register(ctx, m)
+	}
+	response, err := x.invoke(ctx, c.request)
+	if remote.NotRegistered(err) {
+		token := c.request.(interface{ GetToken() string }).GetToken()
+		// If another client has registered meanwhile, that serves as well.
+		if _, err = x.register(ctx, &pb.RegisterRequest{Owner: c.owner, Token: token}); err == nil || status.Code(err) == codes.AlreadyExists {
+			response, err = x.invoke(ctx, c.request)
+		}
+	}
+	if _, isDeregister := c.request.(*pb.DeregisterRequest); isDeregister && err == nil {
+		delete(x.sessions, c.owner)
+	}
+	return response, err
+}
+
+func (x *sender) register(ctx context.Context, request *pb.RegisterRequest) (*pb.RegisterResponse, error) {
+	response, err := x.agent.Register(ctx, request)
+	if own := x.sessions[request.Owner]; own != nil && status.Code(err) == codes.AlreadyExists {
+		return own, nil
+	}
+	if err == nil {
+		x.sessions[request.Owner] = response
+	}
+	return response, err
+}
+
+// invoke makes the call that takes a request of this type.
+func (x *sender) invoke(ctx context.Context, request proto.Message) (proto.Message, error) {
+	service := pb.File_v1_novaroute_proto.Services().ByName("RouteControl")
+	method := service.Methods().ByName(protoreflect.Name(strings.TrimSuffix(string(proto.MessageName(request).Name()), "Request")))
+	output, err := protoregistry.GlobalTypes.FindMessageByName(method.Output().FullName())
+	if err != nil {
+		return nil, err
+	}
+	response := output.New().Interface()
+	return response, x.agent.Invoke(ctx, fmt.Sprintf("/%s/%s", service.FullName(), method.Name()), request, response)
+}
+
+// outcome is what a response adds to "ok".
+func outcome(response proto.Message) string {
+	switch m := response.(type) {
+	case *pb.RegisterResponse:
+		return fmt.Sprintf("\nsession:  %s\nprefixes: %s\npeers:    %s", m.SessionId, orDash(strings.Join(m.CurrentPrefixes, ", ")), orDash(strings.Join(m.CurrentPeers, ", ")))
+	case *pb.ConfigureBGPResponse:
+		if m.PreviousAs != 0 {
+			return fmt.Sprintf(" (before: AS %d, router id %s)", m.PreviousAs, orDash(m.PreviousRouterId))
+		}
+	case *pb.BatchResponse:
+		if !m.Changed {
+			return " (nothing changed)"
+		}
+		return fmt.Sprintf(" (%d added, %d replaced, %d removed)", m.Added, m.Replaced, m.Removed)
+	}
+	return ""
+}
+
+// mentionReviews keeps "ok" from being taken for "in force".
+func (x *sender) mentionReviews() {
+	out := x.command.OutOrStdout()
+	if x.format != formatTable {
+		out = x.command.ErrOrStderr()
+	}
+	for _, owner := range x.owners {
+		if plan, err := x.agent.Diff(x.command.Context(), &pb.DiffRequest{OwnerFilter: owner}); err != nil {
+			warn(x.command, "whether %s's changes wait for review is not known: %v", owner, err)
+		} else if plan.Id != "" {
+			fmt.Fprintf(out, "What %s has changed waits for review: see \"novaroutectl diff --owner %[1]s\".\n", owner)
+		}
+	}
+}

@@ -1,0 +1,111 @@
+package ctl
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/internal/ctl/remote"
+)
+
+func (s *settings) explainCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "explain PREFIX|ADDRESS",
+		Short: "Say why a prefix works, or where it stops",
+		Long: `Follow a prefix from the owner that asked for it, through policy, review, gates, the rendered
+lines and FRR, to the peers and the kernel, and name the first step that fails. An address
+stands for the longest prefix that holds it.`,
+		Example: examples("explain 192.0.2.10\nexplain 198.51.100.0/24 -o json"),
+		Args:    oneArg("one prefix or address"),
+	}
+	request := &pb.ExplainRequest{}
+	addOptions(command, request, []option{{"vrf", "vrf", vrfHelp}})
+	return s.readCommand(command, func(ctx context.Context, agent *remote.Agent, args []string) (view, error) {
+		request.Prefix = validUTF8(args[0])
+		m, err := agent.Explain(ctx, request)
+		return view{message: m, print: func(w io.Writer) { printExplanation(w, m) }}, err
+	})
+}
+
+func printExplanation(w io.Writer, m *pb.ExplainResponse) {
+	const margin = 19
+	fmt.Fprintln(w, m.Prefix)
+	for _, step := range m.Steps {
+		details := strings.Join(step.Details, "\n"+strings.Repeat(" ", margin))
+		fmt.Fprintln(w, strings.TrimRight(fmt.Sprintf("  %-8s%-9s%s", step.Name, step.Result, details), " "))
+	}
+	if m.FirstFailure == "" {
+		fmt.Fprintln(w, "No step fails.")
+	} else {
+		fmt.Fprintf(w, "First step that fails: %s\n", m.FirstFailure)
+	}
+}
+
+func (s *settings) fibCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "fib",
+		Short: "Show where the kernel's routes differ from FRR's",
+		Long: `Show the routes that are missing from the kernel, left over from FRR, different, or shadowed by
+another writer, with what to do about each.
+
+--prune, which is admin's, deletes left-over routes of FRR's own protocols. It spares those
+that a graceful restart holds, and never touches another writer's.`,
+		Example: examples("fib\nfib --prune --dry-run --token-file /etc/novaroute/admin.token"),
+	}
+	prune := command.Flags().Bool("prune", false, "delete left-over routes of FRR's")
+	command.Flags().BoolVar(&s.dryRun, "dry-run", false, "with --prune, only list what would be deleted")
+	s.readCommand(command, func(ctx context.Context, agent *remote.Agent, _ []string) (view, error) {
+		if *prune {
+			return s.prune(ctx, agent)
+		}
+		m, err := agent.GetFIB(ctx, &pb.GetFIBRequest{})
+		return view{message: m, print: func(w io.Writer) { printAudit(w, m) }}, err
+	})
+	command.MarkFlagsMutuallyExclusive("prune", "watch")
+	return command
+}
+
+func printAudit(w io.Writer, m *pb.GetFIBResponse) {
+	type row = *pb.FIBMismatch
+	switch {
+	case m.OffReason != "":
+		fmt.Fprintln(w, "The audit is off:", m.OffReason)
+	case len(m.Mismatches) == 0:
+		fmt.Fprintln(w, "The kernel's routes agree with FRR's.")
+	default:
+		printTable(w, m.Mismatches, []column[row]{
+			{"PREFIX", func(r row) any { return r.Prefix }},
+			{"KIND", func(r row) any { return r.Kind }},
+			{"WRITER", func(r row) any { return r.Protocol }},
+			{"SINCE", func(r row) any { return timeText(r.SinceUnix) }},
+		})
+		for _, mismatch := range m.Mismatches {
+			fmt.Fprintf(w, "\n%s\n%s", mismatch.Detail, when(mismatch.Advice != "", "  "+mismatch.Advice+"\n"))
+		}
+	}
+}
+
+func (s *settings) prune(ctx context.Context, agent *remote.Agent) (view, error) {
+	request := &pb.PruneFIBRequest{DryRun: s.dryRun}
+	if err := s.sign(request, s.ownerFor(true)); err != nil {
+		return view{}, err
+	}
+	m, err := agent.PruneFIB(ctx, request)
+	v := view{message: m, print: func(w io.Writer) {
+		for _, route := range m.Pruned {
+			fmt.Fprintf(w, "%s %s (%s)\n", map[bool]string{true: "would delete", false: "deleted"}[s.dryRun], route.Prefix, route.Protocol)
+		}
+		if len(m.Pruned)+len(m.Errors) == 0 {
+			fmt.Fprintln(w, "No route is left over.")
+		}
+	}}
+	if len(m.GetErrors()) > 0 {
+		v.verdict = errors.New("some routes could not be deleted:\n" + strings.Join(m.Errors, "\n"))
+	}
+	return v, err
+}

@@ -1,0 +1,57 @@
+package ctl
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/textfile"
+)
+
+// An input is the file of -f.
+type input struct {
+	name string
+	text []byte
+}
+
+// addFileFlag adds -f, and returns what reads it.
+func addFileFlag(command *cobra.Command) func() (input, error) {
+	path := command.Flags().StringP("file", "f", "", "the `file` to read, or - for standard input")
+	require(command, "file")
+	return func() (in input, err error) {
+		if in.name = *path; in.name == "-" {
+			in.name = "stdin"
+			in.text, err = textfile.ReadFrom(in.name, command.InOrStdin())
+		} else {
+			in.text, err = textfile.Read(in.name)
+		}
+		return in, err
+	}
+}
+
+// firstLine returns the first line that is more than a comment.
+func (in input) firstLine() string {
+	for line := range strings.Lines(string(in.text)) {
+		if line = withoutComment(line); line != "" {
+			return line
+		}
+	}
+	return ""
+}
+
+func withoutComment(line string) string {
+	line, _, _ = strings.Cut(line, "#")
+	return strings.TrimSpace(line)
+}
+
+// placeOf returns "file:line" for a field of a document that has no faults there.
+func placeOf(document *intents.Document, field string) string {
+	for _, fault := range intents.Faults("", document.Err(&intents.FieldError{Field: field})) {
+		if fault.Field == field {
+			return fmt.Sprintf("%s:%d", fault.File, fault.Line)
+		}
+	}
+	return field
+}

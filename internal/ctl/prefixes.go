@@ -1,0 +1,145 @@
+package ctl
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/intents"
+)
+
+var (
+	prefixOption = option{"prefix", "prefix", "a prefix, or a `list` of them, which is all or nothing"}
+	sourceOption = option{"source", "source", "the `name` of the source: loopback, default, bgp, allocator, cli or vip"}
+
+	entryKeyOptions = []option{{"protocol", "protocol", "the `name` of the protocol, bgp or ospf (default bgp)"}, {"vrf", "vrf", vrfHelp}}
+	entryOptions    = slices.Concat(entryKeyOptions, []option{
+		{"local-pref", "attributes.local_preference", "the local preference, a `number`"},
+		{"med", "attributes.med", "the multi-exit discriminator, a `number`"},
+		{"communities", "attributes.communities", "a `list` such as 65001:100,no-export"},
+		{"large-communities", "attributes.large_communities", "a `list` such as 65001:1:100"},
+		{"next-hop", "attributes.next_hop", "the `address` that peers are to use"},
+		{"as-path-prepend", "attributes.as_path_prepend", "how many more `times` external peers see the local AS"},
+		{"peers", "peers", "a `list` of the peers that get it, by address or interface; by default all"},
+		{"areas", "areas", "a `list` of the areas that get it; by default all"},
+		{"path-preference", "path_preference", "among entries for one prefix, the higher `number` wins"},
+		{"source-preference", "source_preference", "at equal path preference, the higher `number` wins"},
+		{"distance", "distance", "at equal preferences, the lower `number` wins"},
+		{"require-installed", "require_installed", "advertise it only while zebra has a route for it installed"},
+	})
+)
+
+var prefixActions = []action{{
+	name:  "advertise",
+	short: "Advertise prefixes, or replace their attributes",
+	long:  "Advertise prefixes, or replace their attributes whole: a flag that is left out is unset in FRR.",
+	example: `advertise --prefix 192.0.2.10/32 --med 50 --communities 65001:100
+advertise --prefix 192.0.2.10/32,2001:db8::10/128 --source vip --dry-run
+advertise --prefix 198.51.100.0/24 --protocol ospf`,
+	request:  &pb.AdvertisePrefixRequest{Protocol: pb.Protocol_PROTOCOL_BGP},
+	options:  slices.Concat([]option{prefixOption, sourceOption}, entryOptions),
+	required: []string{"prefix"},
+	extend:   advertiseSeveral,
+}, {
+	name:     "withdraw",
+	short:    "Withdraw prefixes",
+	long:     "Withdraw prefixes. A single prefix that the owner does not hold is an error; in a list it is not.",
+	example:  "withdraw --prefix 192.0.2.10/32\nwithdraw --source vip --all",
+	request:  &pb.WithdrawPrefixRequest{Protocol: pb.Protocol_PROTOCOL_BGP},
+	options:  slices.Concat([]option{prefixOption, sourceOption}, entryKeyOptions),
+	required: []string{"prefix all"},
+	extend:   withdrawSeveral,
+}, {
+	name:    "add-route",
+	short:   "Add a static route, or replace it",
+	long:    "Add a static route by --via, --interface or both, or else a --blackhole. The owner's prefix policy applies.",
+	example: "add-route --prefix 198.51.100.0/24 --via 10.0.0.2\nadd-route --prefix 198.51.100.0/24 --blackhole",
+	request: &pb.AddRouteRequest{},
+	options: []option{
+		{"prefix", "prefix", "the `prefix` to route"},
+		{"via", "via", "the next hop's `address`"},
+		{"interface", "interface_name", "the `name` of the interface to leave by"},
+		{"blackhole", "blackhole", "drop the traffic"},
+		{"vrf", "vrf", vrfHelp},
+	},
+	required: []string{"prefix"},
+}, {
+	name:     "remove-route",
+	short:    "Remove a static route",
+	example:  "remove-route --prefix 198.51.100.0/24",
+	request:  &pb.RemoveRouteRequest{},
+	options:  []option{{"prefix", "prefix", "the route's `prefix`"}, {"vrf", "vrf", vrfHelp}},
+	required: []string{"prefix"},
+}}
+
+// prefixList takes the place of the flag --prefix, so that it can be a list, and be repeated.
+type prefixList struct {
+	fieldFlag
+	items []string
+}
+
+func (l *prefixList) Set(text string) error {
+	for _, item := range splitList(text) {
+		l.items = append(l.items, item)
+		if err := l.fieldFlag.Set(item); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func takePrefixList(command *cobra.Command) *prefixList {
+	flag := command.Flags().Lookup(prefixOption.flag)
+	list := &prefixList{fieldFlag: flag.Value.(fieldFlag)}
+	flag.Value = list
+	return list
+}
+
+// batch makes c a change of every prefix in the list, each like the model.
+func (l *prefixList) batch(command *cobra.Command, c *change, model *pb.AdvertisePrefixRequest) []*pb.PrefixEntry {
+	c.title = fmt.Sprintf("%s %d prefixes", command.Name(), len(l.items))
+	c.entryPlace = func(index int) string { return l.items[index] }
+	return entriesLike(model, l.items)
+}
+
+func entriesLike(m *pb.AdvertisePrefixRequest, prefixes []string) (entries []*pb.PrefixEntry) {
+	for _, prefix := range prefixes {
+		entries = append(entries, &pb.PrefixEntry{Prefix: validUTF8(prefix), Protocol: m.Protocol, Attributes: m.Attributes, Source: m.Source, Vrf: m.Vrf,
+			PathPreference: m.PathPreference, SourcePreference: m.SourcePreference, Distance: m.Distance,
+			Areas: m.Areas, Peers: m.Peers, RequireInstalled: m.RequireInstalled})
+	}
+	return entries
+}
+
+func advertiseSeveral(command *cobra.Command, request proto.Message) func(*change) error {
+	list := takePrefixList(command)
+	return func(c *change) error {
+		if len(list.items) > 1 {
+			c.request = &pb.AddPrefixesRequest{Entries: list.batch(command, c, request.(*pb.AdvertisePrefixRequest))}
+		}
+		return nil
+	}
+}
+
+func withdrawSeveral(command *cobra.Command, request proto.Message) func(*change) error {
+	list, all := takePrefixList(command), command.Flags().Bool("all", false, "every entry that the owner has of --source")
+	// These would seem to narrow --all, and do not.
+	command.MarkFlagsMutuallyExclusive("all", "protocol")
+	command.MarkFlagsMutuallyExclusive("all", "vrf")
+	return func(c *change) error {
+		switch m := request.(*pb.WithdrawPrefixRequest); {
+		case *all && m.Source == pb.Source_SOURCE_UNSPECIFIED:
+			return errors.New(`--all needs --source; prefixes advertised without one have the source "default"`)
+		case *all:
+			c.request, c.title = &pb.WithdrawPrefixesRequest{AllOfSource: m.Source}, "withdraw all of "+intents.Source(m.Source).String()
+		case len(list.items) > 1:
+			model := &pb.AdvertisePrefixRequest{Protocol: m.Protocol, Source: m.Source, Vrf: m.Vrf}
+			c.request = &pb.WithdrawPrefixesRequest{Entries: list.batch(command, c, model)}
+		}
+		return nil
+	}
+}
