@@ -95,8 +95,8 @@ spec:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             seccompProfile: {type: RuntimeDefault}
-            # FRR's sockets belong to a group whose number depends on its image.
-            capabilities: {drop: [ALL], add: [DAC_OVERRIDE]}
+            # FRR's sockets belong to its own user, and pruning deletes kernel routes.
+            capabilities: {drop: [ALL], add: [DAC_OVERRIDE, NET_ADMIN]}
           volumeMounts:
             - {name: config, mountPath: /etc/novaroute, readOnly: true}
             - {name: secrets, mountPath: /etc/novaroute-secrets, readOnly: true}

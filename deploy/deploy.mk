@@ -1,0 +1,31 @@
+DEB_ARCHS ?= amd64 arm64
+IMAGE_ARCH ?= $(shell go env GOARCH)
+IMAGE_REPOSITORY ?= ghcr.io/novaroute
+IMAGES ?= agent operator
+DIST ?= dist
+
+.PHONY: deb image deploy-tools generate-crd generate-manifests
+
+deb:
+	VERSION='$(VERSION)' LDFLAGS='$(LDFLAGS)' deploy/debian/build.sh '$(DIST)' $(DEB_ARCHS)
+
+image:
+	set -e; for target in $(IMAGES); do \
+		go run ./internal/packaging/mkimage --target $$target --arch $(IMAGE_ARCH) --ldflags '$(LDFLAGS)' \
+			--tag $(IMAGE_REPOSITORY)/novaroute-$$target:$(VERSION) \
+			--output '$(DIST)'/novaroute-$${target}_$(VERSION)_$(IMAGE_ARCH).tar; \
+	done
+
+test: deploy-tools
+
+deploy-tools:
+	set -e; for name in etcd promtool nfpm controller-gen helm kube-apiserver; do deploy/tool.sh $$name; done
+
+generate: generate-crd generate-manifests
+
+generate-crd:
+	deploy/generate.sh deepcopy >api/v1alpha1/deepcopy.part && mv api/v1alpha1/deepcopy.part api/v1alpha1/zz_generated.deepcopy.go
+	deploy/generate.sh crd >deploy/charts/novaroute-operator/files/crd.yaml
+
+generate-manifests:
+	deploy/generate.sh manifests >deploy/kubernetes/novaroute.yaml
