@@ -41,7 +41,13 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 	if err != nil {
 		return nil, err
 	}
-	a := &agent{alarm: reconcile.NewAlarm(), writer: newClient(cfg), watcher: newClient(cfg), reader: newClient(cfg)}
+	// Looks come several times a second, and starting a vtysh for each would take a whole core.
+	looking := frr.Options{SocketDir: cfg.FRR.SocketDir, Timeout: cfg.FRR.Timeout}
+	writing := looking
+	if cfg.FRR.Vtysh {
+		writing.Transport = frr.Vtysh
+	}
+	a := &agent{alarm: reconcile.NewAlarm(), writer: frr.New(writing), watcher: frr.New(looking), reader: frr.New(looking)}
 	a.Log, a.Journal, a.Metrics, a.Show = log, state, metrics.New(), a.reader.Show
 	a.Events = events.New(a.Metrics)
 	a.Ledger = ledger.Open(cfg, ledger.Options{Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, Wake: a.alarm.Ring},
@@ -63,14 +69,6 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 		Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, BackupDir: filepath.Join(cfg.StateDir, "agent-backups"),
 		ExclusiveFrom: a.exclusiveFrom(cfg, recall), RoutesChanged: a.Auditor.Recheck})
 	return a, nil
-}
-
-func newClient(cfg *config.Config) *frr.Client {
-	options := frr.Options{SocketDir: cfg.FRR.SocketDir, Timeout: cfg.FRR.Timeout}
-	if cfg.FRR.Vtysh {
-		options.Transport = frr.Vtysh
-	}
-	return frr.New(options)
 }
 
 // exclusiveFrom says what was recalled, and returns when foreign lines may first be removed.

@@ -33,18 +33,10 @@ router bgp 65001
 exit
 `
 
-func withSecondPeer(t *testing.T, node *lab.Router) *lab.Router {
-	t.Helper()
-	second := lab.Start(t, node.Version(), "zebra", "bgpd")
-	lab.Link(node, "eth1", []string{"10.0.1.1/24"}, second, "eth0", []string{"10.0.1.2/24"})
-	second.Load("router bgp 65003\n no bgp ebgp-requires-policy\n no bgp network import-check\n neighbor 10.0.1.1 remote-as 65001\n neighbor 10.0.1.1 timers connect 1\n")
-	return second
-}
-
 func TestHandWrittenConfigIsLeftAlone(t *testing.T) {
 	eachTransport(t, func(t *testing.T, v lab.Version, transport string) {
 		node, peer := agenttest.Pair(t, v, bgpOnly...)
-		theirs := withSecondPeer(t, node)
+		theirs := neighbor(t, node, 1, 65003)
 		node.Load(handWritten)
 		node.Run("ip", "address", "add", vip1, "dev", "lo")
 		session, found := theirs.AwaitBGPSession("10.0.1.1"), node.Running()
@@ -84,7 +76,7 @@ func TestHandWrittenConfigIsLeftAlone(t *testing.T) {
 func TestANeighborAddedByHandKeepsOurSettings(t *testing.T) {
 	eachVersion(t, func(t *testing.T, v lab.Version) {
 		a, _ := serving(t, v)
-		theirs := withSecondPeer(t, a.Router)
+		theirs := neighbor(t, a.Router, 1, 65003)
 		a.Router.Load("router bgp 65001\n neighbor 10.0.1.2 remote-as 65003\n address-family ipv4 unicast\n  neighbor 10.0.1.2 activate\n")
 		awaitTable(t, theirs, vip1, vip2, podCIDR)
 		session := theirs.AwaitBGPSession("10.0.1.1")
@@ -162,7 +154,7 @@ func TestExclusiveModeKeepsOnlyTheRenderAndTheBaseConfig(t *testing.T) {
 		node := lab.Start(t, v, bgpOnly...)
 		node.Load(handWritten)
 		base := filepath.Join(t.TempDir(), "base.conf")
-		must(t, os.WriteFile(base, []byte("\ufeffrouter bgp 65001\r\n\tneighbor 10.0.5.5 remote-as 65005\r\nvrf blue\r\n ip route 10.5.0.0/16 blackhole\r\n"), 0o600))
+		must(t, os.WriteFile(base, []byte("\ufeffrouter bgp 65001\r\n\tneighbor 10.0.5.5 remote-as 65005\r\nexit\r\nvrf blue\r\n ip route 10.5.0.0/16 blackhole\r\n"), 0o600))
 		a := agenttest.Start(t, node, withBGP, transport, fmt.Sprintf(`{"restart_grace_period": 0, "frr": {"exclusive": true, "base_config": %q}}`, base))
 		admin := a.Register("admin")
 		admin.Advertise(vip1)

@@ -21,8 +21,8 @@ import (
 // Together these keep a shutdown within the ten seconds that a supervisor commonly allows.
 const (
 	// finishTime lets a pass that is under way end, so that no plan is left half sent.
-	finishTime   = 2 * time.Second
-	withdrawTime = 6 * time.Second
+	finishTime   = time.Second
+	withdrawTime = 7 * time.Second
 	streamTime   = time.Second
 )
 
@@ -67,9 +67,7 @@ func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar
 	a.Ledger.Close()
 	stopReconciling()
 	if withdraw {
-		ctx, cancel := context.WithTimeout(context.Background(), withdrawTime)
-		defer cancel()
-		a.Reconciler.Withdraw(ctx)
+		a.Reconciler.Withdraw(withdrawTime)
 	}
 	a.stopServing(api)
 	return err

@@ -20,6 +20,7 @@ const (
 	// maxRounds lets a pass mend at once what one of its own removals took along.
 	maxRounds     = 2
 	resultApplied = "applied"
+	causeShutdown = "shutdown"
 )
 
 // A pass is one attempt to bring FRR to the intents.
@@ -30,7 +31,7 @@ type pass struct {
 	reasons map[string]string
 }
 
-// reconcile makes one pass. If narrow is not nil, it first changes what is to be brought about.
+// reconcile makes one pass. At shutdown, narrow first takes out what is to go.
 func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 	began := time.Now()
 	p := &pass{causes: r.Alarm.takeCauses()}
@@ -38,8 +39,9 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 	p.work = r.Ledger.Take(witness(state))
 	if p.causes = append(p.causes, p.work.Causes...); narrow != nil {
 		narrow(&p.work)
+		p.causes = append(p.causes, causeShutdown)
 	}
-	if slices.ContainsFunc(p.causes, func(c string) bool { return c == CauseFRR || c == ledger.CauseReassert || narrow != nil }) {
+	if slices.ContainsFunc(p.causes, func(c string) bool { return c == CauseFRR || c == ledger.CauseReassert || c == causeShutdown }) {
 		r.backoff = backoff{}
 	}
 	p.reasons = r.backoff.begin(began)
@@ -89,9 +91,8 @@ func (r *Reconciler) converge(ctx context.Context, p *pass, state *frr.State) er
 		}
 		left = diffengine.Diff(state.Config, t.config)
 		plan, claims := sendable(left, state, p.reasons), r.owned.claims(t, state)
-		if round == 0 {
-			r.noteDrift(p, state, t)
-		}
+		r.noteDrift(p, state, t)
+		r.last = state
 		if len(claims) > 0 || !plan.Empty() {
 			r.guardForeign(state, t, claims)
 			r.own(claims, true)

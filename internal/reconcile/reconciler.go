@@ -107,24 +107,30 @@ func (r *Reconciler) pause() time.Duration {
 	return pause
 }
 
-// Withdraw takes everything of the agent's out of FRR: prefixes first, so that traffic leaves
-// while the sessions are still up, then BFD, OSPF and the rest.
-func (r *Reconciler) Withdraw(ctx context.Context) {
-	gone := map[intents.Kind]bool{}
-	for _, kind := range []intents.Kind{intents.KindPrefix, intents.KindBFD, intents.KindOSPF, intents.KindPeer} {
-		gone[kind] = true
-		r.Alarm.Wake("shutdown")
-		r.reconcile(ctx, func(work *ledger.Work) {
+// Withdraw takes everything of the agent's out of FRR. Prefixes go first, so that traffic leaves
+// while the sessions are still up, then BFD and OSPF. If that takes half of the time, the rest
+// goes at once with the peers, which is quick.
+func (r *Reconciler) Withdraw(within time.Duration) {
+	ctx, cancel := context.WithTimeout(context.Background(), within)
+	defer cancel()
+	orderly, cancelOrderly := context.WithTimeout(ctx, within/2)
+	defer cancelOrderly()
+
+	order := []intents.Kind{intents.KindPrefix, intents.KindBFD, intents.KindOSPF}
+	for i := 0; i < len(order) && orderly.Err() == nil; i++ {
+		r.reconcile(orderly, func(work *ledger.Work) {
 			s := &work.Snapshot
 			s.Originated, s.Redistribute = nil, nil
-			s.Entries = slices.DeleteFunc(s.Entries, func(e intents.Entry) bool { return gone[e.Intent.Key().Kind] })
-			if !gone[intents.KindPeer] {
-				return
-			}
-			// The base config's neighbors stay, and a change of router id would reset them.
-			if *s = (intents.Snapshot{BGP: s.BGP}); len(work.Config.Render.Base.Text) == 0 {
-				s.BGP = intents.BGP{}
-			}
+			s.Entries = slices.DeleteFunc(s.Entries, func(e intents.Entry) bool { return slices.Contains(order[:i+1], e.Intent.Key().Kind) })
 		})
+	}
+	r.reconcile(ctx, func(work *ledger.Work) {
+		// The base config's neighbors stay, and a change of router id would reset them.
+		if work.Snapshot = (intents.Snapshot{BGP: work.Snapshot.BGP}); len(work.Config.Render.Base.Text) == 0 {
+			work.Snapshot.BGP = intents.BGP{}
+		}
+	})
+	if ctx.Err() != nil {
+		r.Log.Error("time ran out before everything was withdrawn")
 	}
 }
