@@ -27,7 +27,9 @@ type decoder struct {
 func (d *decoder) run(into any) { d.value(d.root, "", reflect.ValueOf(into).Elem()) }
 
 func (d *decoder) fail(node *yaml.Node, path, message string) {
-	d.unread[path] = true
+	if d.unread[path] = true; strings.HasSuffix(path, "]") {
+		d.gaps[path[:max(strings.LastIndexByte(path, '['), 0)]] = true
+	}
 	if len(d.Faults) < maxFaults {
 		d.Faults = append(d.Faults, &FieldError{d.name, node.Line, path, message})
 	}

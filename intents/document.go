@@ -31,6 +31,8 @@ type Document struct {
 	Faults, Unknown []*FieldError
 	// unread holds the paths of Faults, below which nothing more is worth saying.
 	unread map[string]bool
+	// gaps holds the lists that have an item which could not be read, and so holds a zero.
+	gaps map[string]bool
 }
 
 // Decode reads YAML or JSON text into the struct that into points to, by its json tags and in
@@ -41,7 +43,7 @@ func Decode(name string, text []byte, into any, expand func(path, text string) (
 	if err != nil {
 		return nil, syntaxError(name, text, err)
 	}
-	d := decoder{Document: &Document{name: name, root: root, unread: map[string]bool{}}, expand: expand}
+	d := decoder{Document: &Document{name: name, root: root, unread: map[string]bool{}, gaps: map[string]bool{}}, expand: expand}
 	d.run(into)
 	if d.fatal != nil {
 		return nil, d.fatal
@@ -68,7 +70,7 @@ func (d *Document) belowUnread(path string) bool {
 			return true
 		}
 	}
-	return d.unread[""]
+	return d.unread[""] || d.gaps[path]
 }
 
 // line returns the line of a path, or of as much of it as the document has.

@@ -234,8 +234,14 @@ func TestOwnersRacingForAPrefixGetOneOK(t *testing.T) {
 	for i := range 100 {
 		var got [2]codes.Code
 		var racers sync.WaitGroup
-		racers.Go(func() { _, err := edge.Try("AdvertisePrefix", bgpPrefix(fmt.Sprintf("10.1.%d.1/32", i))); got[0] = status.Code(err) })
-		racers.Go(func() { _, err := net.Try("AdvertisePrefix", bgpPrefix(fmt.Sprintf("10.1.%d.0/24", i))); got[1] = status.Code(err) })
+		racers.Go(func() {
+			_, err := edge.Try("AdvertisePrefix", bgpPrefix(fmt.Sprintf("10.1.%d.1/32", i)))
+			got[0] = status.Code(err)
+		})
+		racers.Go(func() {
+			_, err := net.Try("AdvertisePrefix", bgpPrefix(fmt.Sprintf("10.1.%d.0/24", i)))
+			got[1] = status.Code(err)
+		})
 		racers.Wait()
 		equal(t, "codes", [2]codes.Code{min(got[0], got[1]), max(got[0], got[1])}, [2]codes.Code{codes.OK, codes.AlreadyExists})
 	}

@@ -189,7 +189,8 @@ router bgp 65002
 		await(t, "multihop BFD is up", func() bool { return a.Status().BfdSessions[0].State == "Up" })
 
 		events := a.Events("novaedge")
-		announce(peer, 65002, "network 10.1.0.0/24", "network 10.2.0.0/24", "network 10.3.0.0/24")
+		// FRR 8.4 lets one more through than the limit.
+		announce(peer, 65002, "network 10.1.0.0/24", "network 10.2.0.0/24", "network 10.3.0.0/24", "network 10.4.0.0/24")
 		events.Next("PEER_DOWN")
 		contains(t, "the session", node.Show("bgpd", "show bgp neighbors 10.9.0.2"), "exceeded the max. no. of prefixes", "restart in")
 	})
@@ -226,6 +227,9 @@ func TestADrainMovesTrafficToTheOtherNode(t *testing.T) {
 		join(other, peer, 1)
 		const ospf = "interface %s\n ip ospf area 0\n ip ospf hello-interval 1\n ip ospf dead-interval 4\n ip ospf cost %d\nexit\nrouter ospf\nexit\n"
 		peer.Load(fmt.Sprintf(ospf+ospf, "eth0", 1, "eth1", 50) + "router bgp 65002\n neighbor 10.0.1.1 remote-as 65001\n")
+		// Without the address, each node would prefer the other's OSPF route to its own drop route.
+		node.Run("ip", "address", "add", vip2, "dev", "lo")
+		other.Run("ip", "address", "add", vip2, "dev", "lo")
 		a := agenttest.Start(t, node, withBGP)
 		admin, standby := a.Register("admin"), agenttest.Start(t, other, `{"bgp": {"local_as": 65001}}`).Register("admin")
 		for i, owner := range []*agenttest.Owner{admin, standby} {
@@ -237,9 +241,12 @@ func TestADrainMovesTrafficToTheOtherNode(t *testing.T) {
 		goesTo := func(gateway string) {
 			t.Helper()
 			for _, prefix := range []string{vip1, vip2} {
-				await(t, prefix+" goes to "+gateway, func() bool {
+				lab.Eventually(t, prefix+" goes to "+gateway, func() error {
 					routes := peer.KernelRoutes(prefix)
-					return len(routes) == 1 && slices.Equal(routes[0].Gateways, []netip.Addr{netip.MustParseAddr(gateway)})
+					if len(routes) == 1 && slices.Equal(routes[0].Gateways, []netip.Addr{netip.MustParseAddr(gateway)}) {
+						return nil
+					}
+					return fmt.Errorf("the kernel has %v", routes)
 				})
 			}
 		}

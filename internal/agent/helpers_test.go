@@ -82,7 +82,9 @@ func refused(t *testing.T, owner *agenttest.Owner, method, fields string, code c
 	contains(t, method+"'s error", status.Convert(err).Message(), parts...)
 }
 
-func bgpPrefix(prefix string) string { return fmt.Sprintf(`"prefix": %q, "protocol": "PROTOCOL_BGP"`, prefix) }
+func bgpPrefix(prefix string) string {
+	return fmt.Sprintf(`"prefix": %q, "protocol": "PROTOCOL_BGP"`, prefix)
+}
 
 func awaitState(t *testing.T, a *agenttest.Agent, owner, prefix, state string) (row *pb.PrefixStatus) {
 	t.Helper()

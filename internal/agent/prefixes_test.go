@@ -33,7 +33,9 @@ func TestASyncOfManyChangesOnlyWhatDiffers(t *testing.T) {
 			return response
 		}
 		sync(0)
-		await(t, "all are sent", func() bool { return a.Metric(`novaroute_peer_prefixes_sent{owner="novanet",peer="10.0.0.2",vrf="default"}`) == 10_003 })
+		await(t, "all are sent", func() bool {
+			return a.Metric(`novaroute_peer_prefixes_sent{owner="novanet",peer="10.0.0.2",vrf="default"}`) == 10_003
+		})
 		admin := a.Register("admin")
 		flush(t, peer, admin)
 		version := func() (n int) { // the peer's count of changes to its table
@@ -76,9 +78,11 @@ func announce(router *lab.Router, as int, lines ...string) {
 func TestAnOriginatedPrefixFollowsItsSupport(t *testing.T) {
 	eachVersion(t, func(t *testing.T, v lab.Version) {
 		const summary, learned = "192.0.0.0/16", "192.0.9.0/24"
-		a, peer := serving(t, v, `{"originated_prefixes": [
+		a, peer := serving(t, v)
+		a.Configure(`{"originated_prefixes": [
 			{"prefix": "192.0.0.0/16", "minimum_supporting_routes": 3, "install_to_fib": true, "attributes": {"med": 44}},
 			{"prefix": "192.0.8.0/21", "install_to_fib": true}]}`)
+		a.Reload()
 		present := func(want bool) {
 			t.Helper()
 			await(t, fmt.Sprint("the peer has the summary: ", want), func() bool { return slices.Contains(peer.BGPTable(), summary) == want })

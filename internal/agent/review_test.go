@@ -16,7 +16,9 @@ import (
 
 const reviewEdge = `{"owners": {"novaedge": {"review": true}}}`
 
-func waiting(a *agenttest.Agent, fields string) *pb.Plan { return a.As("").Call("Diff", fields).(*pb.Plan) }
+func waiting(a *agenttest.Agent, fields string) *pb.Plan {
+	return a.As("").Call("Diff", fields).(*pb.Plan)
+}
 
 func byID(plan *pb.Plan, more ...string) string {
 	return strings.Join(append(more, fmt.Sprintf(`"id": %q`, plan.Id)), ", ")

@@ -2,6 +2,7 @@ package agenttest
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -189,7 +190,7 @@ func (s *Stream) Next(kind string) (event *pb.RouteEvent) {
 		events, err := s.All()
 		index := slices.IndexFunc(events[s.next:], func(e *pb.RouteEvent) bool { return e.Type.String() == "EVENT_TYPE_"+kind })
 		if index < 0 {
-			return fmt.Errorf("got %v, and the error %w", events[s.next:], err)
+			return errors.Join(fmt.Errorf("got %v", events[s.next:]), err)
 		}
 		event, s.next = events[s.next+index], s.next+index+1
 		return nil
