@@ -8,7 +8,7 @@ import (
 
 // definitions compares the blocks that other lines refer to: they come first and go last.
 func (d *differ) definitions(p place) {
-	book := rulesFor(p.block().Kind())
+	book := p.rules()
 	edits := map[string]int{} // by route-map
 	edited := func(line *frrconf.Line, before int) {
 		edits[routeMapName(line)] += len(d.commands[define]) - before
@@ -50,6 +50,10 @@ func (d *differ) definition(p place, was, want *frrconf.Line) {
 	p = p.inside(was, want)
 	gone := p.pairs(func(was, want *frrconf.Line) {
 		if want.IsBlock() {
+			if was != nil && p.mustRebuild(was, want) {
+				d.remove(define, p, was)
+				was = nil
+			}
 			d.definition(p, was, want)
 		} else {
 			d.change(define, define, p, was, want)

@@ -9,7 +9,8 @@
 //	set       lines are added, or replaced in place
 //	reroute   static routes change, in one commit
 //	release   lines go that had to hold until their successors were there
-//	undefine  lists, route-maps, key chains and profiles go
+//	undefine  route-maps, key chains and profiles go
+//	unlist    lists go
 //
 // What FRR needs in each protocol is in the tables of the rules_*.go files.
 package diffengine
@@ -30,6 +31,7 @@ const (
 	reroute
 	release
 	undefine
+	unlist
 	phases
 )
 
@@ -45,6 +47,7 @@ type differ struct {
 
 // place is a block, as it is and as it should be. Either may be nil.
 type place struct {
+	major     int // of the release whose rules count
 	blocks    []string
 	was, want *frrconf.Line
 }
@@ -52,7 +55,7 @@ type place struct {
 // Diff returns the plan that makes running equal to desired. Both must be parsed for the same version.
 func Diff(running, desired *frrconf.Config) Plan {
 	var d differ
-	top := place{was: running.Root(), want: desired.Root()}
+	top := topLevel(running, desired)
 	d.lists(top)
 	d.definitions(top)
 	top.was = d.prepare(running, desired).Root()
@@ -61,8 +64,6 @@ func Diff(running, desired *frrconf.Config) Plan {
 }
 
 func (d *differ) plan() Plan {
-	// Routes go only after all new ones are there.
-	slices.SortStableFunc(d.commands[reroute], func(a, b Command) int { return count(a.Remove) - count(b.Remove) })
 	batches := 0
 	for phase, commands := range d.commands {
 		if d.batched(phase, commands) {
@@ -79,7 +80,7 @@ func (d *differ) batched(p int, commands []Command) bool {
 	switch phase(p) {
 	case reroute:
 		return len(commands) > 1
-	case define, undefine:
+	case define, undefine, unlist:
 		return len(commands) >= manyCommits || phase(p) == define && d.atomic
 	}
 	return false
@@ -92,12 +93,16 @@ func count(b bool) int {
 	return 0
 }
 
+func topLevel(running, desired *frrconf.Config) place {
+	return place{major: running.Version().Rules().Major, was: running.Root(), want: desired.Root()}
+}
+
 func (p place) inside(was, want *frrconf.Line) place {
 	header := was
 	if want != nil {
 		header = want
 	}
-	return place{slices.Clip(append(slices.Clip(p.blocks), header.Spelling())), was, want}
+	return place{p.major, slices.Clip(append(slices.Clip(p.blocks), header.Spelling())), was, want}
 }
 
 func (p place) block() *frrconf.Line {
@@ -141,7 +146,7 @@ func (p place) pairs(visit func(was, want *frrconf.Line)) (gone []*frrconf.Line)
 
 // block compares all of a block but the definitions.
 func (d *differ) block(p place) {
-	book := rulesFor(p.block().Kind())
+	book := p.rules()
 	phaseOf := func(line *frrconf.Line, usual phase) phase {
 		if book.routes.has(line.Text) {
 			return reroute
@@ -152,7 +157,7 @@ func (d *differ) block(p place) {
 		switch {
 		case book.skips(want):
 		case want.IsBlock():
-			if was != nil && !was.IsBlock() || was != nil && was.Text != want.Text && book.replace.has(was.Text) {
+			if was != nil && p.mustRebuild(was, want) {
 				d.remove(unset, p, was)
 				was = nil
 			}
@@ -180,6 +185,33 @@ func (d *differ) block(p place) {
 	}
 }
 
+// mustRebuild reports whether a block has to go and come back, because FRR cannot change it as desired.
+func (p place) mustRebuild(was, want *frrconf.Line) bool {
+	switch {
+	case !was.IsBlock(), was.Text != want.Text && p.rules().replace.has(was.Text):
+		return true
+	}
+	return p.inside(was, want).isStuck() && p.undo(was) != nil
+}
+
+// isStuck reports whether a line that FRR cannot take back has to go, here or in a block that cannot go.
+func (p place) isStuck() bool {
+	book := p.rules()
+	if book.permanent == nil && p.was.Kind() != "bgp" {
+		return false
+	}
+	return slices.ContainsFunc(p.was.Lines, func(was *frrconf.Line) bool {
+		if was.IsBlock() {
+			return was.Hollow() && p.inside(was, p.want.Find(was.Key())).isStuck() && p.undo(was) == nil
+		}
+		if !book.permanent.has(was.Text) {
+			return false
+		}
+		want := p.want.Find(was.Key())
+		return want == nil || want.Text != was.Text && !book.overwrites(was, want)
+	})
+}
+
 // open creates a block, or restates one whose first line has changed.
 func (d *differ) open(when phase, p place, was, want *frrconf.Line) {
 	if !want.Hollow() && (was == nil || was.Text != want.Text || was.Lacking() != nil) {
@@ -189,7 +221,7 @@ func (d *differ) open(when phase, p place, was, want *frrconf.Line) {
 
 // change states a line. The old one goes first only if FRR would keep some of it, or refuse.
 func (d *differ) change(before, when phase, p place, was, want *frrconf.Line) {
-	if was != nil && was.Text != want.Text && !rulesFor(p.block().Kind()).overwrites(was, want) {
+	if was != nil && was.Text != want.Text && !p.rules().overwrites(was, want) {
 		d.remove(before, p, was)
 	}
 	d.add(when, p, was, want)

@@ -53,7 +53,7 @@ func (d *differ) lists(top place) {
 				line = was.entries[0].line
 			}
 			// A list that changes between standard and expanded keeps its name.
-			d.removeWith("no "+name, pick(desired[otherStyle(name)] != nil, define, undefine), top, line)
+			d.removeWith("no "+name, pick(desired[otherStyle(name)] != nil, define, unlist), top, line)
 		}
 	}
 	for _, name := range desiredNames {
@@ -112,10 +112,8 @@ func (d *differ) entries(top place, name string, running, desired []entry) {
 			risky = true
 		}
 		if was.line != nil && !stays[want.seq] {
-			if risky = true; rulesFor("top").replace.has(was.line.Text) {
-				d.remove(define, top, was.line)
-			}
 			delete(bySeq, want.seq)
+			risky = true
 		}
 		d.add(define, top, was.line, want.line)
 		added := &d.commands[define][len(d.commands[define])-1]

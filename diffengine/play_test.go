@@ -1,6 +1,7 @@
 package diffengine_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -24,7 +25,7 @@ import (
 //	only: 10.3
 //	never: REGEXP          no command between two of the configs may match
 //
-// In a config, a line that starts with "8.4:" or "10.3:" is for that release only.
+// A config whose name starts with "same" must need no command. In a config, a line that starts with "8.4:" or "10.3:" is for that release only.
 type scenario struct {
 	head    map[string][]string
 	configs []txtar.File
@@ -77,6 +78,9 @@ func (s scenario) play(t *testing.T, v lab.Version) {
 	empty := printed(router)
 	for i, config := range s.configs {
 		plan := move(t, client, config)
+		if strings.HasPrefix(config.Name, "same") && !plan.Empty() {
+			t.Errorf("%s: sent:\n%s", config.Name, plan)
+		}
 		for _, never := range s.head["never"] {
 			for _, c := range plan.Commands {
 				if i > 0 && regexp.MustCompile(never).MatchString(c.Text) {
@@ -128,17 +132,23 @@ func move(t *testing.T, client *frr.Client, config txtar.File) diffengine.Plan {
 }
 
 var (
+	entry  = regexp.MustCompile(`^(.*-list .*) seq \d+ (.*)`)
 	noise  = regexp.MustCompile(`^(!|end$|exit|frr |hostname |service integrated|(no )?ip(v6)? forwarding)`)
-	hollow = regexp.MustCompile(`^(interface \S+|vrf \S+|address-family .*|bfd|segment-routing|traffic-eng|srv6|locators)$`)
+	hollow = regexp.MustCompile(`^(interface \S+|vrf \S+|address-family .*|bfd|segment-routing|traffic-eng|srv6|locators|line vty)$`)
 )
 
 // printed returns FRR's own text as sorted paths, with no help from the code under test.
 func printed(router *lab.Router) (paths []string) {
 	var blocks []string
+	entries := map[string]int{}
 	for raw := range strings.Lines(router.Running()) {
 		line := strings.TrimSpace(raw)
 		if line == "" || noise.MatchString(line) {
 			continue
+		}
+		if parts := entry.FindStringSubmatch(line); parts != nil { // only the order counts
+			entries[parts[1]]++
+			line = fmt.Sprintf("%s #%d %s", parts[1], entries[parts[1]], parts[2])
 		}
 		depth := len(raw) - len(strings.TrimLeft(raw, " "))
 		blocks = append(blocks[:min(depth, len(blocks))], line)

@@ -10,11 +10,11 @@ const profileKey = "frr defaults"
 // as they leave it, which frrconf works out as it does for a file that has such commands.
 func (d *differ) prepare(running, desired *frrconf.Config) *frrconf.Config {
 	for _, step := range []func(*differ, place){
-		(*differ).chooseProfile, (*differ).removeInstances, (*differ).leaveAreas,
+		(*differ).chooseProfile, (*differ).removeInstances, (*differ).removeCascading,
 		inEachInstance((*differ).removeNeighbors), inEachInstance((*differ).chooseDefaults), inEachInstance((*differ).activateGroups),
 	} {
 		before := len(d.commands[prepare])
-		step(d, place{was: running.Root(), want: desired.Root()})
+		step(d, topLevel(running, desired))
 		added := Plan{d.commands[prepare][before:]}
 		if added.Empty() {
 			continue
@@ -37,19 +37,21 @@ func (d *differ) chooseProfile(top place) {
 	}
 }
 
-// leaveAreas takes interfaces out of the IS-IS areas that they should not be in.
-func (d *differ) leaveAreas(top place) {
-	for _, was := range top.was.Lines {
-		if was.Kind() != "interface" {
+// removeCascading removes the lines that take others along, such as an interface's IS-IS area.
+func (d *differ) removeCascading(top place) {
+	for _, block := range top.was.Lines {
+		if !block.IsBlock() {
 			continue
 		}
-		iface := top.inside(was, top.want.Find(was.Key()))
-		for _, line := range was.Lines {
-			if frrconf.Match("ip|ipv6 router isis|openfabric *", line.Text) == nil {
-				continue
-			}
-			if want := iface.want.Find(line.Key()); want == nil || want.Text != line.Text {
-				d.remove(prepare, iface, line)
+		p := top.inside(block, top.want.Find(block.Key()))
+		book := p.rules()
+		if book.cascades == nil || p.want == nil && !block.Hollow() {
+			continue
+		}
+		for _, was := range block.Lines {
+			want := p.want.Find(was.Key())
+			if (want == nil || want.Text != was.Text && !book.overwrites(was, want)) && book.cascades.has(was.Text) {
+				d.remove(prepare, p, was)
 			}
 		}
 	}

@@ -29,7 +29,7 @@ func inEachInstance(step func(*differ, place)) func(*differ, place) {
 func (d *differ) removeInstances(top place) {
 	goes := func(was *frrconf.Line) bool {
 		want := top.want.Find(was.Key())
-		return was.Kind() == "bgp" && (want == nil || asOf(want) != asOf(was))
+		return was.Kind() == "bgp" && (want == nil || identity(want) != identity(was) || top.mustRebuild(was, want))
 	}
 	// FRR refuses to remove the default instance while routes leak between any.
 	if main := top.was.Find(defaultInstanceKey); main != nil && goes(main) && slices.ContainsFunc(top.was.Lines,
@@ -57,9 +57,10 @@ func (d *differ) removeLeaks(p place) {
 	}
 }
 
-func asOf(router *frrconf.Line) string {
-	as, _, _ := strings.Cut(strings.TrimPrefix(router.Text, defaultInstanceKey+" "), " ")
-	return as
+// identity is an instance's first line, without what can change in place.
+func identity(router *frrconf.Line) string {
+	text, _, _ := strings.Cut(router.Text, " as-notation ")
+	return text
 }
 
 // declaration is what makes a neighbor or peer-group the one that it is.

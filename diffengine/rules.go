@@ -11,15 +11,20 @@ import (
 // rules say how the lines of some kinds of block change. Each table has one rule a line:
 // a pattern for frrconf.Match, and after "=>" a template for frrconf.Expand.
 type rules struct {
-	in string // a pattern over frrconf's names for kinds of block
+	in    string // a pattern over frrconf's names for kinds of block
+	major int    // the one release that they hold for, or 0 for all
 
 	// undo gives the commands that remove a line, parted by ";", where its plain "no" does not.
 	// The first rule counts whose commands are all in the release's grammar.
 	undo string
 	// overwrite lists lines that a new one replaces wholly, even if that has fewer options.
 	overwrite string
-	// replace lists lines that have to go before FRR takes another value.
+	// replace lists lines that neither replace another value nor can be replaced: the old one goes first.
 	replace string
+	// cascades lists lines that take others along when they go. frrconf has to know which.
+	cascades string
+	// permanent lists lines that go only with their block, which is then built again.
+	permanent string
 	// late lists lines that go only after all new ones are there.
 	late string
 	// routes lists static routes.
@@ -35,28 +40,36 @@ type rule struct{ pattern, template string }
 type table []rule
 
 type ruleBook struct {
-	undo, overwrite, replace, late, routes, definitions, kernel table
+	undo, overwrite, replace, cascades, permanent, late, routes, definitions, kernel table
 }
 
-var books sync.Map // of *ruleBook, by kind of block
+type bookName struct {
+	kind  string
+	major int
+}
 
-func rulesFor(kind string) *ruleBook {
-	if book, ok := books.Load(kind); ok {
+var books sync.Map // of *ruleBook, by bookName
+
+func (p place) rules() *ruleBook {
+	name := bookName{p.block().Kind(), p.major}
+	if book, ok := books.Load(name); ok {
 		return book.(*ruleBook)
 	}
 	book := new(ruleBook)
 	for _, r := range slices.Concat(systemRules, filterRules, bgpRules, bfdRules, ospfRules, isisRules, ripRules, pimRules, mplsRules) {
-		if frrconf.Match(r.in, kind) != nil {
+		if frrconf.Match(r.in, name.kind) != nil && (r.major == 0 || r.major == name.major) {
 			book.undo.add(r.undo)
 			book.overwrite.add(r.overwrite)
 			book.replace.add(r.replace)
+			book.cascades.add(r.cascades)
+			book.permanent.add(r.permanent)
 			book.late.add(r.late)
 			book.routes.add(r.routes)
 			book.definitions.add(r.definitions)
 			book.kernel.add(r.kernel)
 		}
 	}
-	books.Store(kind, book)
+	books.Store(name, book)
 	return book
 }
 
@@ -83,7 +96,7 @@ func (b *ruleBook) skips(line *frrconf.Line) bool {
 // that a command does not mention.
 func (b *ruleBook) overwrites(was, want *frrconf.Line) bool {
 	switch {
-	case b.replace.has(was.Text):
+	case b.replace.has(was.Text), b.replace.has(want.Text):
 		return false
 	case b.overwrite.has(was.Text), strings.HasPrefix(was.Text, "no "), strings.HasPrefix(want.Text, "no "):
 		return true
@@ -94,9 +107,9 @@ func (b *ruleBook) overwrites(was, want *frrconf.Line) bool {
 
 // undo returns the commands that remove a line, or nil for a block that can only be emptied.
 func (p place) undo(line *frrconf.Line) []string {
-	block := p.block()
-	for _, r := range rulesFor(block.Kind()).undo {
-		if parts := frrconf.Match(r.pattern, line.Text); parts != nil {
+	block, whole := p.block(), line.Spelling()
+	for _, r := range p.rules().undo {
+		if parts := frrconf.Match(r.pattern, whole); parts != nil {
 			commands := strings.Split(r.template, ";")
 			for i := range commands {
 				commands[i] = frrconf.Expand(commands[i], parts)
@@ -113,16 +126,16 @@ func (p place) undo(line *frrconf.Line) []string {
 		return nil
 	}
 	// Many "no" forms take no value. But cut into the key, one would remove other lines too.
-	for text := line.Text; !line.Unknown; text = text[:strings.LastIndexByte(text, ' ')] {
+	for text := whole; !line.Unknown; text = text[:strings.LastIndexByte(text, ' ')] {
 		if block.Takes("no " + text) {
 			return []string{"no " + text}
 		}
 		if line.IsBlock() {
 			return nil
 		}
-		if text == line.Key() || !strings.Contains(text, " ") {
+		if strings.Count(text, " ") <= strings.Count(line.Key(), " ") {
 			break
 		}
 	}
-	return []string{"no " + line.Text}
+	return []string{"no " + whole}
 }

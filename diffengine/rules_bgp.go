@@ -1,6 +1,7 @@
 package diffengine
 
 var bgpRules = []rules{
+	{in: "top", major: 10, undo: `router bgp * view * ... => no router bgp $1 vrf $2`},
 	{
 		in:   "top",
 		undo: `router bgp * ... as-notation * => no router bgp $1 $2`,
@@ -9,7 +10,16 @@ var bgpRules = []rules{
 		in: "bgp",
 		undo: `
 			neighbor * password * => no neighbor $1 password
-			neighbor * bfd profile * => no neighbor $1 bfd profile`,
+			neighbor * bfd profile * => no neighbor $1 bfd profile
+			neighbor * path-attribute * ... => no neighbor $1 path-attribute $2
+			segment-routing srv6 => no $0
+			rfp holddown-factor # => rfp holddown-factor 0
+			rfp full-table-download on => rfp full-table-download off`,
+		replace: `
+			bgp labeled-unicast *
+			sid vpn ...`,
+		// Turning the check on withdraws networks, and bgpd 10.3 can crash on those that are to go anyway.
+		late:      `no bgp network import-check`,
 		overwrite: `neighbor * ebgp-multihop|local-as|local-role|interface ...`,
 	},
 	{
@@ -23,8 +33,18 @@ var bgpRules = []rules{
 			network|aggregate-address ...
 			rt vpn ...
 			neighbor * maximum-prefix|allowas-in ...`,
+		replace: `
+			network ... label-index|rd ...
+			sid vpn ...
+			neighbor * capability orf ...`,
 		late: `
 			network|aggregate-address|redistribute ...
-			neighbor * route-map|filter-list * in|out`,
+			neighbor * route-map|filter-list * in|out
+			no neighbor * activate`,
 	},
+	{in: "family * unicast", major: 8, permanent: `sid vpn export *`},
+	{in: "bgp srv6", permanent: `locator *`},
+	{in: "vnc ...", permanent: `prefix|rt|rd|logical-network-id ...`},
+	{in: "vnc defaults", undo: `response-lifetime * => response-lifetime 3600`},
+	{in: "vnc nve-group", permanent: `response-lifetime *`},
 }

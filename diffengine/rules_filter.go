@@ -5,12 +5,13 @@ var filterRules = []rules{
 	{
 		in:          "top",
 		definitions: `route-map * permit|deny #`,
-		// An entry of one form does not replace one of another.
-		replace: `access-list * seq # ...`,
 	},
 	{
 		in:        "route-map",
 		overwrite: `match|set ...`,
-		replace:   `on-match ...`,
+		replace: `
+			on-match ...
+			set ip next-hop peer-address|unchanged`,
+		undo: `set as-path replace * => no set as-path replace`,
 	},
 }

@@ -9,6 +9,7 @@ var systemRules = []rules{
 		kernel:      `... ip|ipv6 forwarding`,
 		overwrite:   `log ...`,
 		undo: `
+			debug zebra dplane detailed => no debug zebra dplane
 			password ... => no password
 			enable password ... => no enable password`,
 	},
@@ -21,12 +22,21 @@ var systemRules = []rules{
 			vni ...`,
 	},
 	{
-		in:      "interface",
-		replace: `ip address ...`,
-		late:    `ipv6 address ...`,
+		in: "interface",
+		replace: `
+			ip address ...
+			vrrp # version #`,
+		cascades: `
+			vrrp #
+			vrrp # version #`,
+		late: `ipv6 address ...`,
 		undo: `
-			vrrp # priority # => no vrrp $1 priority $2
 			vrrp # version # => no vrrp $1`,
 	},
+	{in: "link-params", major: 10, permanent: `max-bw|max-rsv-bw|unrsv-bw ...`},
+	{in: "vty", undo: `exec-timeout ... => exec-timeout 10 0`},
+	{in: "key", overwrite: `accept-lifetime|send-lifetime ...`},
+	{in: "key", major: 10, permanent: `accept-lifetime|send-lifetime ...`},
+	{in: "nexthop-group", replace: `nexthop ...`},
 	{in: "pbr-map", replace: `set nexthop|nexthop-group|vrf ...`},
 }

@@ -58,7 +58,9 @@ func (e *editor) apply(block *Line, st *statement) *Line {
 				at = e.apply(at, hop)
 			}
 		}
-		e.apply(at, step.st)
+		if !step.implied || at.Find(step.st.key) == nil {
+			e.apply(at, step.st)
+		}
 	}
 	switch {
 	case st.steps != nil:
@@ -194,6 +196,10 @@ func removing(pattern, template string) effect {
 func finish(block *Line, printed daemonSet) {
 	block.Lines = slices.DeleteFunc(block.Lines, func(line *Line) bool {
 		if line.removed {
+			return true
+		}
+		if byDaemon := line.lacking != 0; line.st.needs != "" && !byDaemon && block.byKey[line.st.needs] == nil {
+			delete(block.byKey, line.st.key)
 			return true
 		}
 		if printed != 0 && isShared(line) {

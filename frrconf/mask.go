@@ -1,6 +1,10 @@
 package frrconf
 
-import "strings"
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
 
 // hidden stands in for a secret.
 const hidden = "<hidden>"
@@ -8,11 +12,11 @@ const hidden = "<hidden>"
 // beforeSecret lists the words that come right before a secret. Each may be cut short down to its
 // capitals, and "*" is any word. A longer lead comes before a shorter one that it starts with.
 var beforeSecret = [][]string{
-	{"Password", "Md5", "*"}, {"Password", "Clear", "*"}, {"PASsword", "8", "*"}, {"PASsword", "*"},
-	{"AREA-password", "*", "*"}, {"DOMAIN-password", "*", "*"},
-	{"AUTHENTICATION-key", "*"}, {"MEssage-digest-key", "*", "Md5", "*"},
-	{"KEY-string", "*"}, {"Authentication", "String", "*"}, {"HASh-algo", "*", "Key", "*"},
-	{"TCP-MD5-auth", "*"}, {"Nhrp", "Authentication", "*"},
+	{"PASsword", "Md5", "*"}, {"PASsword", "Clear", "*"}, {"PASsword", "8", "*"}, {"PASsword", "*"},
+	{"AREA-Password", "*", "*"}, {"DOMAIN-Password", "*", "*"},
+	{"AUTHENTICATION-Key", "*"}, {"MEssage-digest-key", "*", "Md5", "*"},
+	{"KEY-String", "*"}, {"Authentication", "String", "*"}, {"HASh-algo", "*", "Key", "*"},
+	{"TCP-MD5-Auth", "*"}, {"Nhrp", "Authentication", "*"},
 }
 
 // Mask hides every password and key in a config, in commands, or in FRR's messages about them.
@@ -25,13 +29,15 @@ func Mask(text string) string {
 		for word := range strings.FieldsFuncSeq(line, isSpace) {
 			words = append(words, word)
 		}
-		secret := -1
+		var secrets []int
+		prose := false
 		for i, word := range words {
-			if i > secret {
-				secret = i + secretAfter(words[i:])
+			prose = prose || word == "description" && (i == 0 || i == 2 && words[0] == "neighbor")
+			if distance := secretAfter(words[i:]); distance > 0 && !prose {
+				secrets = append(secrets, i+distance)
 			}
 			end := strings.Index(line, word) + len(word)
-			if i == secret {
+			if slices.Contains(secrets, i) {
 				out.WriteString(line[:end-len(word)] + hidden)
 			} else {
 				out.WriteString(line[:end])
@@ -62,8 +68,7 @@ leads:
 
 func abbreviates(word, keyword string) bool {
 	n := len(word)
-	return n <= len(keyword) && strings.EqualFold(word, keyword[:n]) && keyword[n:] == strings.ToLower(keyword[n:]) &&
-		(n == len(keyword) || keyword[n] != '-')
+	return n <= len(keyword) && strings.EqualFold(word, keyword[:n]) && !strings.ContainsFunc(keyword[n:], unicode.IsUpper)
 }
 
 // Masked reports whether a text holds a secret that Mask has hidden, and so must not reach FRR.

@@ -49,7 +49,6 @@ func parse(v Version, e *editor, sources []Source) (*Config, error) {
 			return nil, fmt.Errorf("%s: %w", p.pos, err)
 		}
 	}
-	p.settlePassive()
 	finish(p.root, printed)
 	return &Config{v, p.root}, nil
 }

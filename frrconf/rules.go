@@ -20,8 +20,11 @@ type rules struct {
 	// respell gives what FRR stores for a line: other lines, parted by ";". A line may start with
 	// the blocks it goes to, parted by ">", where "/" is the top level and ".." the enclosing block.
 	respell string
-	// implies gives lines that FRR adds by itself, and that stay when this one is removed.
+	// implies gives lines that FRR adds by itself unless their setting is made, and that stay
+	// when this one is removed.
 	implies string
+	// needs gives the key of a line in the same block without which FRR ignores this one.
+	needs string
 	// keys says what identifies a setting, where defaultKey is wrong. Of two lines with
 	// one key the later counts. A bare pattern means the whole line.
 	keys string
@@ -39,7 +42,7 @@ type rules struct {
 type fix struct {
 	pattern string
 	apply   func(parts []string) string
-	// keepSpelling is set where FRR takes both spellings as the same, but prints the one it was given.
+	// keepSpelling is set where FRR has to be sent the line as it was typed.
 	keepSpelling bool
 }
 
@@ -55,14 +58,14 @@ type table []rule
 
 // ruleBook is all the rules of one kind of block.
 type ruleBook struct {
-	hollow                                                       bool
-	hostBits, respell, implies, keys, defaults, on, state, ranks table
-	fixes                                                        []fix
-	effects                                                      []effect
+	hollow                                                              bool
+	hostBits, respell, implies, needs, keys, defaults, on, state, ranks table
+	fixes                                                               []fix
+	effects                                                             []effect
 }
 
 func rulesFor(name string, v Version) (book ruleBook) {
-	all := slices.Concat(systemRules(), staticRules(), filterRules(), bgpRules(), bfdRules(),
+	all := slices.Concat(systemRules(), debugRules(), staticRules(), filterRules(), bgpRules(), bfdRules(),
 		ospfRules(), isisRules(), ripRules(), pimRules(), mplsRules())
 	for _, r := range all {
 		if !fits(r.in, name) || r.major != 0 && r.major != v.Major {
@@ -72,6 +75,7 @@ func rulesFor(name string, v Version) (book ruleBook) {
 		book.hostBits.add(r.hostBits)
 		book.respell.add(r.respell)
 		book.implies.add(r.implies)
+		book.needs.add(r.needs)
 		book.keys.add(r.keys)
 		book.defaults.add(r.defaults)
 		book.on.add(r.on)

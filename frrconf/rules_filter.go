@@ -20,11 +20,7 @@ func filterRules() []rules {
 				{pattern: "bgp extcommunity-list standard * ... permit|deny ...", apply: sortLast(sortExtended)},
 				{pattern: "bgp community-list|large-community-list|extcommunity-list # ... permit|deny ...", apply: sortNumbered},
 			},
-			respell: `
-				access-list * ... permit|deny host * => access-list $1 $2 $3 $4
-				access-list * ... permit|deny ip * 0.0.0.0 ... => access-list $1 $2 $3 ip host $4 $5
-				access-list * ... permit|deny ip ... * 0.0.0.0 => access-list $1 $2 $3 ip $4 host $5
-				access-list * ... permit|deny * 0.0.0.0 => access-list $1 $2 $3 $4`,
+			respell: `access-list * ... permit|deny host * => access-list $1 $2 $3 $4`,
 			keys: `
 				route-map * permit|deny # => route-map $1 $3
 				route-map * optimization
@@ -43,10 +39,15 @@ func filterRules() []rules {
 			in: "route-map",
 			fixes: []fix{
 				{pattern: "set community ...", apply: sortLast(sortCommunities)},
+				{pattern: "match ipv6 next-hop *", apply: respellLast(func(word string) string {
+					if strings.Contains(word, ":") && isAddress(word) {
+						return "address " + word
+					}
+					return word
+				})},
 			},
 			respell: `
 				continue # => on-match goto $1
-				match ipv6 next-hop address * => $0
 				match evpn route-type 1 => match evpn route-type ead
 				match evpn route-type 2 => match evpn route-type macip
 				match evpn route-type 3 => match evpn route-type multicast
@@ -188,10 +189,7 @@ func isListLine(text string) bool {
 
 // sortLast returns a fix that sorts the words that a pattern's last "..." stands for.
 func sortLast(sort func([]string) []string) func([]string) string {
-	return func(parts []string) string {
-		line, values := parts[0], parts[len(parts)-1]
-		return line[:len(line)-len(values)] + strings.Join(sort(strings.Fields(values)), " ")
-	}
+	return respellLast(func(values string) string { return strings.Join(sort(strings.Fields(values)), " ") })
 }
 
 // sortNumbered sorts the values of a list whose number says that it is a standard one.

@@ -14,6 +14,7 @@ func isisRules() []rules {
 				isis fast-reroute remote-lfa * * => $0 level-1; $0 level-2
 				isis fast-reroute ti-lfa level-1|level-2 ... => $0
 				isis fast-reroute ti-lfa ... => isis fast-reroute ti-lfa level-1 $1; isis fast-reroute ti-lfa level-2 $1`,
+			implies: `ip|ipv6 router openfabric * => / > router openfabric $2`,
 			keys: `
 				isis|openfabric circuit-type|password ... => $1 $2
 				isis fast-reroute lfa ...`,
@@ -39,11 +40,15 @@ func isisRules() []rules {
 			in: "isis",
 			respell: `
 				lsp-gen-interval|lsp-refresh-interval|max-lsp-lifetime|spf-interval # => $1 level-1 $2; $1 level-2 $2
+				segment-routing global-block # # local-block 15000 15999 => segment-routing global-block $1 $2
 				lsp-timers gen-interval ... => lsp-timers level-1 gen-interval $1; lsp-timers level-2 gen-interval $1
 				lsp-timers * gen-interval # refresh-interval # max-lifetime # => lsp-gen-interval $1 $2; max-lsp-lifetime $1 $4; lsp-refresh-interval $1 $3
 				fast-reroute ... level-1|level-2 => $0
 				fast-reroute ... => $0 level-1; $0 level-2
 				redistribute|default-information ... metric 0 ... => $1 $2 $3`,
+			implies: `
+				mpls-te export|router-address ... => mpls-te on
+				mpls ldp-sync holddown # => mpls ldp-sync`,
 			keys: `
 				redistribute * table # * ... => redistribute $1 table $2 $3
 				fast-reroute priority-limit * * => fast-reroute priority-limit $2
@@ -60,7 +65,7 @@ func isisRules() []rules {
 				max-lsp-lifetime * 1200
 				spf-interval * 1
 				segment-routing global-block 16000 23999
-				topology ipv4-unicast|standard`,
+				set-overload-bit on-startup 0`,
 			on: `
 				hostname dynamic
 				attached-bit send`,
@@ -72,7 +77,19 @@ func isisRules() []rules {
 				is-type|metric-style|area-password|domain-password ... => $1`,
 			defaults: `lsp-mtu 1497`,
 		},
-		{in: "isis srv6 msd", hollow: true},
+		{in: "openfabric", defaults: `
+			lsp-gen-interval 30
+			lsp-refresh-interval 900
+			max-lsp-lifetime 1200
+			spf-interval 1
+			triggered-csnp-delay 500`},
+		{in: "isis flex-algo", defaults: `
+			metric-type igp
+			priority 128`},
+		{in: "isis srv6 msd", hollow: true, defaults: `
+			max-end-d 5
+			max-end-pop|max-segs-left 3
+			max-h-encaps 2`},
 	}
 }
 

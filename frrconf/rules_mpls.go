@@ -1,5 +1,12 @@
 package frrconf
 
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"strconv"
+)
+
 // mplsRules cover static labels, LDP and segment routing.
 func mplsRules() []rules {
 	return []rules{
@@ -32,16 +39,32 @@ func mplsRules() []rules {
 				control-word include`,
 		},
 		{in: "sr|te|srv6", hollow: true},
-		{in: "srv6 locators|encapsulation|formats|sids", hollow: true},
+		{in: "srv6 * ...", hollow: true},
+		{in: "srv6 locator", major: 10, fixes: []fix{{pattern: "prefix * ...", apply: spellLocator}}},
 		{in: "srv6 ...", keys: `prefix|format|source-address * ... => $1`},
 		{in: "srv6 sids", keys: `sid * ... => sid $1`},
 		{in: "te", keys: `mpls-te import ... => mpls-te import`},
 		{in: "te segment-list", keys: `index # ... => index $1`},
 		{in: "te policy", keys: `candidate-path preference # name * explicit ... => candidate-path preference $1`},
 		{in: "te candidate", keys: `objective-function ... => objective-function
-			metric ...`},
+			metric bound * ... => metric bound $1
+			metric * ... => metric $1`},
 		{in: "pcep ...", keys: `
 			peer * ... => peer $1
 			address ... => address`},
 	}
+}
+
+// spellLocator fills in the lengths that an SRv6 locator's prefix leaves out.
+func spellLocator(parts []string) string {
+	length := netip.MustParsePrefix(parts[1]).Bits()
+	block, errBlock := strconv.Atoi(option(parts[0], "block-len"))
+	node, _ := strconv.Atoi(cmp.Or(option(parts[0], "node-len"), "24"))
+	switch {
+	case errBlock != nil:
+		block = length - node
+	case option(parts[0], "node-len") == "":
+		node = length - block
+	}
+	return fmt.Sprintf("prefix %s block-len %d node-len %d func-bits %s", parts[1], block, node, cmp.Or(option(parts[0], "func-bits"), "16"))
 }

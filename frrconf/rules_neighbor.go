@@ -72,6 +72,9 @@ func declareNeighbor(e *editor, router *Line, st *statement) {
 		return
 	}
 	n := before
+	if before.exists() && before.isGroup != fits("neighbor * peer-group", st.text) && !fits("neighbor * remote-as *", st.text) {
+		return // FRR refuses to turn a neighbor into a group, or back
+	}
 	n.note(st.text)
 	if n.group != "" && findNeighbor(router, n.group).as != "" {
 		n.as = "" // the group's counts
@@ -168,6 +171,26 @@ func (e *editor) removeNeighbor(router *Line, n neighbor) {
 func unlessUnnumbered(e *editor, router *Line, st *statement) {
 	if findNeighbor(router, neighborIn(st.stem())).link == "" {
 		e.store(router, st)
+	}
+}
+
+// unlessInherited is for a setting that FRR prints for the members of a group as well.
+func unlessInherited(e *editor, router *Line, st *statement) {
+	n := findNeighbor(router, neighborIn(st.stem()))
+	group := router.Find(strings.Replace(st.key, n.key(""), "neighbor "+n.group+" ", 1))
+	if group != nil && strings.HasSuffix(group.Text, strings.TrimPrefix(st.text, "neighbor "+n.name)) {
+		router.remove(st.key)
+	} else {
+		e.store(router, st)
+	}
+}
+
+// enforceFirstAS stores a line only where it differs from the instance's setting.
+func enforceFirstAS(e *editor, router *Line, st *statement) {
+	if off := router.Find("bgp enforce-first-as") != nil; off != st.negated {
+		e.put(router, st)
+	} else {
+		router.remove(st.key)
 	}
 }
 

@@ -1,11 +1,6 @@
 package frrconf
 
-import (
-	"encoding/binary"
-	"net/netip"
-	"strconv"
-	"strings"
-)
+import "strings"
 
 func ospfRules() []rules {
 	areas := []fix{{pattern: "... area # ...", apply: dottedArea, keepSpelling: true}}
@@ -19,7 +14,10 @@ func ospfRules() []rules {
 			respell: `
 				ospf ... => ip ospf $1
 				ip|ipv6 ospf|ospf6 bfd # # # => $1 $2 bfd`,
-			implies: `ip|ipv6 ospf|ospf6 bfd profile * => $1 $2 bfd`,
+			implies: `
+				ipv6 ospf6 bfd profile * => ipv6 ospf6 bfd
+				ipv6 ospf6 neighbor * * # => ipv6 ospf6 neighbor $1`,
+			needs: `ip ospf bfd profile * => ip ospf bfd`,
 			keys: `
 				ip ospf area * ... => ip ospf area $2
 				ip ospf # area * ... => ip ospf area $3
@@ -60,19 +58,20 @@ func ospfRules() []rules {
 				area * nssa range * ... => area $1 nssa range $2
 				area * range * ... => area $1 range $2
 				area * stub|authentication|shortcut ... => area $1 $2
-				area * virtual-link ...
+				area * virtual-link * message-digest-key # ... => area $1 virtual-link $2 message-digest-key $3
+				area * virtual-link * authentication|authentication-key ... => area $1 virtual-link $2 $3
+				area * virtual-link * ... => area $1 virtual-link $2
 				redistribute ospf|table # ... => redistribute $1 $2
 				distance ospf|ospf6 ... => distance $1
 				summary-address * ... => summary-address $1
 				log-adjacency-changes ... => log-adjacency-changes
 				graceful-restart helper enable ...`,
 			defaults: `
-				auto-cost reference-bandwidth 100
+				auto-cost reference-bandwidth 100000
 				timers throttle spf 0 50 5000
 				timers lsa min-arrival 1000
 				maximum-paths 256
 				aggregation timer 5
-				distance 110
 				graceful-restart helper supported-grace-time 1800`,
 			on: `log-adjacency-changes => datacenter`,
 		},
@@ -86,10 +85,21 @@ func ospfRules() []rules {
 				passive-interface default => $0
 				passive-interface * ... => / > interface $1 > ip ospf passive $2
 				area * nssa translate-candidate ... => area $1 nssa $2
+				area * virtual-link * authentication ... message-digest-key|authentication-key * ... => area $1 virtual-link $2 authentication $3; area $1 virtual-link $2 $4 $5 $6
+				area * virtual-link ... hello-interval 10 ... => area $1 virtual-link $2 $3
+				area * virtual-link ... retransmit-interval 5 ... => area $1 virtual-link $2 $3
+				area * virtual-link ... retransmit-window 50 ... => area $1 virtual-link $2 $3
+				area * virtual-link ... transmit-delay 1 ... => area $1 virtual-link $2 $3
+				area * virtual-link ... dead-interval 40 => area $1 virtual-link $2
 				router-info area * => router-info area
 				neighbor * ... poll-interval 60 => neighbor $1 $2
 				neighbor * priority 0 ... => neighbor $1 $2
 				neighbor * poll-interval # priority # => neighbor $1 priority $3 poll-interval $2`,
+			implies: `
+				area * virtual-link * authentication|authentication-key|message-digest-key ... => area $1 virtual-link $2
+				segment-routing on => router-info area`,
+			effects: []effect{removing("area * virtual-link *", "area $1 virtual-link $2 ...")},
+			needs:   `mpls-te router-address * => mpls-te on`,
 			keys: `
 				network * area * => network $1
 				distribute-list * out * => distribute-list out $2
@@ -99,6 +109,8 @@ func ospfRules() []rules {
 				pce neighbor ...`,
 			defaults: `
 				ospf abr-type cisco
+				mpls-te router-address 0.0.0.0
+				segment-routing global-block 16000 23999
 				ospf write-multiplier 20
 				refresh timer 10
 				timers throttle lsa all 5000
@@ -108,7 +120,13 @@ func ospfRules() []rules {
 				proactive-arp|socket-per-interface
 				graceful-restart helper strict-lsa-checking`,
 		},
-		{in: "ospf", major: 8, keys: `area * nssa suppress-fa`},
+		{in: "interface", major: 8, defaults: `ip ospf network broadcast`},
+		{
+			in:      "ospf",
+			major:   8,
+			keys:    `area * nssa no-summary|suppress-fa`,
+			implies: `area * nssa no-summary => area $1 nssa`,
+		},
 		{
 			in:       "ospf6",
 			respell:  `interface * area * => / > interface $1 > ipv6 ospf6 area $2`,
@@ -117,29 +135,16 @@ func ospfRules() []rules {
 	}
 }
 
-// dotted spells a 32-bit number as an IPv4 address.
-func dotted(number string) string {
-	n, _ := strconv.ParseUint(number, 10, 32)
-	return netip.AddrFrom4([4]byte(binary.BigEndian.AppendUint32(nil, uint32(n)))).String()
-}
-
 func dottedArea(parts []string) string {
 	area := parts[len(parts)-2]
 	return strings.Replace(parts[0], "area "+area, "area "+dotted(area), 1)
 }
 
-// storePassive keeps "no ip ospf passive" only where interfaces are passive by default.
-// The router may come later in the file, so settlePassive decides.
-func storePassive(e *editor, iface *Line, st *statement) { e.put(iface, st) }
-
-func (e *editor) settlePassive() {
-	byDefault := false
-	e.each(e.root, func(router *Line) {
-		byDefault = byDefault || router.Kind() == "ospf" && router.Find("passive-interface default") != nil
-	})
-	e.each(e.root, func(iface *Line) {
-		if line := iface.Find("ip ospf passive"); line != nil && line.st.negated && !byDefault {
-			iface.remove(line.st.key)
-		}
-	})
+// storePassive has three states: each of the line and its "no" first cancels the other.
+func storePassive(e *editor, iface *Line, st *statement) {
+	if line := iface.Find(st.key); line != nil && line.st.negated != st.negated {
+		iface.remove(st.key)
+	} else {
+		e.put(iface, st)
+	}
 }

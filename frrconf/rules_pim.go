@@ -19,7 +19,8 @@ func pimRules() []rules {
 		pimSettings("top|vrf", 8, "ip|ipv6 pim", "ip "),
 		{in: "top|vrf", major: 8, respell: `ip pim rp * => $0 224.0.0.0/4`},
 		pimSettings("pim|pim6", 10, "", ""),
-		{in: "pim", respell: `rp * => $0 224.0.0.0/4`, on: `autorp discovery`},
+		{in: "pim", respell: `rp * => $0 224.0.0.0/4`, on: `autorp discovery`, needs: `msdp peer * password|sa-filter|sa-limit ... => msdp peer $1 source`},
+		{in: "pim|pim6", implies: `bsr candidate-rp group * => bsr candidate-rp`},
 		{in: "pim6", respell: `rp * => $0 ff00::/8`},
 		{
 			in: "interface",
@@ -28,9 +29,8 @@ func pimRules() []rules {
 				ip pim bfd # # # => ip pim bfd
 				ip igmp query-max-response-time-dsec # => ip igmp query-max-response-time $1`,
 			implies: `
-				ip|ipv6 pim passive => $1 pim
-				ip|ipv6 pim hello ... => $1 pim
 				ip pim bfd profile * => ip pim bfd
+				ip|ipv6 pim passive|hello|bfd|bsm|unicast-bsm|active-active ... => $1 pim
 				ip|ipv6 igmp|mld version|query-interval|query-max-response-time|last-member-query-count|last-member-query-interval # => $1 $2`,
 			keys: `
 				ip|ipv6 pim passive
@@ -68,15 +68,24 @@ func pimSettings(in string, major int, pim, ip string) rules {
 		IP msdp mesh-group ...
 		IP msdp peer * source ... => msdp peer $1 source
 		IP ssmpingd ...
+		msdp peer * sa-filter * * => msdp peer $1 sa-filter $3
+		msdp originator-id ... => msdp originator-id
 		bsr candidate-rp group *`
 	return rules{
 		in:    in,
 		major: major,
 		keys:  fill(keys),
+		on:    fill(`PIM send-v6-secondary`),
+		effects: []effect{
+			{fill("IP msdp timers # # ..."), storeMSDPTimers},
+			{fill("IP msdp mesh-group * member *"), storeMeshMember},
+		},
 		defaults: fill(`
 			PIM join-prune-interval|register-suppress-time 60
 			PIM keep-alive-timer 210
 			PIM rp keep-alive-timer 185
+			IP msdp timers 60 75
+			IP msdp timers 60 75 30
 			PIM packets 3`),
 	}
 }
@@ -86,4 +95,18 @@ func moveToRouterPIM(e *editor, vrf *Line, st *statement) {
 	family, setting, _ := strings.Cut(st.stem(), " ")
 	router := e.say(e.root, map[string]string{"ip": "router pim", "ipv6": "router pim6"}[family], vrf.Text)
 	e.say(router, st.text[:len(st.text)-len(st.stem())]+strings.TrimPrefix(setting, "pim "))
+}
+
+// storeMSDPTimers allows for FRR printing the keepalive and the hold time the wrong way round.
+func storeMSDPTimers(e *editor, block *Line, st *statement) {
+	if e.daemon != 0 && !st.negated {
+		st = block.statement(Expand("$1 timers $3 $2 $4", Match("... timers # # ...", st.text)))
+	}
+	e.store(block, st)
+}
+
+// storeMeshMember drops the peer that FRR has printed for a member, and that is no setting of its own.
+func storeMeshMember(e *editor, block *Line, st *statement) {
+	e.store(block, st)
+	block.remove("msdp peer " + option(st.text, "member") + " source")
 }

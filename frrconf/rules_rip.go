@@ -5,7 +5,8 @@ func ripRules() []rules {
 	return []rules{
 		{in: "top", respell: `router rip|ripng|eigrp ... vrf default => router $1 $2`},
 		{
-			in: "interface",
+			in:      "interface",
+			respell: `ip rip authentication mode md5 auth-length old-ripd => ip rip authentication mode md5`,
 			keys: `
 				ip rip authentication mode ... => ip rip authentication mode
 				ip rip send|receive version ... => ip rip $1 version
@@ -13,6 +14,13 @@ func ripRules() []rules {
 				babel channel ... => babel channel
 				ip summary-address ...`,
 			defaults: `
+				babel wireless
+				babel channel interfering
+				babel max-rtt-penalty 150
+				babel rtt-decay 42
+				babel rtt-max 120
+				babel rtt-min 10
+				babel rxcost 256
 				babel hello-interval 4000
 				babel update-interval 16000
 				ip hello-interval eigrp 5
@@ -33,12 +41,14 @@ func ripRules() []rules {
 			defaults: `
 				timers basic 30 180 120
 				default-metric 1
+				timers active-time 180
 				babel resend-delay 2000
 				babel smoothing-half-life 4
 				babel diversity-factor 256`,
 			ranks: `passive-interface default => -1`,
 		},
-		{in: "rip|ripng", major: 10, respell: `allow-ecmp => allow-ecmp 256`},
+		{in: "rip", major: 10, respell: `allow-ecmp => allow-ecmp 256`},
+		{in: "eigrp", respell: `metric weights # # # # # => $0 0`},
 		{in: "rip", effects: []effect{{"passive-interface *", storeRIPPassive}}},
 	}
 }

@@ -88,6 +88,9 @@ func spellRoute(parts []string) string {
 	r := splitRoute(parts[0]).without("1")
 	if last := len(r.nexthop) - 1; strings.EqualFold(r.nexthop[last], "null0") {
 		r.nexthop = []string{"Null0"}
+		if last > 0 { // FRR ignores it after a gateway
+			r.nexthop = strings.Fields(parts[0])[len(r.destination):][:1]
+		}
 	}
 	return r.String()
 }

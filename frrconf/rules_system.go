@@ -1,10 +1,5 @@
 package frrconf
 
-import (
-	"net/netip"
-	"strconv"
-)
-
 // systemRules cover what all daemons share, and zebra.
 func systemRules() []rules {
 	return []rules{
@@ -13,6 +8,7 @@ func systemRules() []rules {
 			in: "top",
 			respell: `
 				interface * vrf default => interface $1
+				vrrp autoconfigure version 3 => vrrp autoconfigure
 				log stdout|syslog debugging => log $1
 				log file|filtered-file * debugging => log $1 $2
 				router-id * vrf * => ip router-id $1 vrf $2
@@ -22,7 +18,6 @@ func systemRules() []rules {
 				log facility ... => log facility
 				log filter-text *
 				log daemon * ... => log daemon $1
-				debug ...
 				username ...
 				password ... => password
 				enable password ... => enable password
@@ -52,6 +47,7 @@ func systemRules() []rules {
 				log error-category|unique-id
 				service cputime-stats
 				zebra nexthop kernel enable
+				zebra nexthop resolve-via-backup
 				evpn accept-bgp-seq
 				vrrp default preempt|checksum-with-ipv4-pseudoheader
 				route-map * optimization`,
@@ -77,7 +73,9 @@ func systemRules() []rules {
 			hostBits: `ip|ipv6 address ...`,
 			respell: `
 				vrrp # version 3 => vrrp $1
+				ipv6 nd prefix ... no-autoconfig off-link => ipv6 nd prefix $1 off-link no-autoconfig
 				ipv6 nd prefix * 2592000 604800 ... => ipv6 nd prefix $1 $2`,
+			implies: `vrrp # advertisement-interval|checksum-with-ipv4-pseudoheader|ip|ipv6|preempt|priority|shutdown ... => vrrp $1`,
 			keys: `
 				ip address * peer * ... => ip address $1 peer $2
 				mpls|multicast enable|disable => $1
@@ -91,7 +89,6 @@ func systemRules() []rules {
 				ip|ipv6 nhrp nhs ...`,
 			defaults: `
 				ipv6 nd ra-interval 600
-				ipv6 nd ra-hop-limit 64
 				ipv6 nd ra-retrans-interval 0
 				ipv6 nd router-preference medium
 				evpn mh es-df-pref 32767
@@ -104,6 +101,9 @@ func systemRules() []rules {
 				vrrp # preempt|checksum-with-ipv4-pseudoheader`,
 			effects: []effect{removing("vrrp #", "vrrp $1 ..."), removing("vrrp # version #", "vrrp $1 ...")},
 		},
+		{in: "interface", major: 8, defaults: `
+			ipv6 nd ra-hop-limit 64
+			ipv6 nd home-agent-preference 0`},
 		{in: "interface", major: 10, respell: `multicast => multicast enable`},
 		{
 			in: "link-params",
@@ -116,9 +116,13 @@ func systemRules() []rules {
 				neighbor ... => neighbor`,
 			defaults: `affinity-mode extended`,
 		},
-		{in: "link-params", major: 10, defaults: `enable`},
-		{in: "vty", respell: `exec-timeout # => exec-timeout $1 0`, defaults: `exec-timeout 10 0`, on: `login`},
-		{in: "nexthop-group", keys: `nexthop ...`},
+		{in: "link-params", major: 8, hollow: true, implies: `* * ... => enable`},
+		{in: "link-params", major: 10, defaults: `enable`, fixes: []fix{{pattern: "packet-loss *", apply: longFloat}}},
+		{in: "vty", fixes: []fix{{pattern: "exec-timeout # ...", apply: minutesAndSeconds}}, defaults: `exec-timeout 10 0`, on: `login`},
+		{in: "nexthop-group", keys: `
+			nexthop ... onlink nexthop-vrf * ... => nexthop $1 nexthop-vrf $2
+			nexthop ... onlink|label|vni|weight|backup-idx ... => nexthop $1
+			nexthop ...`},
 		{
 			in: "pbr-map",
 			keys: `
@@ -126,9 +130,14 @@ func systemRules() []rules {
 				match vlan tagged|untagged|untagged-or-zero => match vlan flags
 				match|set * ... => $1 $2`,
 			hostBits: `match ...`,
+			fixes:    []fix{printedAs("set nexthop blackhole", "set nexthop drop")},
 		},
 		{in: "key-chain", keys: `key #`},
-		{in: "key", keys: `cryptographic-algorithm ... => cryptographic-algorithm`},
+		{
+			in:    "key",
+			fixes: []fix{{pattern: "accept-lifetime|send-lifetime ...", apply: spellLifetime}},
+			keys:  `cryptographic-algorithm ... => cryptographic-algorithm`,
+		},
 	}
 }
 
@@ -170,33 +179,11 @@ var profileSettings = map[string][][2]string{
 		{"no bgp log-neighbor-changes", "bgp log-neighbor-changes"},
 		{"no bgp deterministic-med", "bgp deterministic-med"},
 		{"no bgp default show-hostname", "bgp default show-hostname"},
+		{"no bgp default show-nexthop-hostname", "bgp default show-nexthop-hostname"},
+		{"no bgp default software-version-capability", "bgp default software-version-capability"},
 		{"no bgp default dynamic-capability", "bgp default dynamic-capability"},
 		{"timers bgp 60 180", "timers bgp 3 9"},
 	},
 	"ospf":  {{"no log-adjacency-changes", "log-adjacency-changes"}},
 	"ospf6": {{"no log-adjacency-changes", "log-adjacency-changes"}},
-}
-
-// shortFloat spells a line's last word as C's %g does.
-func shortFloat(parts []string) string {
-	line, word := parts[0], parts[len(parts)-1]
-	value, err := strconv.ParseFloat(word, 32)
-	if err != nil {
-		return line
-	}
-	return line[:len(line)-len(word)] + strconv.FormatFloat(value, 'g', 6, 64)
-}
-
-// withLength turns an IPv4 address and its netmask into a prefix.
-func withLength(address, mask string) (string, bool) {
-	addr, errAddr := netip.ParseAddr(address)
-	bits, errMask := netip.ParseAddr(mask)
-	if errAddr != nil || errMask != nil || !addr.Is4() || !bits.Is4() {
-		return "", false
-	}
-	length := 0
-	for octets := bits.As4(); length < 32 && octets[length/8]&(0x80>>(length%8)) != 0; {
-		length++
-	}
-	return netip.PrefixFrom(addr, length).String(), true
 }

@@ -14,6 +14,7 @@ type statement struct {
 	text     string // canonical
 	spelling string // what to send, if that is not text
 	key      string
+	needs    string
 	options  []string // the keywords after the key
 	opens    *kind
 	effect   func(e *editor, block *Line, st *statement)
@@ -46,7 +47,7 @@ const (
 const (
 	blockRank = 5
 	// maxRespellings ends a chain of rules that would respell each other's results.
-	maxRespellings = 6
+	maxRespellings = 10
 )
 
 // stem returns the text without its "no".
@@ -144,6 +145,9 @@ func (k *kind) classify(st *statement) {
 		n, _ := strconv.Atoi(rank)
 		st.rank = int8(n)
 	}
+	if template, parts := k.rules.needs.find(st.text); parts != nil {
+		st.needs = Expand(template, parts)
+	}
 	st.on = k.rules.on.profiles(st.text)
 	st.unstated = st.on | k.rules.defaults.profiles(st.text)
 	if k.rules.state.has(st.text) {
@@ -193,14 +197,12 @@ func (k *kind) respell(st *statement, depth int) *statement {
 	}
 }
 
-// keepSpelling carries over the words that a fix changed to a new statement and its steps.
+// keepSpelling undoes a fix in what is sent. Where rules have rewritten more, it does so for the area only.
 func (st *statement) keepSpelling(typed, fixed string) {
-	st.spelling = st.text
-	typedWords := strings.Fields(typed)
-	for i, word := range strings.Fields(fixed) {
-		if word != typedWords[i] {
-			st.spelling = strings.Replace(st.spelling, "area "+word, "area "+typedWords[i], 1)
-		}
+	if st.text == fixed {
+		st.spelling = typed
+	} else if was, is := Match("... area * ...", typed), Match("... area * ...", fixed); was != nil && is != nil {
+		st.spelling = strings.Replace(st.text, "area "+is[2], "area "+was[2], 1)
 	}
 	for _, step := range st.steps {
 		step.st.keepSpelling(typed, fixed)

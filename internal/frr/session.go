@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/novaroute/novaroute/diffengine"
@@ -22,6 +23,7 @@ type session struct {
 	configuring bool
 	blocks      []string
 	batching    bool
+	waited      time.Duration // for locks
 }
 
 // outcome is what became of one command in one daemon.
@@ -44,8 +46,27 @@ func (s *session) do(ctx context.Context, command string) outcome {
 	return outcomeOf(s.ask(ctx, command))
 }
 
+// lockPatience is how long a command waits for another session to let go of mgmtd's config.
+const lockPatience = 3 * time.Second
+
 // send enters a command's blocks and sends it.
 func (s *session) send(ctx context.Context, c diffengine.Command) outcome {
+	for {
+		o := s.sendOnce(ctx, c)
+		busy := strings.Contains(o.output, "could not lock") || strings.Contains(o.output, "transaction is already in progress")
+		if !busy || s.batching || s.waited > lockPatience {
+			return o
+		}
+		if err := s.restart(ctx); err != nil {
+			return outcome{err: err}
+		}
+		const pause = 20 * time.Millisecond
+		time.Sleep(pause)
+		s.waited += pause
+	}
+}
+
+func (s *session) sendOnce(ctx context.Context, c diffengine.Command) outcome {
 	if !s.configuring {
 		if o := outcomeOf(s.begin(ctx, "configure terminal")); !o.ok() {
 			return o

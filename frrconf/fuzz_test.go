@@ -1,0 +1,88 @@
+package frrconf
+
+import (
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/novaroute/novaroute/frrconf/internal/syntax"
+)
+
+func checkRoundTrip(t *testing.T, v Version, text string) {
+	t.Helper()
+	config, err := Parse(v, Source{Text: []byte(text)})
+	if err != nil {
+		return
+	}
+	again, err := Parse(v, Source{Text: []byte(config.String())})
+	if err != nil {
+		if !strings.Contains(err.Error(), "line is longer") { // short words were spelled out
+			t.Fatal(err)
+		}
+		return
+	}
+	if diff := cmp.Diff(paths(config), paths(again)); diff != "" {
+		t.Fatalf("FRR %v reads its own print of %q differently:\n%s", v, text, diff)
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	scenarios, _ := filepath.Glob("../diffengine/testdata/*.txtar")
+	for _, path := range scenarios {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			f.Fatal(err)
+		}
+		for config := range strings.SplitSeq(string(text), " --\n") {
+			f.Add(config)
+		}
+	}
+	f.Add("what\n is\n  this\n exit\nexit-vrf\nno\nno no x\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		checkRoundTrip(t, v8, text)
+		checkRoundTrip(t, v10, text)
+		if masked := Mask(text); Mask(masked) != masked {
+			t.Errorf("masking %q twice gives %q", masked, Mask(masked))
+		}
+	})
+}
+
+// randomLine walks a command's graph.
+func randomLine(random *rand.Rand, c *syntax.Command) string {
+	var words []string
+	for next := c.First; ; {
+		token := next[random.IntN(len(next))]
+		words, next = append(words, token.Example()), token.Next
+		if token.Last && (len(next) == 0 || random.IntN(3) == 0) {
+			return strings.Join(words, " ")
+		}
+	}
+}
+
+// TestEveryCommand takes each command of the grammar through the rules, alone and among its neighbors.
+func TestEveryCommand(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, l := range languages {
+		var visit func(k *kind, entry string)
+		visit = func(k *kind, entry string) {
+			commands := k.loaded().commands
+			for i, c := range commands {
+				shortest := ""
+				for _, token := range c.compiled().Shortest() {
+					shortest += token.Example() + " "
+				}
+				other := commands[min(i+random.IntN(4), len(commands)-1)]
+				checkRoundTrip(t, l.version, entry+shortest)
+				checkRoundTrip(t, l.version, entry+randomLine(random, c.compiled())+"\n"+randomLine(random, other.compiled()))
+				if c.opens != "" {
+					visit(l.kind(c.opens, k), entry+shortest+"\n")
+				}
+			}
+		}
+		visit(l.top(), "")
+	}
+}
