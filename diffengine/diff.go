@@ -64,6 +64,8 @@ func Diff(running, desired *frrconf.Config) Plan {
 }
 
 func (d *differ) plan() Plan {
+	// FRR 8 commits when a block is left, so a VRF must not come between a new route and the old one.
+	slices.SortStableFunc(d.commands[reroute], func(a, b Command) int { return len(a.Blocks) - len(b.Blocks) })
 	batches := 0
 	for phase, commands := range d.commands {
 		if d.batched(phase, commands) {

@@ -115,12 +115,21 @@ func (r *recipient) receive(ctx context.Context, s *sockets, commands []diffengi
 			r.lost = err
 		}
 	}
-	for i, c := range commands {
+	send := func(i int) {
 		if r.lost != nil {
 			outcomes[i].err = r.lost
-		} else if r.takes(c) {
-			outcomes[i] = r.session.send(ctx, c)
+		} else if r.takes(commands[i]) {
+			outcomes[i] = r.session.send(ctx, commands[i])
 			r.lost = outcomes[i].err
+		}
+	}
+	for i := range commands {
+		send(i)
+	}
+	// Outside its batch, a command may have been refused only for a line that went after it.
+	for i := range len(commands) - 1 {
+		if !outcomes[i].ok() {
+			send(i)
 		}
 	}
 	return outcomes

@@ -1,0 +1,192 @@
+package frr_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/novaroute/novaroute/diffengine"
+	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/lab"
+)
+
+func connect(t testing.TB, router *lab.Router, options frr.Options) *frr.Client {
+	options.SocketDir = router.SocketDir()
+	options.VtyshPath = strings.TrimSpace(router.Run("sh", "-c", "command -v vtysh"))
+	client := frr.New(options)
+	t.Cleanup(func() { _ = client.Close() })
+	return client
+}
+
+func planFor(t testing.TB, client *frr.Client, config string) diffengine.Plan {
+	t.Helper()
+	state, err := client.Running(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	desired, err := frrconf.Parse(state.Version, frrconf.Source{Text: []byte(config)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return diffengine.Diff(state.Config, desired)
+}
+
+func send(t testing.TB, client *frr.Client, plan diffengine.Plan) []frr.Refusal {
+	t.Helper()
+	refusals, err := client.Apply(t.Context(), plan)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return refusals
+}
+
+func TestRefusalsHoldUpNothingElse(t *testing.T) {
+	const config = `
+router bgp 1
+ neighbor 10.0.0.9 password S3cret
+ neighbor 10.0.0.1 remote-as 2
+ address-family ipv6 unicast
+  neighbor 10.0.0.9 weight 5
+  network 2001:db8::/32
+router ospf`
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		for _, transport := range []frr.Transport{frr.VTY, frr.Vtysh} {
+			client := connect(t, lab.Start(t, v, "zebra", "bgpd"), frr.Options{Transport: transport})
+			var got []string
+			for _, r := range send(t, client, planFor(t, client, config)) {
+				got = append(got, fmt.Sprint(r.Command.Pos.Line, r.Daemon, r.Absent))
+				if strings.Contains(r.String(), "S3cret") || !r.Absent && !strings.Contains(r.Reason, "remote-as") {
+					t.Errorf("%s: %v", transport, r)
+				}
+			}
+			if slices.Sort(got); !slices.Equal(got, []string{"3bgpdfalse", "6bgpdfalse", "8ospfdtrue"}) {
+				t.Errorf("%s: refusals are %v", transport, got)
+			}
+			if left := planFor(t, client, config); len(left.Commands) != 3 {
+				t.Errorf("%s: left to do:\n%s", transport, left)
+			}
+		}
+	})
+}
+
+// After a failed batch, mgmtd 10.3 aborts unless the session is ended.
+func TestFailedBatchIsTracedToItsCommand(t *testing.T) {
+	const config = `
+ip route 10.1.0.0/16 blackhole
+ip route 10.1.0.0/16 10.0.0.2
+ip route 10.2.0.0/16 10.0.0.2`
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		client := connect(t, lab.Start(t, v, "zebra", "staticd"), frr.Options{})
+		refusals := send(t, client, planFor(t, client, config))
+		if len(refusals) != 1 || refusals[0].Command.Pos.Line != 3 || !strings.Contains(refusals[0].Reason, "blackhole") {
+			t.Errorf("refusals: %v", refusals)
+		}
+		if left := planFor(t, client, config); len(left.Commands) != 1 {
+			t.Errorf("left to do:\n%s", left)
+		}
+	})
+}
+
+func TestRestartedDaemonGetsSharedLinesBack(t *testing.T) {
+	const config = "ip prefix-list P permit any\nroute-map M permit 10\n match ip address prefix-list P\n"
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		router := lab.Start(t, v, "zebra", "bgpd", "ospfd")
+		client := connect(t, router, frr.Options{})
+		send(t, client, planFor(t, client, config))
+
+		router.Kill("bgpd")
+		if state, err := client.Running(t.Context()); err != nil || state.Runs("bgpd") || state.Hung != nil || !state.Runs("ospfd") {
+			t.Fatalf("with a dead socket: %+v, %v", state, err)
+		}
+		router.StartDaemon("bgpd")
+		plan := planFor(t, client, config)
+		if len(plan.Commands) != 3 || !slices.Equal(plan.Commands[2].Daemons, []string{"bgpd"}) {
+			t.Fatalf("plan: %+v", plan.Commands)
+		}
+		router.Kill("bgpd") // the kept connection is now to a daemon that is gone
+		router.StartDaemon("bgpd")
+		if refusals := send(t, client, plan); refusals != nil || !planFor(t, client, config).Empty() {
+			t.Errorf("refusals %v, and bgpd has:\n%s", refusals, router.Show("bgpd", "write terminal"))
+		}
+	})
+}
+
+func TestHungDaemonIsToldFromADeadOne(t *testing.T) {
+	router := lab.Start(t, lab.FRR8, "zebra", "staticd", "bgpd")
+	client := connect(t, router, frr.Options{Timeout: 3 * time.Second})
+	plan := planFor(t, client, "router bgp 1\n network 10.0.0.0/8\n network 11.0.0.0/8\nip route 10.0.0.0/8 reject")
+	router.Signal("bgpd", syscall.SIGSTOP)
+
+	refusals := send(t, client, plan)
+	if len(refusals) != 3 || refusals[2].Absent || !strings.Contains(refusals[2].Reason, "bgpd does not answer") {
+		t.Errorf("refusals: %v", refusals)
+	}
+	state, err := client.Running(t.Context())
+	if err != nil || !slices.Equal(state.Hung, []string{"bgpd"}) || !strings.Contains(state.Text, "ip route 10.0.0.0/8 reject") {
+		t.Errorf("%+v, %v", state, err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	time.AfterFunc(10*time.Millisecond, cancel)
+	if _, err := client.Show(ctx, "bgpd", "show version"); !errors.Is(err, context.Canceled) {
+		t.Errorf("a cancelled call gave %v", err)
+	}
+
+	router.Signal("bgpd", syscall.SIGCONT)
+	var readers sync.WaitGroup
+	for range 8 {
+		readers.Go(func() {
+			if out, err := client.Show(t.Context(), "bgpd", "show version"); err != nil || !strings.HasPrefix(string(out), "FRRouting 8.4") {
+				t.Errorf("%q, %v", out, err)
+			}
+		})
+	}
+	readers.Wait()
+}
+
+func TestWithoutFRR(t *testing.T) {
+	client := frr.New(frr.Options{SocketDir: t.TempDir()})
+	if _, err := client.Running(t.Context()); !errors.Is(err, frr.ErrNotRunning) {
+		t.Errorf("got %v", err)
+	}
+	twoLines := diffengine.Plan{Commands: []diffengine.Command{{Text: "description a\nno router bgp", Daemons: []string{"bgpd"}}}}
+	if _, err := client.Apply(t.Context(), twoLines); err == nil {
+		t.Error("a command with a line break was taken")
+	}
+}
+
+func BenchmarkTenThousandNetworks(b *testing.B) {
+	config := []byte("router bgp 65001\n address-family ipv4 unicast\n")
+	for i := range 10_000 {
+		config = fmt.Appendf(config, "  network 10.0.%d.%d/32\n", i>>8, i&255)
+	}
+	for _, v := range lab.Versions {
+		for _, way := range []string{"sockets", "vtysh-f"} {
+			b.Run(fmt.Sprint(v, "/", way), func(b *testing.B) {
+				router := lab.Start(b, v, "zebra", "bgpd")
+				client := connect(b, router, frr.Options{})
+				plan := planFor(b, client, string(config))
+				if err := os.WriteFile(router.Path("/etc/frr/frr.conf"), config, 0o600); err != nil {
+					b.Fatal(err)
+				}
+				for b.Loop() {
+					if way == "sockets" {
+						send(b, client, plan)
+					} else {
+						router.Run("vtysh", "-f", "/etc/frr/frr.conf")
+					}
+					b.StopTimer()
+					send(b, client, planFor(b, client, ""))
+					b.StartTimer()
+				}
+			})
+		}
+	}
+}
