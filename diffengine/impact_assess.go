@@ -9,14 +9,17 @@ import (
 
 // effects say what the commands in some blocks do. Each table has one rule a line: a pattern for
 // frrconf.Match over the line that is set or removed, less any "no", and after "=>" the effect.
-// A pattern that starts with "+" holds only where a line is stated, with "-" only where one goes.
+// A pattern that starts with "+" holds only where a line is stated, with "-" only where one goes,
+// and with "~" only where one is replaced in place.
 // The first rule that fits counts, and a command that fits none is of unknown effect.
 //
 //	none               nothing that a neighbor or a packet would notice
-//	reset NAME         the session of that neighbor, of a group's members, or with "all" of the instance
+//	reset NAME         the session of that neighbor, of a group's members, or "all" or "internal" ones
 //	close NAME         the same, and it stays down
+//	restart NAME       a reset of those whose mode of graceful restart changes
 //	drop PROTOCOL      its adjacencies on this interface, or on all
 //	reroute SUBJECT    traffic may move
+//	limit NAME         a neighbor's limit on prefixes, which can close its session unless it is raised
 //	filter NAME        a list or route-map changes, which matters if it is in use
 //	unknown
 type effects struct {
@@ -55,12 +58,16 @@ func (a *assessor) command(c Command) {
 	verb, subject, _ := strings.Cut(a.effect(c), " ")
 	switch verb {
 	case "none":
-	case "reset", "close":
-		a.sessions(c, subject, verb == "close")
+	case "reset", "close", "restart":
+		a.sessions(c, verb, subject)
 	case "drop":
 		a.adjacencies(c, subject)
 	case "reroute":
 		a.reroute(c, subject)
+	case "limit":
+		if !raisesLimit(c) {
+			a.reroute(c, "routes from "+subject+", whose session closes if it sends more than the limit")
+		}
 	case "filter":
 		if a.filtersInUse()[subject] {
 			a.note(&a.Routing, "routes that pass "+subject, c, false)
@@ -80,7 +87,11 @@ func (a *assessor) effect(c Command) string {
 	}
 	blocks := strings.Join(append([]string{"top"}, c.Blocks...), " > ")
 	for _, r := range a.table(blocks) {
-		if parts := frrconf.Match(strings.TrimPrefix(r.pattern, sign), line); parts != nil {
+		pattern := strings.TrimPrefix(r.pattern, sign)
+		if !c.Remove && c.Old != "" {
+			pattern = strings.TrimPrefix(pattern, "~")
+		}
+		if parts := frrconf.Match(pattern, line); parts != nil {
 			return expandBlock(frrconf.Expand(r.template, parts), c)
 		}
 	}
@@ -136,7 +147,7 @@ func vrfOf(header string) string {
 	return ""
 }
 
-// reroute passes over the settings of what does not run yet, since they move nothing that is there.
+// reroute passes over the settings of what is new, gone or built anew, since they move nothing more.
 func (a *assessor) reroute(c Command, subject string) {
 	header := outermost(c)
 	if strings.HasPrefix(header, defaultInstanceKey) {
@@ -144,7 +155,7 @@ func (a *assessor) reroute(c Command, subject string) {
 		if parts := frrconf.Match("... neighbor * ...", line); parts != nil {
 			name = parts[2]
 		}
-		if in := a.instance(header); in.was == nil || name != "" && in.running[name] == nil {
+		if in := a.instance(header); in.was == nil || in.want == nil || asOf(in.was) != asOf(in.want) || name != "" && in.running[name] == nil {
 			return
 		}
 	}

@@ -1,11 +1,14 @@
 package diffengine
 
 import (
+	"cmp"
+	"strconv"
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
 )
 
+// A neighbor whose BFD session is up takes its end for a failure, so removing BFD resets BGP.
 var bgpEffects = []effects{
 	{
 		in: "top",
@@ -16,9 +19,10 @@ var bgpEffects = []effects{
 	{
 		in: "top > router bgp ...", major: 10,
 		rules: `
-			bgp graceful-restart|graceful-restart-disable => reset all
-			neighbor * graceful-restart|graceful-restart-helper|graceful-restart-disable => reset $1
-			neighbor * port # => reset $1`,
+			bgp graceful-restart|graceful-restart-disable => restart all
+			neighbor * graceful-restart|graceful-restart-helper|graceful-restart-disable => restart $1
+			neighbor * capability dynamic => none
+			~neighbor * local-as ... => reroute the AS shown to $1, from its next session on`,
 	},
 	{
 		in: "top > router bgp ... > address-family ...",
@@ -26,10 +30,14 @@ var bgpEffects = []effects{
 			network * ... => none
 			neighbor * activate|route-reflector-client|route-server-client => reset $1
 			neighbor * capability orf ... => reset $1
+			neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS => reset $1
 			neighbor * soft-reconfiguration inbound => none
-			neighbor * maximum-prefix ... => none
+			-neighbor * maximum-prefix ... => none
+			neighbor * maximum-prefix ... warning-only ... => none
+			neighbor * maximum-prefix ... => limit $1
 			neighbor * route-map|prefix-list|filter-list|distribute-list * in => reroute routes from $1
 			neighbor * route-map|prefix-list|filter-list|distribute-list * out => reroute routes to $1
+			neighbor * maximum-prefix-out|unsuppress-map * => reroute routes to $1
 			neighbor * allowas-in|weight ... => reroute routes from $1
 			neighbor * attribute-unchanged|next-hop-self|send-community|default-originate|remove-private-AS|as-override ... => reroute routes to $1
 			redistribute * ... => reroute routes from $1 into BGP
@@ -46,7 +54,8 @@ var bgpEffects = []effects{
 			+bgp shutdown ... => close all
 			-bgp shutdown ... => none
 			bgp graceful-restart|graceful-restart-disable ... => none
-			bgp log-neighbor-changes => none
+			bgp log-neighbor-changes|suppress-duplicates|fast-external-failover => none
+			bgp cluster-id * => reset internal
 			bgp default ipv4-unicast|ipv6-unicast|show-hostname|show-nexthop-hostname => none
 			timers bgp ... => none
 			bgp graceful-shutdown => reroute every BGP route
@@ -55,14 +64,20 @@ var bgpEffects = []effects{
 			bgp bestpath|always-compare-med|deterministic-med ... => reroute BGP's choice of paths
 			bgp default local-preference # => reroute BGP's choice of paths
 			+bgp listen ... => none
+			-bgp listen limit # => none
 			+neighbor * shutdown => close $1
 			+neighbor * shutdown message ... => close $1
 			-neighbor * shutdown ... => none
 			+neighbor * peer-group => none
+			-neighbor * port # => none
+			~neighbor * port # => none
 			neighbor * remote-as|peer-group|interface ... => reset $1
-			neighbor * password|passive|ebgp-multihop|update-source|local-as|disable-connected-check ... => reset $1
+			neighbor * password|passive|ebgp-multihop|update-source|local-as|port|disable-connected-check ... => reset $1
 			neighbor * capability extended-nexthop|dynamic => reset $1
-			neighbor * description|timers|bfd|port|advertisement-interval ... => none
+			-neighbor * bfd => reset $1
+			neighbor * description|timers|bfd|advertisement-interval|tcp-mss ... => none
+			neighbor * solo|dont-capability-negotiate|override-capability => none
+			neighbor * sender-as-path-loop-detection => reroute routes to $1
 			neighbor * graceful-restart|graceful-restart-helper|graceful-restart-disable => none`,
 	},
 }
@@ -103,12 +118,12 @@ func findInstance(top *frrconf.Line, vrf string) *frrconf.Line {
 	return nil
 }
 
-// sessions notes those of a neighbor, a group or, for "all", the instance.
-func (a *assessor) sessions(c Command, name string, closes bool) {
+// sessions notes those of a neighbor, a group or, for "all" and "internal", the instance.
+func (a *assessor) sessions(c Command, verb, name string) {
 	header := outermost(c)
 	in := a.instance(header)
 	concerned := in.neighbors
-	if name != "all" {
+	if name != "all" && name != "internal" {
 		if in.running[name] == nil {
 			return
 		}
@@ -117,15 +132,48 @@ func (a *assessor) sessions(c Command, name string, closes bool) {
 	for _, n := range concerned {
 		subject := "BGP session with " + n.name
 		switch {
-		case isShut(in.was, n), n.isGroup && !listens(in.was, n.name):
+		case isShut(in.was, n), n.isGroup && !listens(in.was, n.name), name == "internal" && !in.isInternal(n),
+			verb == "restart" && restartMode(in.was, n) == restartMode(in.want, n):
 			continue
 		case n.isGroup:
 			subject = "BGP sessions with the dynamic neighbors of " + n.name
 		}
 		// An instance that is removed may be built again under another AS.
-		ends := closes && len(c.Blocks) > 0 || in.desired[n.name] == nil
+		ends := verb == "close" && len(c.Blocks) > 0 || in.desired[n.name] == nil
 		a.note(&a.Resets, subject+vrfOf(header), c, ends)
 	}
+}
+
+func (in *instance) isInternal(n *declaration) bool {
+	for _, line := range []*frrconf.Line{n.line, in.was.Find("neighbor " + n.name + " remote-as"), in.was.Find("neighbor " + n.group + " remote-as")} {
+		if frrconf.Match("... remote-as internal|"+asOf(in.was), textOf(line)) != nil {
+			return true
+		}
+	}
+	return false
+}
+
+// restartMode returns the kind of graceful restart that a neighbor has, by its own setting or by inheritance.
+func restartMode(router *frrconf.Line, n *declaration) string {
+	for _, owner := range []string{"neighbor " + n.name, "neighbor " + n.group, "bgp"} {
+		for _, mode := range []string{" graceful-restart", " graceful-restart-helper", " graceful-restart-disable"} {
+			// The modes may share one key.
+			if line := cmp.Or(router.Find(owner+mode), router.Find(owner+" graceful-restart")); textOf(line) == owner+mode {
+				return mode
+			}
+		}
+	}
+	return " graceful-restart-helper"
+}
+
+func raisesLimit(c Command) bool {
+	limit := func(line string) (n uint64) {
+		if parts := frrconf.Match("neighbor * maximum-prefix # ...", line); parts != nil && !strings.Contains(line, "warning-only") {
+			n, _ = strconv.ParseUint(parts[2], 10, 32)
+		}
+		return n
+	}
+	return limit(c.Old) > 0 && limit(c.Text) >= limit(c.Old)
 }
 
 func isShut(router *frrconf.Line, n *declaration) bool {

@@ -24,7 +24,7 @@ var igpEffects = []effects{
 			ip ospf area|passive|hello-interval|dead-interval|network|authentication|authentication-key ... => drop OSPF
 			ipv6 ospf6 area|passive|hello-interval|dead-interval|network|instance-id ... => drop OSPFv3
 			ip|ipv6 ospf|ospf6 cost ... => reroute paths over $name
-			ip|ipv6 ospf|ospf6 retransmit-interval|transmit-delay ... => none
+			ip|ipv6 ospf|ospf6 retransmit-interval|transmit-delay|mtu-ignore ... => none
 			-ip|ipv6 router isis * => drop IS-IS
 			+isis passive => drop IS-IS
 			isis metric ... => reroute paths over $name`,
@@ -34,7 +34,7 @@ var igpEffects = []effects{
 		rules: `
 			ospf|ospf6 router-id * => none
 			log-adjacency-changes ... => none
-			redistribute * ... => reroute routes from $1 into $name
+			redistribute * ... => reroute routes redistributed into $name
 			default-information ... => reroute the default route of $name
 			max-metric|stub-router|auto-cost ... => reroute $name paths through this router`,
 	},

@@ -18,7 +18,9 @@ var systemEffects = []effects{
 	{in: "top > route-map ...", rules: `... => filter $name`},
 	{in: "top", rules: zebraEffects},
 	{in: "top > vrf *", rules: zebraEffects},
-	{in: "top > bfd", rules: `peer|profile ... => none`},
+	{in: "top > bfd", rules: `
+		-peer * ... => reroute whatever $1 ties to its BFD session
+		peer|profile ... => none`},
 	{
 		in: "top > bfd > ...",
 		rules: `
