@@ -155,6 +155,11 @@ func (b *builder) addNeighbor(in *instance, peer *intents.Peer) {
 		ExtendedNextHop: peer.Address.Is6() && slices.Contains(peer.Families, intents.IPv4Unicast),
 		GracefulRestart: peer.GracefulRestart.String(),
 	}
+	if n.LocalAS != 0 && (in.isInternal(peer) || peer.RemoteAS == intents.RemoteAS(n.LocalAS)) {
+		// FRR 8 refuses these, and FRR 10 turns internal into external and back.
+		n.LocalAS = 0
+		b.hold(peer, Limited, "local_as is left out: it is for a peer whose AS is neither that nor the node's")
+	}
 	if peer.BFD {
 		n.BFDProfile = b.bfdProfile(peer.BFDProfile, peer.BFDTimers())
 	}

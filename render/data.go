@@ -104,6 +104,7 @@ type ospfRouter struct {
 	RouterID     netip.Addr
 	Redistribute []redistribution
 	Drain        bool
+	StubRouter   bool
 }
 
 type redistribution struct{ From, RouteMap string }

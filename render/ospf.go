@@ -50,7 +50,8 @@ func (b *builder) ospfRouter(name string, family intents.Family) *ospfRouter {
 	if !onInterface && prefixes == nil && (other == nil || !b.snapshot.Drain) {
 		return nil
 	}
-	router := &ospfRouter{Drain: b.snapshot.Drain}
+	// Nothing passes through a router that has no area, and FRR 8 would not print that it is a stub.
+	router := &ospfRouter{Drain: b.snapshot.Drain, StubRouter: b.snapshot.Drain && (onInterface || other != nil)}
 	if other == nil {
 		other, router.RouterID = &otherOSPF{}, b.snapshot.BGP.RouterID
 	}
