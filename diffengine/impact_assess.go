@@ -155,7 +155,7 @@ func (a *assessor) reroute(c Command, subject string) {
 		if parts := frrconf.Match("... neighbor * ...", line); parts != nil {
 			name = parts[2]
 		}
-		if in := a.instance(header); in.was == nil || in.want == nil || asOf(in.was) != asOf(in.want) || name != "" && in.running[name] == nil {
+		if in := a.instance(header); in.was == nil || in.want == nil || identity(in.was) != identity(in.want) || name != "" && in.running[name] == nil {
 			return
 		}
 	}

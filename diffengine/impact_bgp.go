@@ -146,7 +146,7 @@ func (a *assessor) sessions(c Command, verb, name string) {
 
 func (in *instance) isInternal(n *declaration) bool {
 	for _, line := range []*frrconf.Line{n.line, in.was.Find("neighbor " + n.name + " remote-as"), in.was.Find("neighbor " + n.group + " remote-as")} {
-		if frrconf.Match("... remote-as internal|"+asOf(in.was), textOf(line)) != nil {
+		if frrconf.Match("... remote-as internal|"+strings.Fields(in.was.Text)[2], textOf(line)) != nil {
 			return true
 		}
 	}
