@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"google.golang.org/grpc/codes"
@@ -18,6 +19,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoregistry"
 
 	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/ctl/remote"
 )
 
@@ -212,10 +214,22 @@ func (x *sender) mentionReviews() {
 		out = x.command.ErrOrStderr()
 	}
 	for _, owner := range x.owners {
-		if plan, err := x.agent.Diff(x.command.Context(), &pb.DiffRequest{OwnerFilter: owner}); err != nil {
+		if waits, err := x.waits(x.command.Context(), owner); err != nil {
 			warn(x.command, "whether %s's changes wait for review is not known: %v", owner, err)
-		} else if plan.Id != "" {
+		} else if waits {
 			fmt.Fprintf(out, "What %s has changed waits for review: see \"novaroutectl diff --owner %[1]s\".\n", owner)
 		}
 	}
+}
+
+// waits asks Diff, which answers at once if nothing waits, and also while FRR is away. For a
+// plan that takes long to make, status is quicker.
+func (x *sender) waits(ctx context.Context, owner string) (bool, error) {
+	brief, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	if plan, err := x.agent.Diff(brief, &pb.DiffRequest{OwnerFilter: owner}); err == nil {
+		return plan.Id != "", nil
+	}
+	m, err := x.agent.GetStatus(ctx, &pb.GetStatusRequest{OwnerFilter: intents.ConfigOwner})
+	return slices.Contains(m.GetWaitingOwners(), owner), err
 }
