@@ -3,6 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
+PATH=$PATH:/usr/local/go/bin # sudo leaves it out
 if ! command -v go >/dev/null; then
   echo "The demo is built with Go 1.21 or later, which then fetches the release in go.mod: see https://go.dev/doc/install" >&2
   exit 1
