@@ -11,7 +11,8 @@ const profileKey = "frr defaults"
 func (d *differ) prepare(running, desired *frrconf.Config) *frrconf.Config {
 	for _, step := range []func(*differ, place){
 		(*differ).chooseProfile, (*differ).removeInstances, (*differ).removeCascading,
-		inEachInstance((*differ).removeNeighbors), inEachInstance((*differ).chooseDefaults), inEachInstance((*differ).activateGroups),
+		inEachInstance((*differ).removeNeighbors), inEachInstance((*differ).chooseDefaults),
+		inEachInstance((*differ).joinGroups), inEachInstance((*differ).activateGroups),
 	} {
 		before := len(d.commands[prepare])
 		step(d, topLevel(running, desired))

@@ -1,6 +1,7 @@
 package diffengine
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -66,7 +67,7 @@ func identity(router *frrconf.Line) string {
 // declaration is what makes a neighbor or peer-group the one that it is.
 type declaration struct {
 	line                       *frrconf.Line
-	name, group                string
+	name, group, as            string
 	isGroup, unnumbered, hasAS bool
 	v6only                     bool
 }
@@ -91,7 +92,9 @@ func declarations(router *frrconf.Line) (all []*declaration, byName map[string]*
 		}
 		n.unnumbered = n.unnumbered || words[0] == "interface" && len(words) != 2 || slices.Contains(words, "v6only")
 		n.v6only = n.v6only || slices.Contains(words, "v6only")
-		n.hasAS = n.hasAS || slices.Contains(words, "remote-as")
+		if slices.Contains(words, "remote-as") {
+			n.hasAS, n.as = true, words[len(words)-1]
+		}
 	}
 	return all, byName
 }
@@ -102,8 +105,8 @@ func (d *differ) removeNeighbors(router place) {
 	_, desired := declarations(router.want)
 	goes := func(was *declaration) bool {
 		want := desired[was.name]
-		return want == nil || was.isGroup != want.isGroup || was.group != want.group || was.unnumbered != want.unnumbered ||
-			was.v6only != want.v6only || was.hasAS && !want.hasAS
+		return want == nil || was.isGroup != want.isGroup || was.unnumbered != want.unnumbered || was.v6only != want.v6only ||
+			(was.group != want.group || was.hasAS && !want.hasAS) && !joins(was, want, desired[want.group])
 	}
 	for _, was := range slices.Backward(all) {
 		switch group := running[was.group]; {
@@ -115,6 +118,33 @@ func (d *differ) removeNeighbors(router place) {
 			d.removeWith("no neighbor "+was.name+" interface", prepare, router, was.line)
 		default:
 			d.removeWith("no neighbor "+was.name, prepare, router, was.line)
+		}
+	}
+}
+
+// joins reports whether a neighbor can enter its group, or leave its AS to that, as it is.
+func joins(was, want, group *declaration) bool {
+	return group != nil && (was.group == "" || was.group == want.group) && was.as == cmp.Or(want.as, group.as)
+}
+
+// joinGroups comes before the neighbors are compared, since a group replaces lines of its members.
+func (d *differ) joinGroups(router place) {
+	all, _ := declarations(router.was)
+	_, desired := declarations(router.want)
+	sent := map[string]bool{}
+	state := func(keys ...string) {
+		for _, key := range keys {
+			was, want := router.was.Find(key), router.want.Find(key)
+			if want != nil && !sent[key] && (was == nil || was.Text != want.Text) {
+				d.add(prepare, router, was, want)
+				sent[key] = true
+			}
+		}
+	}
+	for _, was := range all {
+		if want := desired[was.name]; want != nil && want.group != "" && (was.group == "" || was.hasAS && !want.hasAS) {
+			group, member := "neighbor "+want.group, "neighbor "+was.name
+			state(group+" peer-group", group+" remote-as", member+" member", member+" interface")
 		}
 	}
 }

@@ -83,7 +83,7 @@ func (e *editor) say(block *Line, words ...string) *Line {
 }
 
 func (l *Line) statement(words ...string) *statement {
-	return l.st.opens.statement([]byte(strings.Join(words, " ")))
+	return l.st.opens.statement([]byte(strings.Join(words, " ")), len(l.Lines))
 }
 
 // enter opens a block. The effect of an opener runs inside the block, when that is new.

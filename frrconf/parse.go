@@ -49,6 +49,10 @@ func parse(v Version, e *editor, sources []Source) (*Config, error) {
 			return nil, fmt.Errorf("%s: %w", p.pos, err)
 		}
 	}
+	if printed&daemonsNamed("mgmtd") != 0 && v.Rules().Major < 10 {
+		// In the releases between those we know, mgmtd takes over from these one by one.
+		printed &^= daemonsNamed("zebra ripd ripngd")
+	}
 	finish(p.root, printed)
 	return &Config{v, p.root}, nil
 }
@@ -104,7 +108,7 @@ func (p *parser) line(text []byte, indent int) {
 	p.stray = openBlock{}
 	for block := p.innermost(); block.Unknown; block = p.innermost() {
 		if indent > block.indent {
-			if st := p.root.st.opens.statement(text); st.leaves == leavesNone {
+			if st := p.root.st.opens.statement(text, 0); st.leaves == leavesNone {
 				p.keepUnknown(string(bytes.Join(bytes.FieldsFunc(text, isSpace), []byte(" "))), indent)
 			}
 			return
@@ -116,7 +120,7 @@ func (p *parser) line(text []byte, indent int) {
 	var st *statement
 	for depth := len(p.open) - 1; depth >= 0; depth-- {
 		block := &p.open[depth]
-		if st = block.st.opens.statement(text); st.unknown {
+		if st = block.st.opens.statement(text, p.pos.Line+p.expected); st.unknown {
 			continue
 		}
 		switch block.indented, p.open = indent > block.indent, p.open[:depth+1]; {

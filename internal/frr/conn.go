@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net"
 	"os"
 	"path/filepath"
@@ -76,8 +77,9 @@ func (c *conn) release() { <-c.turn }
 
 func (s *sockets) close() {
 	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, c := range s.conns {
+	conns := slices.Collect(maps.Values(s.conns))
+	s.mu.Unlock()
+	for _, c := range conns {
 		c.turn <- struct{}{}
 		c.hangUp()
 		c.release()

@@ -15,6 +15,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
@@ -74,16 +75,10 @@ func Reload(ctx context.Context, o Options) error {
 	}
 	client := o.client()
 	defer func() { _ = client.Close() }()
-	run, err := apply.Begin(ctx, client, apply.Options{StateDir: o.StateDir, Log: o.Log, Daemon: o.Daemon, Origin: "reload " + o.File})
-	if err != nil {
-		return err
+	result, err := o.apply(ctx, client, file)
+	if err == nil && o.awaitDaemons(ctx, client, result) {
+		result, err = o.apply(ctx, client, file)
 	}
-	defer run.Close()
-	desired, err := o.desired(ctx, run.Before.Config, file)
-	if err != nil {
-		return err
-	}
-	result, err := run.Apply(ctx, desired)
 	if err != nil {
 		return err
 	}
@@ -91,6 +86,45 @@ func Reload(ctx context.Context, o Options) error {
 		return err
 	}
 	return o.save(ctx)
+}
+
+func (o Options) apply(ctx context.Context, client *frr.Client, file frrconf.Source) (apply.Result, error) {
+	run, err := apply.Begin(ctx, client, apply.Options{StateDir: o.StateDir, Log: o.Log, Daemon: o.Daemon, Origin: "reload " + o.File})
+	if err != nil {
+		return apply.Result{}, err
+	}
+	defer run.Close()
+	desired, err := o.desired(ctx, run.Before.Config, file)
+	if err != nil {
+		return apply.Result{}, err
+	}
+	return run.Apply(ctx, desired)
+}
+
+// startTime is how long watchfrr gets to start a daemon.
+const startTime = 20 * time.Second
+
+// awaitDaemons reports whether daemons that were missing have come. FRR's init script reloads
+// right after it has told watchfrr of those that were newly switched on.
+func (o Options) awaitDaemons(ctx context.Context, client *frr.Client, result apply.Result) bool {
+	expected := slices.DeleteFunc(slices.Collect(maps.Keys(result.Absent)), func(daemon string) bool { return !o.expects(daemon) })
+	if _, err := os.Stat(filepath.Join(client.SocketDir(), "watchfrr.pid")); err != nil || len(expected) == 0 {
+		return false
+	}
+	o.Log.Info("waiting for watchfrr to start " + strings.Join(expected, ", "))
+	for deadline := time.Now().Add(startTime); time.Now().Before(deadline) && ctx.Err() == nil; time.Sleep(100 * time.Millisecond) {
+		if state, err := client.Running(ctx); err == nil {
+			if expected = slices.DeleteFunc(expected, state.Runs); len(expected) == 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// expects reports whether FRR is set up to run a daemon.
+func (o Options) expects(daemon string) bool {
+	return daemon == "zebra" || daemon == "mgmtd" || o.confHas("daemons", daemon+`=["']?yes["']?`)
 }
 
 func (o Options) read() (frrconf.Source, error) {
@@ -178,7 +212,7 @@ func (o Options) report(result apply.Result) error {
 	var errs []error
 	for _, daemon := range slices.Sorted(maps.Keys(result.Absent)) {
 		err := fmt.Errorf("%s: %s %w, so its lines were not applied", result.Absent[daemon], daemon, frr.ErrNotRunning)
-		if always := daemon == "zebra" || daemon == "mgmtd"; always || o.confHas("daemons", daemon+`=["']?yes["']?`) {
+		if o.expects(daemon) {
 			errs = append(errs, err)
 		} else {
 			o.Log.Warn(err.Error())

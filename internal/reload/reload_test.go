@@ -157,6 +157,36 @@ router bgp 65001
 	})
 }
 
+func TestInitScriptReloadsThroughTheLink(t *testing.T) {
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		n := newNode(t, lab.Start(t, v, "zebra"))
+		if n.Stop("zebra"); v == lab.FRR10 {
+			n.Stop("mgmtd")
+		}
+		// The router gets a /usr/lib/frr of its own, with the link in it.
+		n.Run("sh", "-ec", `cp -a /usr/lib/frr/. /run/programs; ln -sf "$0" /run/programs/frr-reload.py; mount --bind /run/programs /usr/lib/frr`, n.program)
+		n.write("/etc/frr/daemons", "MAX_FDS=1024\n")
+		n.write(conf, "ip route 10.9.0.0/16 blackhole\n")
+		n.Run("sh", "-c", "/usr/lib/frr/frrinit.sh start >/run/frr/init.out 2>&1")
+		lab.Eventually(t, "the first config", func() error {
+			if output, _ := n.Command("vtysh", "-c", "show running-config").Output(); !strings.Contains(string(output), "10.9.0.0/16") {
+				return errors.New(string(output))
+			}
+			return nil
+		})
+
+		n.write("/etc/frr/daemons", "MAX_FDS=1024\nbgpd=yes\n")
+		n.write(conf, base)
+		n.Run("sh", "-c", "/usr/lib/frr/frrinit.sh reload >/run/frr/init.out 2>&1 || { cat /run/frr/init.out; false; }")
+		if running := n.Running(); strings.Contains(running, "10.9.0.0/16") || !strings.Contains(running, "remote-as 65002") {
+			t.Errorf("the router has:\n%s", running)
+		}
+		if log := n.Run("cat", "/var/log/frr/frr-reload.log"); !strings.Contains(log, "commands sent") {
+			t.Errorf("the log has:\n%s", log)
+		}
+	})
+}
+
 // FRR ignores "bgp graceful-restart disable-eor" when it prints, and the rules cannot know its state.
 func TestLineThatNeverShowsIsSentOnce(t *testing.T) {
 	n := newNode(t, lab.Start(t, lab.FRR8, "zebra", "bgpd"))
