@@ -53,6 +53,14 @@ func (p *Prefix) Key() Key {
 	return Key{Kind: KindPrefix, VRF: p.VRF, Prefix: p.Prefix, Protocol: p.Protocol, Source: p.Source}
 }
 
+// SentAlike reports whether two prefixes go to the same peers with the same attributes.
+func (p *Prefix) SentAlike(q *Prefix) bool {
+	a, b := &p.Attributes, &q.Attributes
+	return a.LocalPreference == b.LocalPreference && a.MED == b.MED && a.NextHop == b.NextHop && a.Prepend == b.Prepend &&
+		slices.Equal(a.Communities, b.Communities) && slices.Equal(a.LargeCommunities, b.LargeCommunities) &&
+		slices.Equal(p.Peers, q.Peers) && slices.Equal(p.Areas, q.Areas)
+}
+
 // IgnoresNextHop reports whether Normalize will drop a next hop of the other family.
 func (p *Prefix) IgnoresNextHop() bool {
 	hop := p.Attributes.NextHop.Unmap()

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/frr"
@@ -35,23 +36,21 @@ func exactLines(config *frrconf.Config) map[exactLine]bool {
 	return lines
 }
 
-// noteDrift logs and counts what others have done to our config since it was last read, if the
-// target undoes it.
-func (r *Reconciler) noteDrift(p *pass, now *frr.State, t target) {
-	if r.last == nil || r.last.Text == now.Text || !slices.Equal(r.last.Daemons, now.Daemons) || slices.Contains(p.causes, CauseFRR) {
+// noteDrift logs and counts what others have done to our config since it was last read, if a
+// plan undoes it.
+func (r *Reconciler) noteDrift(p *pass, now *frr.State, plan diffengine.Plan) {
+	if r.last == nil || plan.Empty() || r.last.Text == now.Text || !slices.Equal(r.last.Daemons, now.Daemons) || slices.Contains(p.causes, CauseFRR) {
 		return
 	}
-	before, running, wanted := exactLines(r.last.Config), exactLines(now.Config), exactLines(t.config)
+	before := exactLines(r.last.Config)
 	var drifted []string
 	var ids identifier
-	for blocks, line := range t.config.All() {
-		if exact := (exactLine{ids.of(blocks, line.Text), line.Text}); before[exact] && !running[exact] {
-			drifted = append(drifted, "restored: "+describe(blocks, line.Text))
-		}
-	}
-	for blocks, line := range now.Config.All() {
-		if exact := (exactLine{ids.of(blocks, line.Text), line.Text}); !before[exact] && !wanted[exact] {
-			drifted = append(drifted, "removed: "+describe(blocks, line.Text))
+	for _, c := range plan.Commands {
+		had := func(text string) bool { return before[exactLine{ids.of(c.Blocks, text), text}] }
+		if c.Remove && !had(c.Old) {
+			drifted = append(drifted, "removed: "+describe(c.Blocks, c.Old))
+		} else if !c.Remove && had(c.Text) {
+			drifted = append(drifted, "restored: "+describe(c.Blocks, c.Text))
 		}
 	}
 	if len(drifted) > 0 {

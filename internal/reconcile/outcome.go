@@ -22,7 +22,8 @@ type Outcome struct {
 	// Problems are the failures that no intent's status shows.
 	Problems []string
 
-	considered map[intents.Intent]bool
+	// considered holds the index of each of the snapshot's intents.
+	considered map[intents.Intent]int
 	held       map[intents.Key]render.Hold
 	// has holds the subjects in the running config, and unmet why some are not as rendered.
 	has   map[intents.Key]bool
@@ -44,7 +45,7 @@ type Verdict struct {
 // Verdict returns that of an entry in force.
 func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	id := entry.ID()
-	if !o.considered[entry.Intent] && id.Key.Source != intents.SourceConfig || o.Resolved == nil {
+	if _, considered := o.considered[entry.Intent]; !considered && id.Key.Source != intents.SourceConfig || o.Resolved == nil {
 		return Verdict{Failing: o.stalled != "", Reason: o.stalled}
 	}
 	if exclusion, out := o.Resolved.KeptOut[id]; out {
@@ -111,9 +112,9 @@ func (o *Outcome) Entries() []intents.Entry {
 
 func newOutcome(snapshot intents.Snapshot, t target, running *frrconf.Config, failed failures) *Outcome {
 	o := &Outcome{Snapshot: snapshot, Resolved: t.rendered.Resolved, Needed: neededBy(t.rendered), held: t.rendered.Held,
-		considered: make(map[intents.Intent]bool, len(snapshot.Entries)), has: subjectsIn(running), unmet: map[intents.Key]string{}}
-	for _, entry := range snapshot.Entries {
-		o.considered[entry.Intent] = true
+		considered: make(map[intents.Intent]int, len(snapshot.Entries)), has: subjectsIn(running), unmet: map[intents.Key]string{}}
+	for index, entry := range snapshot.Entries {
+		o.considered[entry.Intent] = index
 	}
 	if hold, held := o.held[intents.Key{Kind: intents.KindBGP}]; held {
 		o.Problems = append(o.Problems, hold.Reason)

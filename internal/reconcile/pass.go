@@ -48,6 +48,9 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 
 	err := cmp.Or(readErr, r.Gates.Follow(ctx, &p.work.Snapshot))
 	if err == nil {
+		state, err = r.hurry(ctx, p, state)
+	}
+	if err == nil {
 		err = r.converge(ctx, p, state)
 	}
 	if err != nil && ctx.Err() == nil {
@@ -80,6 +83,21 @@ func witness(state *frr.State) ledger.Witness {
 	}
 }
 
+// hurry sends the plan for a few changed prefixes without a render of all the others, if it can.
+// What converge then does is only the reading back.
+func (r *Reconciler) hurry(ctx context.Context, p *pass, state *frr.State) (*frr.State, error) {
+	last := r.settled
+	if r.settled = nil; last == nil || last.running != state.Config || last.config != p.work.Config || last.exclusive != r.exclusive() {
+		return state, nil
+	}
+	plan, t, ok := last.shortcut(r.owned, p.work.Snapshot)
+	if !ok || plan.Empty() {
+		return state, nil
+	}
+	r.claim(state, t, r.owned.claims(t, state))
+	return r.send(ctx, p, sendable(plan, state, p.reasons))
+}
+
 // converge sends plans until FRR reads back as it should, or no more can be done.
 func (r *Reconciler) converge(ctx context.Context, p *pass, state *frr.State) error {
 	var t target
@@ -91,11 +109,10 @@ func (r *Reconciler) converge(ctx context.Context, p *pass, state *frr.State) er
 		}
 		left = diffengine.Diff(state.Config, t.config)
 		plan, claims := sendable(left, state, p.reasons), r.owned.claims(t, state)
-		r.noteDrift(p, state, t)
+		r.noteDrift(p, state, plan)
 		r.last = state
 		if len(claims) > 0 || !plan.Empty() {
-			r.guardForeign(state, t, claims)
-			r.own(claims, true)
+			r.claim(state, t, claims)
 		}
 		if plan.Empty() || round == maxRounds {
 			break
@@ -109,6 +126,12 @@ func (r *Reconciler) converge(ctx context.Context, p *pass, state *frr.State) er
 	}
 	r.conclude(p, state, t, left)
 	return nil
+}
+
+// claim comes before a plan is sent, so that a crash cannot leave lines that nobody knows for ours.
+func (r *Reconciler) claim(state *frr.State, t target, claims []lineID) {
+	r.guardForeign(state, t, claims)
+	r.own(claims, true)
 }
 
 func (r *Reconciler) own(ids []lineID, owned bool) {
@@ -176,12 +199,15 @@ func (r *Reconciler) conclude(p *pass, state *frr.State, t target, left diffengi
 	r.last = state
 
 	outcome := newOutcome(p.work.Snapshot, t, state.Config, failed)
-	if !r.exclusive() {
+	if !t.exclusive {
 		var ids identifier
 		outcome.Foreign = foreignLines(t.foreign, func(blocks []string, text string) bool { return r.owned.owns(ids.of(blocks, text)) })
 	}
 	if lines := outcome.Foreign; len(lines) > 0 && !slices.Equal(lines, r.Outcome().Foreign) {
 		r.Log.Warn("FRR has foreign lines, which stay", "count", len(lines), "lines", lines[:min(len(lines), maxLogged)])
+	}
+	if left.Empty() {
+		r.settled = &settled{state.Config, p.work.Config, t.exclusive, t.kept, outcome}
 	}
 	r.outcome.Store(outcome)
 	r.announce(outcome, state.Hung)

@@ -52,6 +52,7 @@ type Reconciler struct {
 
 	// The rest belongs to Run's goroutine.
 	last       *frr.State
+	settled    *settled
 	backoff    backoff
 	advertised map[intents.Key]intents.Entry
 	lastPlan   AppliedPlan

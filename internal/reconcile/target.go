@@ -17,12 +17,13 @@ const keptName = "running config"
 // A target is the config that FRR should have: the render, over what stays of the running one.
 type target struct {
 	division
-	rendered *render.Result
-	config   *frrconf.Config
+	exclusive bool
+	rendered  *render.Result
+	config    *frrconf.Config
 }
 
 func (o ownership) target(running *frrconf.Config, snapshot intents.Snapshot, options render.Options, exclusive bool) (t target, err error) {
-	t.division = o.divide(running, snapshot, exclusive)
+	t.division, t.exclusive = o.divide(running, snapshot, exclusive), exclusive
 	options.Foreign, options.Has = t.guarded, o.holderOf(running)
 	if t.rendered, err = render.Render(snapshot, options); err != nil {
 		return t, err
