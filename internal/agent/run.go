@@ -46,7 +46,7 @@ func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar
 	watching, stopWatching := context.WithCancel(context.Background())
 	defer watchers.Wait()
 	defer stopWatching()
-	for _, watch := range []func(context.Context){a.Monitor.Run, a.Gates.Run, a.Auditor.Run, a.tendState} {
+	for _, watch := range []func(context.Context){a.Monitor.Run, a.Gates.Run, a.Auditor.Run, a.tendState, trimMemory} {
 		watchers.Go(func() { watch(watching) })
 	}
 	stopReconciling := a.startReconciling()

@@ -48,10 +48,7 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 
 	err := cmp.Or(readErr, r.Gates.Follow(ctx, &p.work.Snapshot))
 	if err == nil {
-		state, err = r.hurry(ctx, p, state)
-	}
-	if err == nil {
-		err = r.converge(ctx, p, state)
+		err = r.bringAbout(ctx, p, state)
 	}
 	if err != nil && ctx.Err() == nil {
 		reason := frrconf.Mask(err.Error())
@@ -83,19 +80,25 @@ func witness(state *frr.State) ledger.Witness {
 	}
 }
 
-// hurry sends the plan for a few changed prefixes without a render of all the others, if it can.
-// What converge then does is only the reading back.
-func (r *Reconciler) hurry(ctx context.Context, p *pass, state *frr.State) (*frr.State, error) {
+// bringAbout builds on the last pass, if that settled and the router has not changed since.
+// The plan for a few changed prefixes then goes out without a render of all the others, and the
+// full render only serves to read it back.
+func (r *Reconciler) bringAbout(ctx context.Context, p *pass, state *frr.State) (err error) {
 	last := r.settled
-	if r.settled = nil; last == nil || last.running != state.Config || last.config != p.work.Config || last.exclusive != r.exclusive() {
-		return state, nil
+	if last != nil && last.running == state.Config && last.config == p.work.Config && last.exclusive == r.exclusive() && state.Hung == nil {
+		if len(p.causes) == 0 && r.Outcome() == last.outcome && last.isFor(p.work.Snapshot) {
+			return nil
+		}
+		if plan, t, ok := last.shortcut(r.owned, p.work.Snapshot); ok && !plan.Empty() {
+			r.settled = nil
+			r.claim(state, t, r.owned.claims(t, state))
+			if state, err = r.send(ctx, p, sendable(plan, state, p.reasons)); err != nil {
+				return err
+			}
+		}
 	}
-	plan, t, ok := last.shortcut(r.owned, p.work.Snapshot)
-	if !ok || plan.Empty() {
-		return state, nil
-	}
-	r.claim(state, t, r.owned.claims(t, state))
-	return r.send(ctx, p, sendable(plan, state, p.reasons))
+	r.settled = nil
+	return r.converge(ctx, p, state)
 }
 
 // converge sends plans until FRR reads back as it should, or no more can be done.

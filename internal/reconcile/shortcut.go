@@ -30,12 +30,11 @@ type settled struct {
 // originated prefix, which counts them.
 func (s *settled) shortcut(owned ownership, now intents.Snapshot) (plan diffengine.Plan, t target, ok bool) {
 	before := s.outcome.Snapshot
-	if s.config.Render.Templates != nil || len(s.outcome.held) > 0 || now.BGP != before.BGP || now.Drain != before.Drain ||
-		!reflect.DeepEqual(now.Observed, before.Observed) ||
+	if s.config.Render.Templates != nil || len(s.outcome.held) > 0 ||
 		slices.ContainsFunc(now.Originated, func(o intents.Originated) bool { return o.MinimumSupport > 0 }) {
 		return plan, t, false
 	}
-	changed, ok := s.changedPrefixes(now.Entries)
+	changed, ok := s.changedPrefixes(now)
 	if !ok || 2*len(changed) > len(now.Entries) {
 		return plan, t, false
 	}
@@ -55,22 +54,29 @@ func (s *settled) shortcut(owned ownership, now intents.Snapshot) (plan diffengi
 	return diffengine.Diff(targets[0].config, targets[1].config), targets[1], true
 }
 
+// isFor reports whether a snapshot is the one that was settled.
+func (s *settled) isFor(now intents.Snapshot) bool {
+	changed, only := s.changedPrefixes(now)
+	return only && len(changed) == 0
+}
+
 // changedPrefixes returns the BGP prefixes whose entries differ, unless something else does too.
-func (s *settled) changedPrefixes(entries []intents.Entry) (changed map[netip.Prefix]bool, only bool) {
-	changed, only = map[netip.Prefix]bool{}, true
+func (s *settled) changedPrefixes(now intents.Snapshot) (changed map[netip.Prefix]bool, only bool) {
+	before := s.outcome.Snapshot
+	changed, only = map[netip.Prefix]bool{}, now.BGP == before.BGP && now.Drain == before.Drain && reflect.DeepEqual(now.Observed, before.Observed)
 	note := func(entry intents.Entry) {
 		key := entry.Intent.Key()
 		changed[key.Prefix], only = true, only && key.Protocol == intents.ProtocolBGP
 	}
-	stay := make([]bool, len(s.outcome.Snapshot.Entries))
-	for _, entry := range entries {
+	stay := make([]bool, len(before.Entries))
+	for _, entry := range now.Entries {
 		if index, known := s.outcome.considered[entry.Intent]; known {
 			stay[index] = true
 		} else {
 			note(entry)
 		}
 	}
-	for index, entry := range s.outcome.Snapshot.Entries {
+	for index, entry := range before.Entries {
 		if !stay[index] {
 			note(entry)
 		}

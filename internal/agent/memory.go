@@ -1,0 +1,36 @@
+package agent
+
+import (
+	"context"
+	"runtime/debug"
+	"runtime/metrics"
+	"time"
+)
+
+const (
+	// trimAfter is how many bytes of garbage are worth a collection of their own.
+	trimAfter = 6 << 20
+	// restingRate is the most bytes that an agent at rest allocates in a heartbeat.
+	restingRate = 1 << 20
+)
+
+// trimMemory gives memory back once a burst of work is over. Left alone, Go would keep twice
+// what is in use, on every node, for an agent that mostly rests.
+func trimMemory(ctx context.Context) {
+	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	var atTrim, atBeat uint64
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(heartbeat):
+		}
+		metrics.Read(sample)
+		allocated := sample[0].Value.Uint64()
+		if allocated-atTrim > trimAfter && allocated-atBeat < restingRate {
+			debug.FreeOSMemory()
+			atTrim = allocated
+		}
+		atBeat = allocated
+	}
+}
