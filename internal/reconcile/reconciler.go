@@ -118,7 +118,12 @@ func (r *Reconciler) Withdraw(within time.Duration) {
 	defer cancelOrderly()
 
 	order := []intents.Kind{intents.KindPrefix, intents.KindBFD, intents.KindOSPF, intents.KindPeer}
-	for i := 0; i < len(order) && orderly.Err() == nil; i++ {
+	held := r.Ledger.InForce().Snapshot
+	for i, kind := range order {
+		ofKind := func(e intents.Entry) bool { return e.Intent.Key().Kind == kind }
+		if orderly.Err() != nil || !slices.ContainsFunc(held.Entries, ofKind) && (i > 0 || len(held.Originated)+len(held.Redistribute) == 0) {
+			continue
+		}
 		r.reconcile(orderly, func(work *ledger.Work) {
 			s := &work.Snapshot
 			s.Originated, s.Redistribute = nil, nil
