@@ -4,16 +4,20 @@ LDFLAGS := -s -w -X github.com/novaroute/novaroute/internal/version.release=$(VE
 # Each build tool has a module file of its own, so that go.mod holds only what ships.
 tool = go tool -modfile=.tools/$(1).mod
 
-.PHONY: build test lab lint generate
+.PHONY: build demo test lint generate check-generated bench soak lab
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
 
-lab:
-	internal/lab/setup.sh
+demo:
+	@internal/demo/run.sh
 
+# Tests on routers mostly wait, so more run at once than there are cores.
 test: lab
-	go test -timeout 30m ./...
+	$(call tool,grpcurl) grpcurl -version
+	go test -timeout 40m -parallel 4 ./...
+	go test -race -timeout 20m -run 'InProcess' ./internal/agent
+	go test -race -timeout 20m ./internal/events ./internal/journal ./internal/liveness
 
 lint:
 	go vet ./...
@@ -22,4 +26,20 @@ lint:
 generate:
 	$(call tool,proto) buf generate --template api/buf.gen.yaml api
 
--include deploy/deploy.mk
+# The tests in deploy check what is generated there.
+check-generated:
+	set -e; out=$$(mktemp -d); trap 'rm -rf "$$out"' EXIT; \
+		$(call tool,proto) buf generate --template api/buf.gen.yaml --output "$$out" api; \
+		diff -ru --exclude='*.proto' "$$out/api/v1" api/v1 || { echo 'api/v1 is out of date: run make generate' >&2; exit 1; }
+	go mod tidy -diff
+
+bench: lab
+	go run ./internal/bench --chart docs/performance.svg $(ARGS)
+
+soak: lab
+	go run ./internal/soak $(ARGS)
+
+lab:
+	internal/lab/setup.sh
+
+include deploy/deploy.mk
