@@ -71,6 +71,8 @@ func familyRules() []rules {
 				{"aggregate-address * as-set ...", unlessSetsAreRejected},
 			},
 		},
+		// A neighbor's filter comes before the routes that it must stop, and goes after them.
+		{in: "family ...", ranks: `network|aggregate-address|redistribute ... => 1`},
 		{in: "family ...", major: 8, effects: []effect{{"import vrf *", startBothInstances}}},
 		{in: "family ipv4 labeled-unicast", major: 10, respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv4 unicast > $0`},
 		{in: "family ipv6 labeled-unicast", major: 10, respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv6 unicast > $0`},

@@ -1,0 +1,169 @@
+package golden_test
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/lab"
+)
+
+// A stage is a node and the routers that play its neighbors:
+//
+//	            eth1 to eth5                eth9
+//	external ================== node ----------------- internal
+//	      .2    10.0.N.0/24     .1    10.0.9.0/24   .2
+//	     ::2  2001:db8:N::/64   ::1
+//
+// A scenario's peers must be at the far ends of these links.
+type stage struct{ node, external, internal router }
+
+const internalLink = 9
+
+func newStage(t *testing.T, v lab.Version) *stage {
+	s := &stage{startRouter(t, v), startRouter(t, v, "zebra", "bgpd", "bfdd"), startRouter(t, v, "zebra", "bgpd")}
+	for _, n := range []int{1, 2, 3, 4, 5, internalLink} {
+		end := func(host int) []string {
+			return []string{fmt.Sprintf("10.0.%d.%d/24", n, host), fmt.Sprintf("2001:db8:%d::%d/64", n, host)}
+		}
+		name := fmt.Sprint("eth", n)
+		lab.Link(s.node.Router, name, end(1), s.farEnd(n).Router, name, end(2))
+	}
+	return s
+}
+
+func (s *stage) farEnd(link int) router {
+	if link == internalLink {
+		return s.internal
+	}
+	return s.external
+}
+
+// neighbor is the far end of one of the node's peers.
+type neighbor struct {
+	*intents.Peer
+	router  router
+	node    string // what it calls the node
+	dropped int    // its count when the session was up
+}
+
+func (s *stage) neighborFor(peer *intents.Peer) *neighbor {
+	if peer.Interface != "" {
+		return &neighbor{Peer: peer, router: s.external, node: peer.Interface}
+	}
+	link := peer.Address.AsSlice()[2]
+	if peer.Address.Is6() {
+		link = peer.Address.AsSlice()[5]
+	}
+	return &neighbor{Peer: peer, router: s.farEnd(int(link)), node: peer.Address.Prev().String()}
+}
+
+// connect gives the node a config, and waits until all its sessions are up.
+func (s *stage) connect(t *testing.T, snapshot intents.Snapshot, config string) (neighbors []*neighbor) {
+	peers := snapshot.Resolve().Peers
+	if strings.Contains(config, "neighbor 10.0.2.2 route-map UPLINK") { // of a base config
+		peers = append(peers, &intents.Peer{Address: netip.MustParseAddr("10.0.2.2"), RemoteAS: 65002, Families: []intents.Family{intents.IPv4Unicast}})
+	}
+	// BFD is slow enough to hold on a loaded machine.
+	external := "bfd\n profile slow\n  receive-interval 2000\n  transmit-interval 2000\n  detect-multiplier 10\n exit\nexit\n" +
+		"router bgp 64999\n bgp router-id 10.255.0.2\n no bgp ebgp-requires-policy\n no bgp default ipv4-unicast\n"
+	internal := fmt.Sprintf("router bgp %d\n bgp router-id 10.255.0.9\n no bgp default ipv4-unicast\n", cmp.Or(snapshot.BGP.LocalAS, 1))
+	for _, peer := range peers {
+		if peer.VRF != "" {
+			continue
+		}
+		n := s.neighborFor(peer)
+		if neighbors = append(neighbors, n); n.router == s.internal {
+			internal += n.config("internal")
+		} else {
+			external += n.config("external")
+		}
+	}
+	for _, r := range []router{s.node, s.external, s.internal} {
+		r.moveTo(t, "")
+	}
+	s.external.moveTo(t, external)
+	s.internal.moveTo(t, internal)
+	s.node.moveTo(t, config)
+	for _, n := range neighbors {
+		n.awaitUp(t, s.node)
+	}
+	return neighbors
+}
+
+func (n *neighbor) config(kind string) string {
+	settings := []string{"remote-as " + kind, "timers connect 1"}
+	add := func(wanted bool, setting string) {
+		if wanted {
+			settings = append(settings, setting)
+		}
+	}
+	if n.Interface != "" {
+		settings[0] = "interface " + settings[0]
+	}
+	add(kind == "external" && n.RemoteAS > 0, fmt.Sprintf("local-as %d no-prepend replace-as", n.RemoteAS))
+	add(n.Password != "", "password "+string(n.Password))
+	add(n.BFD, "bfd profile slow")
+	add(n.Multihop > 0, fmt.Sprint("ebgp-multihop ", n.Multihop))
+	var text strings.Builder
+	for _, setting := range settings {
+		fmt.Fprintf(&text, " neighbor %s %s\n", n.node, setting)
+	}
+	for _, family := range n.Families {
+		fmt.Fprintf(&text, " address-family %s\n  neighbor %s activate\n exit-address-family\n", strings.Replace(family.String(), "-", " ", 1), n.node)
+	}
+	return text.String()
+}
+
+func (n *neighbor) bfdIsUp() bool {
+	reply, _ := n.router.TryShow("bfdd", "show bfd peers brief")
+	return slices.ContainsFunc(strings.Split(reply, "\n"), func(line string) bool {
+		words := strings.Fields(line)
+		return len(words) == 4 && words[2] == n.node && words[3] == "up"
+	})
+}
+
+func (n *neighbor) awaitUp(t *testing.T, node router) {
+	lab.Eventually(t, "the session with "+n.Name(), func() error {
+		far, errFar := n.router.BGPSession(n.node)
+		near, errNear := node.BGPSession(n.Name())
+		switch n.dropped = far.Dropped; {
+		case far.State != "Established", near.State != "Established":
+			return errors.Join(errFar, errNear, fmt.Errorf("it is %s here and %s there", near.State, far.State))
+		case n.BFD && !n.bfdIsUp():
+			return errors.New("BFD is not up")
+		}
+		return nil
+	})
+}
+
+func (n *neighbor) mustReset(t *testing.T) {
+	lab.Eventually(t, "the reset of "+n.Name()+" that the plan names", func() error {
+		session, err := n.router.BGPSession(n.node)
+		if err == nil && session.Dropped == n.dropped {
+			return errors.New("it has stayed up")
+		}
+		return err
+	})
+}
+
+// mustHold first lets the neighbor notice that BFD has ended, which might take the session along.
+func (n *neighbor) mustHold(t *testing.T, node router, after intents.Snapshot) {
+	keepsBFD := slices.ContainsFunc(after.Resolve().Peers, func(p *intents.Peer) bool { return p.Name() == n.Name() && p.BFD })
+	lab.Eventually(t, "BFD to settle", func() error {
+		if n.BFD && !keepsBFD && n.bfdIsUp() {
+			return errors.New("it is still up")
+		}
+		return nil
+	})
+	far, _ := n.router.BGPSession(n.node)
+	near, _ := node.BGPSession(n.Name())
+	if far.Dropped != n.dropped || far.State != "Established" || near.State != "Established" {
+		t.Errorf("the plan does not name the reset of %s: %+v here, %+v there", n.Name(), near, far)
+	}
+}
