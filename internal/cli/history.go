@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"text/tabwriter"
 	"time"
 
@@ -52,11 +53,11 @@ func historyCommand() *cobra.Command {
 			return err
 		}
 		if len(args) > 0 {
-			_, err = fmt.Fprint(cmd.OutOrStdout(), "\n", changes[0].Commands, changes[0].Error)
+			say(cmd, "\n%s", strings.TrimSpace(changes[0].Commands+changes[0].Error))
 		} else if deadline := apply.Deadline(r.stateDir, r.socketDir); !deadline.IsZero() {
 			say(cmd, "\nChange 1 awaits confirmation until %s.", deadline.Local().Format(time.TimeOnly))
 		}
-		return err
+		return nil
 	}
 	return cmd
 }
