@@ -167,10 +167,10 @@ func TestAMistypedPasswordIsNotShown(t *testing.T) {
 }
 
 func TestJSONAndYAMLFeaturesReadAlike(t *testing.T) {
-	want := mustRead(t, "bgp: {local_as: 1}\nowners: {a: {peers: [{neighbor_address: 10.0.0.1, remote_as: 2, description: 😀}]}}")
+	want := mustRead(t, "bgp: {local_as: 1}\nowners: {a: {peers: [{neighbor_address: 10.0.0.1, remote_as: 2, description: 😀\u200d}]}}")
 	for _, text := range []string{
-		"{\n\t\"bgp\":{\"local_as\":1,\"router_id\":\"\"},\"owners\":{\"a\":{\"bfd\":null,\"peers\":[{\"neighbor_address\":\"10.0.0.1\",\"remote_as\":2,\"description\":\"\\ud83d\\ude00\"}]}}}",
-		"---\n# caf\xe9\nBGP: {local_as: 1}\nowners: {a: {peers: [{<<: {remote_as: 9, description: 😀}, neighbor_address: 10.0.0.1, remote_as: 2}]}}\n---\n",
+		"{\n\t\"bgp\":{\"local_as\":1,\"router_id\":\"\"},\"owners\":{\"a\":{\"bfd\":null,\"peers\":[{\"neighbor_address\":\"10.0.0.1\",\"remote_as\":2,\"description\":\"\\ud83d\\ude00\\u200d\"}]}}}",
+		"---\n# caf\xe9\nBGP: {local_as: 1}\nowners: {a: {peers: [{<<: {remote_as: 9, description: 😀\u200d}, neighbor_address: 10.0.0.1, remote_as: 2}]}}\n---\n",
 	} {
 		if got := mustRead(t, text); asJSON(got) != asJSON(want) {
 			t.Errorf("%q: got %s", text, asJSON(got))

@@ -18,6 +18,7 @@ const (
 	maxDescription   = 255
 	maxPassword      = 80 // the kernel's limit for a TCP-MD5 key
 	bgpPort          = 179
+	zeroWidthJoiner  = '\u200d' // part of some emoji, and of words in some scripts
 )
 
 // A Peer is a BGP neighbor, by Address or, unnumbered, by Interface.
@@ -156,7 +157,7 @@ func (p *Peer) normalizeText(c *checker) {
 	switch {
 	case !utf8.ValidString(p.Description):
 		c.fail("description", "is not UTF-8")
-	case strings.ContainsFunc(p.Description, func(r rune) bool { return r == '|' || r != '\t' && !unicode.IsGraphic(r) }):
+	case strings.ContainsFunc(p.Description, func(r rune) bool { return r == '|' || r != '\t' && r != zeroWidthJoiner && !unicode.IsGraphic(r) }):
 		c.fail("description", `cannot hold "|", a line break or a control character`)
 	case len(p.Description) > maxDescription:
 		c.fail("description", "is longer than %d bytes", maxDescription)

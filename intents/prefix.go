@@ -2,6 +2,7 @@ package intents
 
 import (
 	"cmp"
+	"encoding/binary"
 	"net/netip"
 	"slices"
 	"strings"
@@ -53,12 +54,26 @@ func (p *Prefix) Key() Key {
 	return Key{Kind: KindPrefix, VRF: p.VRF, Prefix: p.Prefix, Protocol: p.Protocol, Source: p.Source}
 }
 
-// SentAlike reports whether two prefixes go to the same peers with the same attributes.
-func (p *Prefix) SentAlike(q *Prefix) bool {
-	a, b := &p.Attributes, &q.Attributes
-	return a.LocalPreference == b.LocalPreference && a.MED == b.MED && a.NextHop == b.NextHop && a.Prepend == b.Prepend &&
-		slices.Equal(a.Communities, b.Communities) && slices.Equal(a.LargeCommunities, b.LargeCommunities) &&
-		slices.Equal(p.Peers, q.Peers) && slices.Equal(p.Areas, q.Areas)
+// AppendSending appends a key that two prefixes share if they go to the same peers with the same
+// attributes. The key is for use in memory, and may change between releases.
+func (p *Prefix) AppendSending(key []byte) []byte {
+	a := &p.Attributes
+	numbers := func(values ...uint32) {
+		for _, value := range values {
+			key = binary.LittleEndian.AppendUint32(key, value)
+		}
+	}
+	numbers(a.LocalPreference, a.MED, a.Prepend, uint32(len(a.Communities)), uint32(len(a.LargeCommunities)), uint32(len(p.Peers)))
+	for _, community := range a.Communities {
+		numbers(uint32(community))
+	}
+	for _, community := range a.LargeCommunities {
+		numbers(community[:]...)
+	}
+	for _, name := range slices.Concat(p.Peers, p.Areas) {
+		key = append(append(key, name...), ' ')
+	}
+	return a.NextHop.AppendTo(key)
 }
 
 // IgnoresNextHop reports whether Normalize will drop a next hop of the other family.

@@ -42,31 +42,25 @@ func peerMark(vrf, name string) intents.LargeCommunity {
 
 func (b *builder) addNetworks(in *instance, anyInternalPeer bool) {
 	importCheck := !in.NoImportCheck && !in.other.settings["no bgp network import-check"]
-	var last *intents.Prefix
-	var lastMap string
+	// Naming a route-map costs far more than finding a prefix that is sent alike.
+	routeMaps := map[string]string{}
+	var sending []byte
 	for _, prefix := range in.prefixes {
-		if last == nil || !sameRouteMap(prefix, last) {
-			name, ok := b.networkMap(in, prefix, anyInternalPeer)
-			if !ok {
+		sending = prefix.AppendSending(sending[:0])
+		routeMap, ok := routeMaps[string(sending)]
+		if !ok {
+			if routeMap, ok = b.networkMap(in, prefix, anyInternalPeer); !ok {
 				b.hold(prefix, Blocked, "it needs a route-map on every peer, and FRR has neighbors that no intent names")
 				continue
 			}
-			last, lastMap = prefix, name
+			routeMaps[string(sending)] = routeMap
 		}
 		if importCheck {
 			b.hold(prefix, Limited, `FRR announces it only while it has a route for it: "bgp network import-check" stays on for foreign networks`)
 		}
 		af := in.families[intents.FamilyOf(prefix.Prefix.Addr())]
-		af.Networks = append(af.Networks, network{prefix.Prefix, lastMap})
+		af.Networks = append(af.Networks, network{prefix.Prefix, routeMap})
 	}
-}
-
-// sameRouteMap spares a run of like prefixes from naming their route-map again.
-func sameRouteMap(p, q *intents.Prefix) bool {
-	a, b := &p.Attributes, &q.Attributes
-	return a.LocalPreference == b.LocalPreference && a.MED == b.MED && a.NextHop == b.NextHop && a.Prepend == b.Prepend &&
-		slices.Equal(a.Communities, b.Communities) && slices.Equal(a.LargeCommunities, b.LargeCommunities) &&
-		slices.Equal(p.Peers, q.Peers) && slices.Equal(p.Areas, q.Areas)
 }
 
 // networkMap returns the route-map for a prefix, if it needs one. It fails if that takes marks,

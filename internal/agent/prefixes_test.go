@@ -182,11 +182,19 @@ func TestEachPeerGetsWhatIsMeantForIt(t *testing.T) {
 		seen := logUpdates(external)
 		admin.Withdraw(vip1)
 		awaitTable(t, internal)
-		admin.Advertise(vip1, `"peers": ["10.0.1.2"]`)
-		awaitTable(t, internal, vip1)
+		many := make([]string, 3000)
+		for i := range many {
+			many[i] = fmt.Sprintf(`{"prefix": "10.200.%d.%d/32", "peers": ["10.0.1.2"]}`, i/250, i%250)
+		}
+		admin.Call("SyncPrefixes", `"source": "SOURCE_VIP", "entries": [`+strings.Join(many, ",")+"]")
+		await(t, "the right peer has them all", func() bool { return len(internal.BGPTable()) == len(many) })
+		admin.Call("SyncPrefixes", `"source": "SOURCE_VIP"`)
+		awaitTable(t, internal)
 		flush(t, external, admin)
-		announced, _ := seen(vip1)
-		equal(t, "announcements to the wrong peer", announced, 0)
+		for _, prefix := range []string{vip1, "10.200.0.0/32", "10.200.6.0/32", "10.200.11.249/32"} {
+			announced, _ := seen(prefix)
+			equal(t, "announcements to the wrong peer of "+prefix, announced, 0)
+		}
 		outside.sawNoReset()
 		inside.sawNoReset()
 	})

@@ -86,22 +86,12 @@ func (s *settled) changedPrefixes(now intents.Snapshot) (changed map[netip.Prefi
 
 // standIns adds to the changed prefixes one winner of each kind among those that stay.
 func standIns(winners []*intents.Prefix, changed map[netip.Prefix]bool) map[netip.Prefix]bool {
-	type class struct {
-		vrf             string
-		ipv4            bool
-		med, preference uint32
-		nextHop         netip.Addr
-	}
-	shown, found := map[netip.Prefix]bool{}, map[class][]*intents.Prefix{}
-	var last *intents.Prefix
+	shown, found := map[netip.Prefix]bool{}, map[string]bool{}
+	var kind []byte
 	for _, p := range winners {
-		ipv4 := p.Prefix.Addr().Is4()
-		if p.Protocol != intents.ProtocolBGP || last != nil && last.VRF == p.VRF && last.Prefix.Addr().Is4() == ipv4 && last.SentAlike(p) || changed[p.Prefix] {
-			continue
-		}
-		c := class{p.VRF, ipv4, p.Attributes.MED, p.Attributes.LocalPreference, p.Attributes.NextHop}
-		if last = p; !slices.ContainsFunc(found[c], p.SentAlike) {
-			found[c], shown[p.Prefix] = append(found[c], p), true
+		kind = p.AppendSending(append(append(kind[:0], p.VRF...), byte(intents.FamilyOf(p.Prefix.Addr()))))
+		if p.Protocol == intents.ProtocolBGP && !found[string(kind)] && !changed[p.Prefix] {
+			found[string(kind)], shown[p.Prefix] = true, true
 		}
 	}
 	maps.Copy(shown, changed)
