@@ -38,7 +38,7 @@ type agent struct {
 }
 
 func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*agent, error) {
-	state, recall, err := journal.Open(filepath.Join(cfg.StateDir, "agent.state"))
+	state, recall, err := journal.Open(filepath.Join(cfg.StateDir, "agent.state"), cfg.ListenSocket+".state-behind")
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +68,7 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 	}
 	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: a.writer, Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
 		Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, BackupDir: filepath.Join(cfg.StateDir, "agent-backups"),
-		ExclusiveFrom: a.exclusiveFrom(cfg, recall), RoutesChanged: a.Auditor.Recheck})
+		ExclusiveFrom: a.exclusiveFrom(cfg, recall), Incomplete: recall.Incomplete, RoutesChanged: a.Auditor.Recheck})
 	return a, nil
 }
 
@@ -79,11 +79,14 @@ func (a *agent) exclusiveFrom(cfg *config.Config, recall journal.Recall) (from t
 	if recall.Damage != nil {
 		a.Log.Warn("the state is damaged; what came before the damage is used", "error", recall.Damage)
 	}
+	if recall.Incomplete && recall.Usable && recall.Damage == nil {
+		a.Log.Warn("the state lacks the last changes, since state_dir could not be written")
+	}
 	if !recall.Usable {
 		a.Log.Warn("no usable state: what FRR has counts as foreign, and none of it is removed before the grace period ends",
 			"state_dir", cfg.StateDir, "restart_grace_period", cfg.RestartGrace.Seconds())
 	}
-	if !recall.Usable || recall.Damage != nil {
+	if recall.Incomplete {
 		a.Journal.Write(journal.Edit{Table: table, Key: key, Value: time.Now().Add(cfg.RestartGrace)})
 	}
 	a.Journal.Get(table, key, &from)

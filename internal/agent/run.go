@@ -51,8 +51,8 @@ func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar
 	}
 	stopReconciling := a.startReconciling()
 
-	api, failed := server.New(a.Parts), make(chan error, 2)
-	watchers.Go(func() { failed <- api.Serve(listeners.api) })
+	api, clients, failed := server.New(a.Parts), track(listeners.api), make(chan error, 2)
+	watchers.Go(func() { failed <- api.Serve(clients) })
 	if web := a.webServer(); listeners.web != nil {
 		watchers.Go(func() { failed <- web.Serve(listeners.web) })
 		defer web.Close()
@@ -69,7 +69,7 @@ func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar
 	if withdraw {
 		a.Reconciler.Withdraw(withdrawTime)
 	}
-	a.stopServing(api)
+	a.stopServing(api, clients)
 	return err
 }
 
@@ -106,8 +106,11 @@ func (a *agent) await(path string, level *slog.LevelVar, signals <-chan os.Signa
 
 // stopServing refuses new connections before it ends the streams, so that a client which dials
 // again at once does not reach an agent that is leaving.
-func (a *agent) stopServing(api *grpc.Server) {
-	defer time.AfterFunc(streamTime, api.Stop).Stop()
+func (a *agent) stopServing(api *grpc.Server, clients *trackingListener) {
+	defer time.AfterFunc(streamTime, func() {
+		clients.hangUp()
+		api.Stop()
+	}).Stop()
 	defer time.AfterFunc(streamTime/20, a.Events.Close).Stop()
 	api.GracefulStop()
 }

@@ -202,7 +202,7 @@ func (a *Agent) Get(path string) (status int, body string) {
 		})
 		return conn, err
 	}
-	client := http.Client{Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true}}
+	client := http.Client{Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true, DisableCompression: true}}
 	response, err := client.Get("http://127.0.0.1:9100" + path)
 	Must(a.t, err)
 	defer response.Body.Close()
@@ -225,10 +225,11 @@ func (a *Agent) Metric(series string) float64 {
 	return -1
 }
 
-// Pause holds the agent with SIGSTOP while something happens.
+// Pause holds the agent with SIGSTOP while something happens, which may be its end.
 func (a *Agent) Pause(meanwhile func()) {
 	a.t.Helper()
 	Must(a.t, a.process.Process.Signal(syscall.SIGSTOP))
-	meanwhile()
-	Must(a.t, a.process.Process.Signal(syscall.SIGCONT))
+	if meanwhile(); a.process != nil {
+		Must(a.t, a.process.Process.Signal(syscall.SIGCONT))
+	}
 }

@@ -46,7 +46,7 @@ type record struct {
 
 // A Journal is safe for concurrent use.
 type Journal struct {
-	path string
+	path, flagPath string
 
 	mu     sync.Mutex
 	tables map[string]map[string]json.RawMessage
@@ -54,22 +54,28 @@ type Journal struct {
 	file          *os.File
 	failure       error
 	size, compact int64
+	// flagged is set while there is a file at flagPath.
+	flagged bool
 }
 
 // Recall says what Open found.
 type Recall struct {
 	// Usable is false if there was no file or nothing of it could be read.
 	Usable bool
-	// LastAlive is the time of the last change or Touch.
+	// Incomplete is set if changes may be missing: the file is damaged or gone, or had fallen behind.
+	Incomplete bool
+	// LastAlive is the time of the last change or Touch. An incomplete file may be of any age, so
+	// its time is long ago.
 	LastAlive time.Time
 	// Damage says what could not be read. Such a file is kept, with ".damaged" after its name.
 	Damage error
 }
 
 // Open reads the file, and starts it anew. Only a file of a newer format is an error: going on
-// would destroy it.
-func Open(path string) (*Journal, Recall, error) {
-	j := &Journal{path: path, tables: map[string]map[string]json.RawMessage{}}
+// would destroy it. A file that cannot be written cannot say that it is behind, so an empty one
+// at flagPath does, which should be on another file system.
+func Open(path, flagPath string) (*Journal, Recall, error) {
+	j := &Journal{path: path, flagPath: flagPath, tables: map[string]map[string]json.RawMessage{}}
 	recall := j.load()
 	if errors.Is(recall.Damage, errNewer) {
 		return nil, Recall{}, recall.Damage
@@ -77,6 +83,11 @@ func Open(path string) (*Journal, Recall, error) {
 	if recall.Damage != nil {
 		_ = os.Remove(path + ".damaged")
 		_ = os.Link(path, path+".damaged")
+	}
+	_, err := os.Lstat(flagPath)
+	j.flagged = err == nil
+	if recall.Incomplete = j.flagged || recall.Damage != nil || !recall.Usable; recall.Incomplete {
+		recall.LastAlive = time.Unix(0, 0)
 	}
 	j.rewriteLocked()
 	if recall.Usable {
@@ -192,12 +203,17 @@ func (j *Journal) Write(edits ...Edit) {
 			records = append(records, r)
 		}
 	}
-	if len(records) == 0 || j.file == nil {
+	if len(records) == 0 {
 		return
 	}
-	n, err := j.file.Write(appendLine(nil, records))
-	if j.size += int64(n); err != nil {
-		j.failLocked(err)
+	if j.file != nil {
+		n, err := j.file.Write(appendLine(nil, records))
+		if j.size += int64(n); err != nil {
+			j.failLocked(err)
+		}
+	}
+	if j.file == nil && !j.flagged {
+		j.flagged = os.WriteFile(j.flagPath, nil, 0o600) == nil
 	}
 }
 
@@ -238,6 +254,10 @@ func (j *Journal) rewriteLocked() {
 	}
 	if err == nil {
 		j.file, err = os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND, 0)
+	}
+	if err == nil && j.flagged {
+		_ = os.Remove(j.flagPath) // one that stays only makes the next run careful
+		j.flagged = false
 	}
 	j.size, j.compact, j.failure = int64(len(text)), int64(len(text)), err
 }

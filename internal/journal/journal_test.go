@@ -12,7 +12,7 @@ import (
 
 func open(t *testing.T, path string) (*Journal, Recall) {
 	t.Helper()
-	j, recall, err := Open(path)
+	j, recall, err := Open(path, path+".behind")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -48,6 +48,9 @@ func TestACutFileHoldsWholeWritesUpToTheCut(t *testing.T) {
 		writes := strings.Count(string(whole[:min(size+1, len(whole))]), "\n") - 1
 		if got := contents(cut); got != states[writes] || !recall.Usable {
 			t.Errorf("cut at %d: got %s, want %s (%+v)", size, got, states[writes], recall)
+		}
+		if recall.Incomplete != (recall.Damage != nil) || recall.Incomplete != (time.Since(recall.LastAlive) > time.Hour) {
+			t.Errorf("cut at %d: %+v", size, recall)
 		}
 		if _, err := os.Stat(path + ".damaged"); (err == nil) != (recall.Damage != nil) {
 			t.Errorf("cut at %d: damage %v, copy %v", size, recall.Damage, err)

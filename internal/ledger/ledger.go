@@ -36,10 +36,15 @@ type Ledger struct {
 	mu sync.Mutex
 	book
 	owners map[string]*owner
+	// open holds the clients' connections. A call can still be running after its own has closed.
+	open map[Connection]bool
 	// stale holds the live entries that were recalled and not sent again since.
 	stale map[intents.ID]bool
 	// doubtful holds those of them that stay only if FRR turns out to have them.
 	doubtful map[intents.ID]bool
+	// fresh holds the entries set since the last Take, and fleeting those of them that are gone again.
+	fresh    map[intents.ID]bool
+	fleeting map[intents.ID]intents.Intent
 	// edits are written to the journal, as one, when mu is released.
 	edits []journal.Edit
 	// changedBy and causes tell of what has happened since the last Take.
@@ -132,6 +137,10 @@ func (l *Ledger) commitLocked(name string, changes []Change) (summary Summary) {
 // setLiveLocked is the one place where what is in force changes.
 func (l *Ledger) setLiveLocked(name string, key intents.Key, intent intents.Intent, cause string) {
 	id, before := slot(name, key), l.bgp()
+	if old := l.live.Get(id); l.fresh[id] && old != nil && l.fleeting[id] == nil {
+		l.fleeting[id] = old
+	}
+	l.fresh[id] = intent != nil
 	l.live.Set(id, intent)
 	delete(l.stale, id)
 	delete(l.doubtful, id)
@@ -174,6 +183,8 @@ type Work struct {
 	Snapshot intents.Snapshot
 	// Owners and Causes tell of what has changed since the Work before.
 	Owners, Causes []string
+	// Fleeting holds the intents that came and went in that time.
+	Fleeting map[intents.ID]intents.Intent
 }
 
 // A Witness says whether FRR has a subject. It does not know while the daemon is away.
@@ -192,7 +203,8 @@ func (l *Ledger) Take(frr Witness) Work {
 		}
 	}
 	l.saveDoubtLocked()
-	work := Work{l.config, l.snapshot(), slices.Sorted(maps.Keys(l.changedBy)), slices.Sorted(maps.Keys(l.causes))}
+	work := Work{l.config, l.snapshot(), slices.Sorted(maps.Keys(l.changedBy)), slices.Sorted(maps.Keys(l.causes)), l.fleeting}
+	l.fresh, l.fleeting = map[intents.ID]bool{}, map[intents.ID]intents.Intent{}
 	if len(l.doubtful) > 0 {
 		work.Snapshot.Entries = slices.DeleteFunc(work.Snapshot.Entries, func(e intents.Entry) bool { return l.doubtful[e.ID()] })
 	}

@@ -14,7 +14,8 @@ import (
 // Open recalls the ledger from the journal, with every intent marked stale. The agent was last
 // alive at lastAlive, and bootID tells this boot of the machine from others.
 func Open(cfg *config.Config, options Options, lastAlive time.Time, bootID string) *Ledger {
-	l := &Ledger{Options: options, book: book{config: cfg}, owners: map[string]*owner{},
+	l := &Ledger{Options: options, book: book{config: cfg}, owners: map[string]*owner{}, open: map[Connection]bool{},
+		fresh: map[intents.ID]bool{}, fleeting: map[intents.ID]intents.Intent{},
 		stale: map[intents.ID]bool{}, doubtful: map[intents.ID]bool{}, changedBy: map[string]bool{}, causes: map[string]bool{"start": true}}
 	l.lock()
 	defer l.unlock()
@@ -94,7 +95,7 @@ func (l *Ledger) eachStoredLocked(table string, use func(intents.ID, intents.Int
 func (l *Ledger) Reload(cfg *config.Config) {
 	l.lock()
 	defer l.unlock()
-	earlier, inForce := l.config.Intents.BGP, l.bgp()
+	earlier, inForce, ownersBefore := l.config.Intents.BGP, l.bgp(), l.config.Owners
 	configured := l.live.Get(slot("", bgpKey)) != nil
 	l.config = cfg
 	if !configured {
@@ -105,6 +106,11 @@ func (l *Ledger) Reload(cfg *config.Config) {
 	l.edits = append(l.edits, journal.Edit{Table: agentTable, Key: "run", Value: agentRecord{run.BootID, cfg.Intents.BGP}})
 	l.adoptConfigLocked(earlier, "config")
 	l.changedLocked("", "config")
+	for name, o := range l.owners {
+		if o.Session != "" && o.connection == 0 && !ownersBefore[name].WithdrawOnDisconnect {
+			l.awaitLocked(name, max(cfg.RestartGrace, cfg.DisconnectGrace))
+		}
+	}
 }
 
 // adoptConfigLocked brings the ledger in line with l.config, whose BGP settings were earlier.

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"context"
 	"crypto/rand"
 	"fmt"
 	"slices"
@@ -73,7 +74,7 @@ func stop(timer **time.Timer) {
 func (l *Ledger) CheckRegistered(name string, connection Connection) error {
 	l.lock()
 	defer l.unlock()
-	if o := l.owners[name]; o != nil && o.absence != nil {
+	if o := l.owners[name]; o != nil && o.absence != nil && l.open[connection] {
 		stop(&o.absence)
 		o.connection = connection
 	}
@@ -94,6 +95,13 @@ func (l *Ledger) checkRegisteredLocked(name string) error {
 func (l *Ledger) Register(name string, connection Connection, reassert bool) (session string, held []intents.Key, err error) {
 	l.lock()
 	defer l.unlock()
+	if l.closed {
+		return "", nil, events.ErrClosed
+	}
+	// Nobody is left to hear the answer, and nothing would ever end this registration.
+	if !l.open[connection] {
+		return "", nil, context.Canceled
+	}
 	o := l.ownerLocked(name)
 	if o.Session != "" && o.connection != 0 && !reassert {
 		return "", nil, fmt.Errorf("%s %w", name, ErrAlreadyRegistered)
@@ -153,10 +161,18 @@ func (l *Ledger) endSessionLocked(name, how string) {
 	l.Events.Emit(pb.EventType_EVENT_TYPE_OWNER_DEREGISTERED, name, name+" "+how)
 }
 
+// Connected tells the ledger of a new connection, before any call on it.
+func (l *Ledger) Connected(connection Connection) {
+	l.lock()
+	defer l.unlock()
+	l.open[connection] = true
+}
+
 // Disconnected tells the ledger that a connection has closed.
 func (l *Ledger) Disconnected(connection Connection) {
 	l.lock()
 	defer l.unlock()
+	delete(l.open, connection)
 	for name, o := range l.owners {
 		if o.connection == connection {
 			o.connection = 0

@@ -15,7 +15,7 @@ import (
 
 // BenchmarkPass times the agent's own part of a pass with 10,000 prefixes, without FRR's.
 func BenchmarkPass(b *testing.B) {
-	state, _, err := journal.Open(filepath.Join(b.TempDir(), "state"))
+	state, _, err := journal.Open(filepath.Join(b.TempDir(), "state"), "")
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -34,7 +34,7 @@ func BenchmarkPass(b *testing.B) {
 	for i := range 10_000 {
 		snapshot = add(i)
 	}
-	owned, cfg := ownership{state, map[lineID]bool{}}, &config.Config{}
+	owned, cfg := ownership{journal: state, lines: map[lineID]bool{}}, &config.Config{}
 	router := &frr.State{Daemons: frrconf.Daemons()}
 	router.Config, _ = frrconf.Parse(frrconf.Version{})
 	var last *settled

@@ -53,7 +53,7 @@ func (o ownership) divide(running *frrconf.Config, snapshot intents.Snapshot, ex
 		return d
 	}
 	d.kept = d.foreign
-	if relied := reliancesOf(d.foreign.Filter(notTakenOver)); relied.any() {
+	if relied := reliancesOf(d.foreign.Filter(notTakenOver), usedNames(d.foreign, running, named)); relied.any() {
 		d.kept = running.Filter(func(blocks []string, line *frrconf.Line) bool {
 			return relied.on(blocks, line.Text) || isForeign(blocks, line)
 		})
@@ -65,11 +65,11 @@ func (o ownership) divide(running *frrconf.Config, snapshot intents.Snapshot, ex
 	return d
 }
 
-// reliances says, by a router's first line, what foreign config it holds.
-type reliances struct{ neighbors, networks, ospf map[string]bool }
+// reliances says, by a router's first line, what foreign config it holds. It also has usedNames.
+type reliances struct{ neighbors, networks, ospf, names map[string]bool }
 
-func reliancesOf(foreign *frrconf.Config) reliances {
-	r := reliances{map[string]bool{}, map[string]bool{}, map[string]bool{}}
+func reliancesOf(foreign *frrconf.Config, names map[string]bool) reliances {
+	r := reliances{map[string]bool{}, map[string]bool{}, map[string]bool{}, names}
 	for blocks, line := range foreign.All() {
 		switch subject, _ := subjectOf(blocks, line.Text); {
 		case len(blocks) == 0 && subject.Kind == intents.KindOSPF:
@@ -84,11 +84,40 @@ func reliancesOf(foreign *frrconf.Config) reliances {
 	return r
 }
 
-func (r reliances) any() bool { return len(r.neighbors)+len(r.networks)+len(r.ospf) > 0 }
+// usedNames returns our route-maps and lists that foreign lines use, however indirectly. Our own
+// lines are such once state is lost. A network that an intent names is about to use another.
+func usedNames(foreign, running *frrconf.Config, named func() map[intents.Key]bool) map[string]bool {
+	names := map[string]bool{}
+	note := func(config *frrconf.Config, counts func(blocks []string, text string) bool) {
+		for blocks, line := range config.All() {
+			if !strings.Contains(line.Text, intents.OwnPrefix) || !counts(blocks, line.Text) {
+				continue
+			}
+			for word := range strings.FieldsSeq(line.Text) {
+				if strings.HasPrefix(word, intents.OwnPrefix) && word != definedName(blocks, line.Text) {
+					names[word] = true
+				}
+			}
+		}
+	}
+	note(foreign, func(blocks []string, text string) bool {
+		subject, _ := subjectOf(blocks, text)
+		return subject.Kind != intents.KindPrefix || !named()[subject]
+	})
+	for known := 0; known < len(names); {
+		known = len(names)
+		note(running, func(blocks []string, text string) bool { return names[definedName(blocks, text)] })
+	}
+	return names
+}
+
+func (r reliances) any() bool { return len(r.neighbors)+len(r.networks)+len(r.ospf)+len(r.names) > 0 }
 
 // on reports whether removing a line of ours would disturb foreign config.
 func (r reliances) on(blocks []string, text string) bool {
 	switch {
+	case len(r.names) > 0 && r.names[definedName(blocks, text)]:
+		return true
 	case len(blocks) == 0:
 		return len(r.neighbors) > 0 && strings.HasSuffix(text, " nht resolve-via-default")
 	case len(blocks) > 1:

@@ -69,10 +69,12 @@ func (id lineID) subject() (intents.Key, bool) {
 type ownership struct {
 	journal *journal.Journal
 	lines   map[lineID]bool
+	// suspended lines are ours by the journal, and count as foreign for now.
+	suspended map[lineID]bool
 }
 
 func recallOwnership(j *journal.Journal) ownership {
-	o := ownership{j, map[lineID]bool{}}
+	o := ownership{j, map[lineID]bool{}, map[lineID]bool{}}
 	for key := range j.Table(lineTable) {
 		cut := max(strings.LastIndexByte(key, '\t'), 0)
 		o.lines[lineID{key[:cut], strings.TrimPrefix(key[cut:], "\t")}] = true
@@ -80,9 +82,21 @@ func recallOwnership(j *journal.Journal) ownership {
 	return o
 }
 
+// suspend lets go of the lines of every peer, prefix, route and session, until an intent names it.
+// A journal that has lost changes may say that an intent went, and not that it came back.
+func (o ownership) suspend() {
+	for id := range o.lines {
+		if subject, _ := id.subject(); subject.Name != "" || subject.Prefix.IsValid() {
+			delete(o.lines, id)
+			o.suspended[id] = true
+		}
+	}
+}
+
 func (o ownership) set(ids []lineID, owned bool) {
 	edits := make([]journal.Edit, len(ids))
 	for i, id := range ids {
+		delete(o.suspended, id)
 		if edits[i] = (journal.Edit{Table: lineTable, Key: id.blocks + "\t" + id.text}); owned {
 			edits[i].Value, o.lines[id] = true, true
 		} else {

@@ -3,6 +3,7 @@ package reconcile
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -23,10 +24,16 @@ const (
 	causeShutdown = "shutdown"
 )
 
+// errDaemonBack ends a pass, for another to begin. Its work lacks the recalled intents that only
+// that daemon could vouch for, and going on would withdraw them.
+var errDaemonBack = errors.New("a daemon has come back")
+
 // A pass is one attempt to bring FRR to the intents.
 type pass struct {
 	work   ledger.Work
 	causes []string
+	// daemons are those that answered when the work was taken.
+	daemons []string
 	// reasons says why each command failed that is not to be sent again in this pass.
 	reasons map[string]string
 }
@@ -35,7 +42,11 @@ type pass struct {
 func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 	began := time.Now()
 	p := &pass{causes: r.Alarm.takeCauses()}
+	r.resumeOwnership()
 	state, readErr := r.read(ctx)
+	if readErr == nil {
+		p.daemons = state.Daemons
+	}
 	p.work = r.Ledger.Take(witness(state))
 	if p.causes = append(p.causes, p.work.Causes...); narrow != nil {
 		narrow(&p.work)
@@ -48,9 +59,13 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 
 	err := cmp.Or(readErr, r.Gates.Follow(ctx, &p.work.Snapshot))
 	if err == nil {
+		r.takeOverFleeting(p.work, state)
 		err = r.bringAbout(ctx, p, state)
 	}
-	if err != nil && ctx.Err() == nil {
+	if errors.Is(err, errDaemonBack) {
+		r.Alarm.keep(p.causes)
+		r.Alarm.Wake(CauseFRR)
+	} else if err != nil && ctx.Err() == nil {
 		reason := frrconf.Mask(err.Error())
 		if r.Outcome().stalled != reason {
 			r.Log.Error("cannot reconcile; FRR keeps the config that it has", "error", reason)
@@ -76,7 +91,7 @@ func witness(state *frr.State) ledger.Witness {
 		if state == nil {
 			return false, false
 		}
-		return subjects()[subject], slices.Contains(state.Daemons, daemonOf(subject))
+		return subjects()[subject], shows(state, subject)
 	}
 }
 
@@ -177,7 +192,11 @@ func (r *Reconciler) send(ctx context.Context, p *pass, plan diffengine.Plan) (*
 		r.last = nil // how far it got is not known, and must not look like drift
 		return nil, err
 	}
-	return r.read(ctx)
+	state, err := r.read(ctx)
+	if err == nil && slices.ContainsFunc(state.Daemons, func(name string) bool { return !slices.Contains(p.daemons, name) }) {
+		return nil, errDaemonBack
+	}
+	return state, err
 }
 
 func (r *Reconciler) logPlan(ctx context.Context, p *pass, plan diffengine.Plan, result string) {

@@ -37,6 +37,9 @@ type Options struct {
 	// ExclusiveFrom is when frr.exclusive begins to count. Without state, owners need time to
 	// say what is theirs.
 	ExclusiveFrom time.Time
+	// Incomplete says that the journal has lost changes. Until ExclusiveFrom, no peer, prefix or
+	// route is then removed on its word alone.
+	Incomplete bool
 	// RoutesChanged is told of the prefixes whose static routes a plan has changed.
 	RoutesChanged func(...netip.Prefix)
 }
@@ -62,6 +65,9 @@ type Reconciler struct {
 // New returns a reconciler that knows its own lines from the journal.
 func New(options Options) *Reconciler {
 	r := &Reconciler{Options: options, owned: recallOwnership(options.Journal), advertised: map[intents.Key]intents.Entry{}}
+	if r.Incomplete {
+		r.owned.suspend()
+	}
 	r.outcome.Store(&Outcome{Needed: []string{"zebra"}})
 	if plans := r.History(); len(plans) > 0 {
 		r.lastPlan = plans[len(plans)-1]

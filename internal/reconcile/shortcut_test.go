@@ -65,7 +65,7 @@ func fullPass(t *rapid.T, owned ownership, running *frrconf.Config, snapshot int
 }
 
 func TestTheShortcutGivesThePlanOfAFullRender(t *testing.T) {
-	state, _, err := journal.Open(filepath.Join(t.TempDir(), "state"))
+	state, _, err := journal.Open(filepath.Join(t.TempDir(), "state"), "")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -90,7 +90,7 @@ func TestTheShortcutGivesThePlanOfAFullRender(t *testing.T) {
 		foreign := rapid.SampledFrom([]string{"", "ip route 10.0.0.0/8 blackhole", "router bgp 65001\n neighbor 10.9.9.9 remote-as 9",
 			"router bgp 65001\n no bgp network import-check\n network 192.0.2.3/32\n network 192.0.2.4/32 route-map THEIRS"}).Draw(t, "foreign")
 		running, _ := frrconf.Parse(rapid.SampledFrom([]frrconf.Version{{Major: 8, Minor: 4}, {}}).Draw(t, "version"), frrconf.Source{Text: []byte(foreign)})
-		owned := ownership{state, map[lineID]bool{}}
+		owned := ownership{journal: state, lines: map[lineID]bool{}}
 
 		var last *settled
 		for range 6 {

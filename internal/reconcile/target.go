@@ -105,6 +105,13 @@ func idsOf(config *frrconf.Config) map[lineID]bool {
 	return found
 }
 
+// shows reports whether the running config would have a subject's lines if FRR did. From FRR 10
+// on, static routes are printed by mgmtd.
+func shows(state *frr.State, subject intents.Key) bool {
+	daemon := daemonOf(subject)
+	return slices.Contains(state.Daemons, daemon) && (daemon != "staticd" || state.Version.Major < 10 || state.Runs("mgmtd"))
+}
+
 // released returns the agent's lines that are neither wanted nor there any more. A daemon that
 // is away cannot show that, so its lines wait.
 func (o ownership) released(t target, state *frr.State) (gone []lineID) {
@@ -131,7 +138,7 @@ func (o ownership) released(t target, state *frr.State) (gone []lineID) {
 		if inTarget[id] || inRunning[id] {
 			continue
 		}
-		if subject, ok := id.subject(); !ok || slices.Contains(state.Daemons, daemonOf(subject)) {
+		if subject, ok := id.subject(); !ok || shows(state, subject) {
 			gone = append(gone, id)
 		}
 	}

@@ -117,7 +117,10 @@ func (s *service) TagConn(ctx context.Context, _ *stats.ConnTagInfo) context.Con
 }
 
 func (s *service) HandleConn(ctx context.Context, event stats.ConnStats) {
-	if _, closed := event.(*stats.ConnEnd); closed {
+	switch event.(type) {
+	case *stats.ConnBegin:
+		s.Ledger.Connected(connectionOf(ctx))
+	case *stats.ConnEnd:
 		s.Ledger.Disconnected(connectionOf(ctx))
 	}
 }
