@@ -30,7 +30,7 @@ func inEachInstance(step func(*differ, place)) func(*differ, place) {
 func (d *differ) removeInstances(top place) {
 	goes := func(was *frrconf.Line) bool {
 		want := top.want.Find(was.Key())
-		return was.Kind() == "bgp" && (want == nil || identity(want) != identity(was) || top.mustRebuild(was, want))
+		return was.Kind() == "bgp" && (want == nil || want.Text != defaultInstanceKey && identity(want) != identity(was) || top.mustRebuild(was, want))
 	}
 	// FRR refuses to remove the default instance while routes leak between any.
 	if main := top.was.Find(defaultInstanceKey); main != nil && goes(main) && slices.ContainsFunc(top.was.Lines,

@@ -43,7 +43,7 @@ var bgpRules = []rules{
 			no neighbor * activate`,
 	},
 	{in: "family * unicast", major: 8, permanent: `sid vpn export *`},
-	{in: "bgp srv6", permanent: `locator *`},
+	{in: "bgp srv6", permanent: `locator *`, replace: `locator *`},
 	{in: "vnc ...", permanent: `prefix|rt|rd|logical-network-id ...`},
 	{in: "vnc defaults", undo: `response-lifetime * => response-lifetime 3600`},
 	{in: "vnc nve-group", permanent: `response-lifetime *`},

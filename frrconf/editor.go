@@ -94,6 +94,9 @@ func (e *editor) enter(parent *Line, st *statement) *Line {
 			st = parent.statement("interface", name)
 		}
 	}
+	if held := parent.byKey[st.key]; held != nil && st.text == "router bgp" {
+		return held // with no AS, it names the instance that there is
+	}
 	isNew := parent.byKey[st.key] == nil
 	block := e.put(parent, st)
 	if block.byKey == nil {

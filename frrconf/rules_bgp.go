@@ -10,6 +10,7 @@ func bgpRules() []rules {
 	return append([]rules{
 		{
 			in:      "top",
+			fixes:   []fix{{pattern: "bgp update-delay # #", apply: dropEqualWait}},
 			respell: `router bgp * vrf default ... => router bgp $1 $2`,
 			keys: `
 				router bgp * vrf|view * ... => router bgp vrf $3
@@ -33,6 +34,7 @@ func bgpRules() []rules {
 			fixes: []fix{
 				{pattern: "timers bgp # #", apply: limitKeepalive},
 				{pattern: "neighbor * timers # #", apply: limitKeepalive},
+				{pattern: "update-delay # #", apply: dropEqualWait},
 				{pattern: "bgp cluster-id #", apply: respellLast(dotted)},
 				{pattern: "neighbor * path-attribute * ...", apply: sortLast(sortNumbers)},
 				printedAs("bgp shutdown message ...", "bgp shutdown"),
@@ -100,12 +102,15 @@ func bgpRules() []rules {
 				bgp listen range ... => 3
 				bgp default shutdown => 4`,
 			effects: []effect{
+				{"vnc nve-group *", startNVEGroup},
 				{"bgp confederation peers ...", eachValue(3)},
 				{"bgp default ipv4-unicast|ipv4-multicast|ipv4-vpn|ipv4-labeled-unicast|ipv4-flowspec|" +
 					"ipv6-unicast|ipv6-multicast|ipv6-vpn|ipv6-labeled-unicast|ipv6-flowspec|l2vpn-evpn", chooseDefaultFamily},
 				{"neighbor *", declareNeighbor},
 				{"neighbor * remote-as|interface|peer-group ...", declareNeighbor},
 				{"neighbor * capability extended-nexthop", unlessUnnumbered},
+				{"neighbor * ebgp-multihop ...", unlessInternal},
+				{"neighbor * ttl-security ...", unlessInherited},
 				removing("neighbor * bfd", "neighbor $1 bfd ..."),
 			},
 		},
@@ -113,6 +118,7 @@ func bgpRules() []rules {
 			{"neighbor * enforce-first-as", enforceFirstAS},
 			{"neighbor * graceful-restart|graceful-restart-helper|graceful-restart-disable", unlessInherited},
 		}},
+		{in: "bgp", major: 8, effects: []effect{{"neighbor * local-role ...", unlessInherited}}},
 		{in: "bgp srv6", hollow: true},
 		{
 			in: "rpki ...",
@@ -168,4 +174,24 @@ func limitKeepalive(parts []string) string {
 	keepalive, _ := strconv.Atoi(parts[last-1])
 	hold, _ := strconv.Atoi(parts[last])
 	return fmt.Sprintf("%s%d %d", strings.TrimSuffix(parts[0], parts[last-1]+" "+parts[last]), min(keepalive, hold/3), hold)
+}
+
+func dropEqualWait(parts []string) string {
+	if parts[1] != parts[2] {
+		return parts[0]
+	}
+	return strings.TrimSuffix(parts[0], " "+parts[2])
+}
+
+// startNVEGroup gives a new group the defaults of that moment.
+func startNVEGroup(e *editor, group *Line, st *statement) {
+	if st.negated {
+		group.remove(st.key) // a "no" runs in the enclosing block
+	} else if defaults := group.parent.Find("vnc defaults"); defaults != nil && e.daemon == 0 {
+		e.each(defaults, func(line *Line) {
+			if fits("rd|rt|response-lifetime ...", line.Text) {
+				e.say(group, line.Text)
+			}
+		})
+	}
 }

@@ -67,12 +67,15 @@ func familyRules() []rules {
 				dup-addr-detection|advertise-pip|use-es-l3nhg`,
 			effects: []effect{
 				{"neighbor * activate", activate},
+				{"neighbor * route-map * in|out", unlessInherited},
+				{"neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS", unlessInherited},
 				{"rt vpn import|export|both ...", storeTargets},
 				{"aggregate-address * as-set ...", unlessSetsAreRejected},
 			},
 		},
 		// A neighbor's filter comes before the routes that it must stop, and goes after them.
 		{in: "family ...", ranks: `network|aggregate-address|redistribute ... => 1`},
+		{in: "family l2vpn evpn", defaults: `neighbor * attribute-unchanged next-hop`},
 		{in: "family ...", major: 8, effects: []effect{{"import vrf *", startBothInstances}}},
 		{in: "family ipv4 labeled-unicast", major: 10, respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv4 unicast > $0`},
 		{in: "family ipv6 labeled-unicast", major: 10, respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv6 unicast > $0`},

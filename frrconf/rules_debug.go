@@ -6,8 +6,9 @@ import "strings"
 func debugRules() []rules {
 	return []rules{
 		{in: "top", major: 8, respell: inParts("northbound callbacks", "configuration state rpc"),
-			implies: `debug zebra dplane => $0 dpdk
-debug zebra dplane detailed => debug zebra dplane dpdk detailed`},
+			implies: `
+				debug zebra dplane => $0 dpdk
+				debug zebra dplane detailed => debug zebra dplane dpdk detailed`},
 		{in: "top", major: 10, respell: inParts("northbound callbacks", "configuration state rpc notify")},
 		{
 			in:   "top",

@@ -1,6 +1,7 @@
 package frrconf
 
 import (
+	"cmp"
 	"strings"
 )
 
@@ -174,14 +175,29 @@ func unlessUnnumbered(e *editor, router *Line, st *statement) {
 	}
 }
 
-// unlessInherited is for a setting that FRR prints for the members of a group as well.
-func unlessInherited(e *editor, router *Line, st *statement) {
+// unlessInternal is for a setting that means nothing within one AS.
+func unlessInternal(e *editor, router *Line, st *statement) {
 	n := findNeighbor(router, neighborIn(st.stem()))
-	group := router.Find(strings.Replace(st.key, n.key(""), "neighbor "+n.group+" ", 1))
-	if group != nil && strings.HasSuffix(group.Text, strings.TrimPrefix(st.text, "neighbor "+n.name)) {
+	as := cmp.Or(n.as, findNeighbor(router, n.group).as)
+	if e.daemon == 0 && (as == "internal" || as != "" && as == option(router.Text, "bgp")) {
 		router.remove(st.key)
 	} else {
-		e.store(router, st)
+		unlessInherited(e, router, st)
+	}
+}
+
+// unlessInherited is for a setting that a member does not have as its own while its group has the same.
+func unlessInherited(e *editor, block *Line, st *statement) {
+	router := block
+	if block.Kind() != "bgp" {
+		router = block.parent
+	}
+	n := findNeighbor(router, neighborIn(st.stem()))
+	group := block.Find(strings.Replace(st.key, n.key(""), "neighbor "+n.group+" ", 1))
+	if group != nil && strings.HasSuffix(group.Text, strings.TrimPrefix(st.text, "neighbor "+n.name)) {
+		block.remove(st.key)
+	} else {
+		e.store(block, st)
 	}
 }
 

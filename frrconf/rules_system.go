@@ -9,6 +9,7 @@ func systemRules() []rules {
 			respell: `
 				interface * vrf default => interface $1
 				vrrp autoconfigure version 3 => vrrp autoconfigure
+				ip import-table ... distance 15 ... => ip import-table $1 $2
 				log stdout|syslog debugging => log $1
 				log file|filtered-file * debugging => log $1 $2
 				router-id * vrf * => ip router-id $1 vrf $2
@@ -104,7 +105,9 @@ func systemRules() []rules {
 		{in: "interface", major: 8, defaults: `
 			ipv6 nd ra-hop-limit 64
 			ipv6 nd home-agent-preference 0`},
-		{in: "interface", major: 10, respell: `multicast => multicast enable`},
+		{in: "interface", major: 10, respell: `
+			no multicast => multicast disable
+			multicast => multicast enable`},
 		{
 			in: "link-params",
 			fixes: []fix{

@@ -125,10 +125,13 @@ func (t *Token) canonical(word string) string {
 	case Keyword:
 		return t.Text
 	case Number:
-		// Where a number may be negative, a plus sign means "add".
-		if n, err := strconv.ParseInt(word, 10, 64); err == nil && t.Min >= 0 {
-			return strconv.FormatInt(n, 10)
+		// Where a number may be negative, a sign means to add or subtract.
+		digits := strings.TrimLeft(word, "+-")
+		n, _ := strconv.ParseUint(digits, 10, 64)
+		if t.Min < 0 {
+			return word[:len(word)-len(digits)] + strconv.FormatUint(n, 10)
 		}
+		return strconv.FormatUint(n, 10)
 	case IPv6:
 		return netip.MustParseAddr(word).String()
 	case IPv6Prefix:
