@@ -14,6 +14,7 @@ type editor struct {
 	expected int       // lines left in the current source
 	visits   int
 	spare    []Line
+	lastly   []func() // to run after the last line
 
 	profile    profiles
 	writtenFor Version // by "frr version"
@@ -58,7 +59,9 @@ func (e *editor) apply(block *Line, st *statement) *Line {
 				at = e.apply(at, hop)
 			}
 		}
-		if !step.implied || at.Find(step.st.key) == nil {
+		if step.implied {
+			e.imply(at, step.st, block, st.steps[len(st.steps)-1].st)
+		} else {
 			e.apply(at, step.st)
 		}
 	}
@@ -72,6 +75,22 @@ func (e *editor) apply(block *Line, st *statement) *Line {
 		e.store(block, st)
 	}
 	return nil
+}
+
+// imply adds a line unless its setting is made. It comes back if it is removed while its cause stays,
+// since the printed config would imply it again.
+func (e *editor) imply(block *Line, implied *statement, causeIn *Line, cause *statement) {
+	add := func() {
+		if block.Find(implied.key) == nil {
+			e.apply(block, implied)
+		}
+	}
+	add()
+	e.lastly = append(e.lastly, func() {
+		if line := causeIn.Find(cause.key); line != nil && line.st == cause && !causeIn.removed {
+			add()
+		}
+	})
 }
 
 // say carries out a line that a rule has put together.

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -25,8 +26,9 @@ func checkRoundTrip(t *testing.T, v Version, text string) {
 		}
 		return
 	}
-	if diff := cmp.Diff(paths(config), paths(again)); diff != "" {
-		t.Fatalf("FRR %v reads its own print of %q differently:\n%s", v, text, diff)
+	// A block is a set of settings: an implied line may stand elsewhere in it the second time.
+	if diff := cmp.Diff(slices.Sorted(slices.Values(paths(config))), slices.Sorted(slices.Values(paths(again)))); diff != "" {
+		t.Errorf("FRR %v reads its own print of %q differently:\n%s", v, text, diff)
 	}
 }
 
@@ -84,5 +86,27 @@ func TestEveryCommand(t *testing.T) {
 			}
 		}
 		visit(l.top(), "")
+	}
+}
+
+// TestLinesInAnyOrder mixes neighboring lines of the scenarios, some with "no", as no sane file would.
+func TestLinesInAnyOrder(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	scenarios, _ := filepath.Glob("../diffengine/testdata/*.txtar")
+	for _, path := range scenarios {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		lines := strings.Split(string(text), "\n")
+		for range 100 {
+			mix := "router bgp 65001\n"
+			for at, n := random.IntN(len(lines)), 0; n < 12; n++ {
+				line := strings.TrimSpace(lines[(at+random.IntN(20))%len(lines)])
+				mix += []string{"", "", "", "no "}[random.IntN(4)] + line + "\n"
+			}
+			checkRoundTrip(t, v8, mix)
+			checkRoundTrip(t, v10, mix)
+		}
 	}
 }

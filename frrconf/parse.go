@@ -49,6 +49,9 @@ func parse(v Version, e *editor, sources []Source) (*Config, error) {
 			return nil, fmt.Errorf("%s: %w", p.pos, err)
 		}
 	}
+	for i := 0; i < len(p.lastly); i++ { // one may add another
+		p.lastly[i]()
+	}
 	if printed&daemonsNamed("mgmtd") != 0 && v.Rules().Major < 10 {
 		// In the releases between those we know, mgmtd takes over from these one by one.
 		printed &^= daemonsNamed("zebra ripd ripngd")

@@ -168,65 +168,58 @@ func (e *editor) removeNeighbor(router *Line, n neighbor) {
 	e.removeIf(router, goes)
 }
 
-// unlessUnnumbered is for a setting that an unnumbered neighbor always has.
-func unlessUnnumbered(e *editor, router *Line, st *statement) {
-	if findNeighbor(router, neighborIn(st.stem())).link == "" {
-		e.store(router, st)
+// unless returns an effect for a line that FRR does not print while something holds for its neighbor.
+func unless(holds func(block *Line, n neighbor, st *statement) bool) func(*editor, *Line, *statement) {
+	return func(e *editor, block *Line, st *statement) {
+		router := block
+		if block.Kind() != "bgp" {
+			router = block.parent
+		}
+		redundant := func() bool { return holds(block, findNeighbor(router, neighborIn(st.stem())), st) }
+		if redundant() {
+			block.remove(st.key)
+			return
+		}
+		line := e.put(block, st)
+		// A later line may yet make it so.
+		e.lastly = append(e.lastly, func() {
+			if !line.removed && line.st == st && redundant() {
+				block.remove(st.key)
+			}
+		})
 	}
 }
 
-// unlessInternal is for a setting that means nothing within one AS.
-func unlessInternal(e *editor, router *Line, st *statement) {
-	n := findNeighbor(router, neighborIn(st.stem()))
-	as := cmp.Or(n.as, findNeighbor(router, n.group).as)
-	if e.daemon == 0 && (as == "internal" || as != "" && as == option(router.Text, "bgp")) {
-		router.remove(st.key)
-	} else {
-		unlessInherited(e, router, st)
-	}
-}
+var (
+	unlessUnnumbered = unless(func(_ *Line, n neighbor, st *statement) bool { return st.negated || n.link != "" })
+	unlessInherited  = unless(isInherited)
+	unlessInternal   = unless(func(router *Line, n neighbor, st *statement) bool {
+		as := cmp.Or(n.as, findNeighbor(router, n.group).as)
+		return as == "internal" || as != "" && as == option(router.Text, "bgp") || isInherited(router, n, st)
+	})
+	enforceFirstAS = unless(func(router *Line, _ neighbor, st *statement) bool {
+		return (router.Find("bgp enforce-first-as") != nil) == st.negated
+	})
+	storeActivation = unless(func(family *Line, n neighbor, st *statement) bool { return inherits(family, n) != st.negated })
+)
 
-// unlessInherited is for a setting that a member does not have as its own while its group has the same.
-func unlessInherited(e *editor, block *Line, st *statement) {
-	router := block
-	if block.Kind() != "bgp" {
-		router = block.parent
-	}
-	n := findNeighbor(router, neighborIn(st.stem()))
+// isInherited reports whether a line says what the neighbor's group does, or what is so anyway.
+func isInherited(block *Line, n neighbor, st *statement) bool {
 	group := block.Find(strings.Replace(st.key, n.key(""), "neighbor "+n.group+" ", 1))
-	if group != nil && strings.HasSuffix(group.Text, strings.TrimPrefix(st.text, "neighbor "+n.name)) {
-		block.remove(st.key)
-	} else {
-		e.store(block, st)
-	}
-}
-
-// enforceFirstAS stores a line only where it differs from the instance's setting.
-func enforceFirstAS(e *editor, router *Line, st *statement) {
-	if off := router.Find("bgp enforce-first-as") != nil; off != st.negated {
-		e.put(router, st)
-	} else {
-		router.remove(st.key)
-	}
+	return st.unstated != 0 || n.group != n.name && group != nil && strings.HasSuffix(group.Text, strings.TrimPrefix(st.text, "neighbor "+n.name))
 }
 
 // activate stores a line only where it differs from what the neighbor would inherit.
 func activate(e *editor, family *Line, st *statement) {
-	router := family.parent
-	n := findNeighbor(router, neighborIn(st.stem()))
-	if e.inherits(family, n) == st.negated {
-		e.put(family, st)
-	} else {
-		family.remove(st.key)
-	}
-	if n.isGroup {
-		for _, member := range e.neighbors(router, n.name) {
+	storeActivation(e, family, st)
+	if n := findNeighbor(family.parent, neighborIn(st.stem())); n.isGroup {
+		for _, member := range e.neighbors(family.parent, n.name) {
 			family.remove(member.key("activate"))
 		}
 	}
 }
 
-func (e *editor) inherits(family *Line, n neighbor) bool {
+func inherits(family *Line, n neighbor) bool {
 	if line := family.Find("neighbor " + n.group + " activate"); line != nil {
 		return !line.st.negated
 	}
