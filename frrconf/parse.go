@@ -126,10 +126,11 @@ func (p *parser) line(text []byte, indent int) {
 		if st = block.st.opens.statement(text, p.pos.Line+p.expected); st.unknown {
 			continue
 		}
-		switch block.indented, p.open = indent > block.indent, p.open[:depth+1]; {
-		case st.leaves == leavesAll:
+		block.indented, p.open = indent > block.indent, p.open[:depth+1]
+		switch st.leaves {
+		case leavesAll:
 			p.open = p.open[:1]
-		case st.leaves == leavesBlock:
+		case leavesBlock:
 			p.open = p.open[:max(depth, 1)]
 		default:
 			if opened := p.apply(block.Line, st); opened != nil {
