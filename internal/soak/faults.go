@@ -165,7 +165,9 @@ func (r *rig) revive(daemon string) {
 		restarted = append(restarted, "staticd")
 	}
 	if len(restarted) > 1 {
-		r.await("BGP to go on without "+daemon, r.checkTables)
+		// bgpd starts no new session without zebra, which resolves the neighbor's address.
+		up := slices.DeleteFunc(slices.Clone(r.neighbors), func(n *neighbor) bool { return daemon == "zebra" && !r.model.steady[bgpSession(n.address)] })
+		r.await("BGP to go on without "+daemon, func() error { return r.checkTablesOf(up) })
 		r.must(r.checkUndisturbed())
 	}
 	for _, other := range slices.Backward(restarted) {

@@ -45,9 +45,11 @@ func (r *rig) flush() {
 	r.await("the marker", r.checkTables)
 }
 
-func (r *rig) checkTables() error {
+func (r *rig) checkTables() error { return r.checkTablesOf(r.neighbors) }
+
+func (r *rig) checkTablesOf(neighbors []*neighbor) error {
 	table := r.model.table()
-	for _, n := range r.neighbors {
+	for _, n := range neighbors {
 		want := table
 		if !r.model.peersWith(n.address) {
 			want = nil
