@@ -6,58 +6,71 @@ import "strings"
 // a number, "a|b" for either word, and "..." for as few words as will do, or none.
 // It returns the whole line, then what each of these stood for; or nil if the line does not fit.
 func Match(pattern, line string) []string {
-	var room [8]string
-	parts, ok := match(pattern, line, append(room[:0], line))
-	if !ok {
+	if !fits(pattern, line) {
 		return nil
 	}
-	return append([]string(nil), parts...)
+	parts := []string{line}
+	match(pattern, line, &parts)
+	return parts
 }
 
 func fits(pattern, line string) bool {
-	var room [8]string
-	_, ok := match(pattern, line, room[:0])
-	return ok
+	// Most patterns start with a keyword, and most lines with another.
+	if pattern != "" && line != "" && pattern[0] >= 'a' && pattern[0] != line[0] {
+		if end := strings.IndexAny(pattern, " |"); end < 0 || pattern[end] == ' ' {
+			return false
+		}
+	}
+	return match(pattern, line, nil)
 }
 
-func match(pattern, line string, parts []string) ([]string, bool) {
+// match adds to parts, unless that is nil. It must be given parts only for a line that fits.
+func match(pattern, line string, parts *[]string) bool {
 	for pattern != "" {
 		var want, word string
 		if want, pattern, _ = strings.Cut(pattern, " "); want == "..." {
-			return matchRun(pattern, line, parts)
+			length, ok := shortestRun(pattern, line)
+			if !ok || parts == nil {
+				return ok
+			}
+			*parts, line = append(*parts, strings.TrimSuffix(line[:length], " ")), line[length:]
+			continue
 		}
 		word, line, _ = strings.Cut(line, " ")
 		switch {
 		case word == "":
-			return nil, false
+			return false
 		case want == "*", want == "#" && strings.Trim(word, "0123456789") == "", isAlternative(want, word):
-			parts = append(parts, word)
+			if parts != nil {
+				*parts = append(*parts, word)
+			}
 		case want != word || want == "#":
-			return nil, false
+			return false
 		}
 	}
-	return parts, line == ""
+	return line == ""
 }
 
-func matchRun(pattern, line string, parts []string) ([]string, bool) {
+// shortestRun returns how many bytes of the line come before the first rest that fits the pattern.
+func shortestRun(pattern, line string) (int, bool) {
 	if pattern == "" {
-		return append(parts, line), true
+		return len(line), true
 	}
 	for rest := line; rest != ""; _, rest, _ = strings.Cut(rest, " ") {
-		run := strings.TrimSuffix(line[:len(line)-len(rest)], " ")
-		if all, ok := match(pattern, rest, append(parts, run)); ok {
-			return all, true
+		if match(pattern, rest, nil) {
+			return len(line) - len(rest), true
 		}
 	}
-	return nil, false
+	return 0, false
 }
 
 func isAlternative(alternatives, word string) bool {
-	if !strings.Contains(alternatives, "|") {
+	if strings.IndexByte(alternatives, '|') < 0 {
 		return false
 	}
-	for alternative := range strings.SplitSeq(alternatives, "|") {
-		if alternative == word {
+	for alternatives != "" {
+		var alternative string
+		if alternative, alternatives, _ = strings.Cut(alternatives, "|"); alternative == word {
 			return true
 		}
 	}

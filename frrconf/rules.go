@@ -3,6 +3,7 @@ package frrconf
 import (
 	"slices"
 	"strings"
+	"sync"
 )
 
 // rules say what the grammar does not: how FRR stores and prints the lines of some kinds of block.
@@ -64,10 +65,17 @@ type ruleBook struct {
 	effects                                                             []effect
 }
 
+var (
+	collect  sync.Once
+	allRules []rules
+)
+
 func rulesFor(name string, v Version) (book ruleBook) {
-	all := slices.Concat(systemRules(), debugRules(), staticRules(), filterRules(), bgpRules(), bfdRules(),
-		ospfRules(), isisRules(), ripRules(), pimRules(), mplsRules())
-	for _, r := range all {
+	collect.Do(func() {
+		allRules = slices.Concat(systemRules(), debugRules(), staticRules(), filterRules(), bgpRules(), bfdRules(),
+			ospfRules(), isisRules(), ripRules(), pimRules(), mplsRules())
+	})
+	for _, r := range allRules {
 		if !fits(r.in, name) || r.major != 0 && r.major != v.Major {
 			continue
 		}

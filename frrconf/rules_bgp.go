@@ -189,7 +189,7 @@ func startNVEGroup(e *editor, group *Line, st *statement) {
 		group.remove(st.key) // a "no" runs in the enclosing block
 	} else if defaults := group.parent.Find("vnc defaults"); defaults != nil && e.daemon == 0 {
 		e.each(defaults, func(line *Line) {
-			if fits("rd|rt|response-lifetime ...", line.Text) {
+			if fits("rd|rt ...", line.Text) {
 				e.say(group, line.Text)
 			}
 		})
