@@ -39,6 +39,7 @@ func TestKubernetes(t *testing.T) {
 	run("upgrade", testUpgrade)
 	run("secrets", testChartSecrets)
 	run("optional objects", testOptionalObjects)
+	run("the manual's examples", testManualExamples)
 	run("pods", testPods)
 	run("uninstall keeps the CRD", testUninstallOperator)
 }
@@ -134,6 +135,19 @@ metrics: {serviceMonitor: {enabled: true, labels: {release: prometheus}}}`)
 	}
 	kube.Install(t, "novaroute-operator", namespace, "second", `
 {crds: {install: false}, leaderElection: {enabled: false}, hostNetwork: true, nodeSelector: {a: b}, imagePullSecrets: [{name: pull}]}`)
+}
+
+func testManualExamples(t *testing.T, kube *kubetest.Cluster) {
+	example := func(name string) string {
+		_, rest, found := strings.Cut(kubetest.ReadFile(t, "docs/install-kubernetes.md"), "```yaml\n# "+name+"\n")
+		if !found {
+			t.Fatalf("the manual has no %s", name)
+		}
+		text, _, _ := strings.Cut(rest, "```")
+		return text
+	}
+	kube.Install(t, "novaroute", kube.Namespace(t), "novaroute", example("values.yaml"))
+	kube.ApplyYAML(t, kube.Namespace(t), example("cluster.yaml"))
 }
 
 func testUninstallOperator(t *testing.T, kube *kubetest.Cluster) {

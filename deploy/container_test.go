@@ -126,9 +126,8 @@ func startContainer(t *testing.T, router *lab.Router, spec containerSpec) *conta
 	}()
 	t.Cleanup(func() {
 		_ = cmd.Process.Kill() // It may have ended.
-		<-c.exit
-		if t.Failed() {
-			t.Logf("%s logged:\n%s", strings.Join(spec.Argv, " "), c.log())
+		if end := <-c.exit; t.Failed() {
+			t.Logf("%s ended with %v, and logged:\n%s", strings.Join(spec.Argv, " "), end, c.log())
 		}
 	})
 	return c

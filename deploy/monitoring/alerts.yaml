@@ -38,7 +38,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The kernel's routes differ from FRR's on {{ $labels.instance }}: {{ $labels.kind }}"
-          description: Traffic may not go where FRR says that it does.
+          description: "Traffic may not go where FRR says. `novaroutectl fib` on the node lists the routes."
 
       - alert: NovaRouteChangeWaiting
         expr: novaroute_review_waiting_seconds > 3600

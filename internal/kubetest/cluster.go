@@ -110,7 +110,7 @@ func (c *Cluster) TryApply(t testing.TB, namespace, text string) error {
 		if object.GetNamespace() == "" {
 			object.SetNamespace(namespace)
 		}
-		err := c.Client.Apply(t.Context(), client.ApplyConfigurationFromUnstructured(object), client.FieldOwner("test"), client.ForceOwnership)
+		err := c.Apply(t.Context(), client.ApplyConfigurationFromUnstructured(object), client.FieldOwner("test"), client.ForceOwnership)
 		if err != nil {
 			return err
 		}
