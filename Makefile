@@ -15,9 +15,9 @@ demo:
 # Tests on routers mostly wait, so more run at once than there are cores.
 test: lab
 	$(call tool,grpcurl) grpcurl -version
-	go test -timeout 40m -parallel 4 ./...
-	go test -race -timeout 20m -run 'InProcess' ./internal/agent
-	go test -race -timeout 20m ./internal/events ./internal/journal ./internal/liveness
+	go test -count=1 -timeout 40m -parallel 4 ./...
+	go test -count=1 -race -timeout 20m -run 'InProcess' ./internal/agent
+	go test -count=1 -race -timeout 20m ./internal/events ./internal/journal ./internal/liveness
 
 lint:
 	go vet ./...

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -144,17 +145,27 @@ func parseDocument(text []byte) (*yaml.Node, error) {
 const notUTF8 = "\uFFFD"
 
 var (
-	linePattern = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
+	linePattern      = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
+	characterPattern = regexp.MustCompile(`invalid character '.*'`)
 	// The YAML library quotes an unknown alias, which may be a password that begins with "*".
 	anchorPattern = regexp.MustCompile(`unknown anchor .*`)
 )
 
 func syntaxError(name string, text []byte, err error) error {
+	var broken *json.SyntaxError
+	if strings.EqualFold(filepath.Ext(name), ".json") && len(bytes.TrimSpace(text)) > 0 && errors.As(json.Unmarshal(text, new(any)), &broken) {
+		// The library's message quotes one character, which may be a secret's.
+		return &FieldError{File: name, Line: 1 + bytes.Count(text[:broken.Offset], []byte("\n")),
+			Message: "not JSON: " + characterPattern.ReplaceAllString(broken.Error(), "a stray character")}
+	}
 	place := linePattern.FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(place[1])
 	message := anchorPattern.ReplaceAllString(err.Error()[len(place[0]):], `an unknown alias: quote a value that begins with "*"`)
-	if strings.Contains(message, "cannot start any token") && bytes.Contains(text, []byte("\n\t")) {
-		message += " (YAML is indented with spaces, not tabs)"
+	if strings.Contains(message, "cannot start any token") {
+		// The library names no line for the first.
+		if line = max(line, 1); bytes.Contains(text, []byte("\n\t")) {
+			message += " (YAML is indented with spaces, not tabs)"
+		}
 	}
 	return &FieldError{File: name, Line: line, Message: message}
 }

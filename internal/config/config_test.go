@@ -96,7 +96,8 @@ func TestEveryErrorIsListed(t *testing.T) {
 			t.Errorf("no %q in:\n%v", want, err)
 		}
 	}
-	for fields, want := range map[string]string{"": "at least one owner", `"version": 2`: "newer NovaRoute"} {
+	for fields, want := range map[string]string{"": "at least one owner", `"version": 2`: "newer NovaRoute",
+		"\n// a note\n" + anOwner: "config.json:2: not JSON: a stray character"} {
 		if _, err := loadText(t, fields); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("{%s}: got %v", fields, err)
 		}
