@@ -228,8 +228,9 @@ router ospf
  router-id 10.0.0.%[1]d
 bfd
  profile SLOW
-  detect-multiplier 50
-  receive-interval 300
+  detect-multiplier 10
+  receive-interval 1000
+  transmit-interval 300
 router bgp 6500%[1]d
  no bgp ebgp-requires-policy
  bgp graceful-restart restart-time 120
