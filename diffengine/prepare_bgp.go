@@ -40,10 +40,39 @@ func (d *differ) removeInstances(top place) {
 				d.removeLeaks(top.inside(was, nil))
 			}
 		}
+		// FRR 10 may only hide the instance, and hand its router id to the next.
+		if id := main.Find("bgp router-id"); id != nil && top.major >= 10 {
+			d.remove(prepare, top.inside(main, nil), id)
+		}
+	} else {
+		d.removeImports(top, goes)
 	}
 	for _, was := range slices.Backward(top.was.Lines) {
-		if goes(was) {
-			d.remove(prepare, top, was)
+		if !goes(was) {
+			continue
+		}
+		// FRR would only hang up on the neighbors, and those that help a graceful restart would keep
+		// our routes for minutes.
+		if top.want.Find(was.Key()) == nil {
+			d.removeNeighbors(top.inside(was, nil))
+		}
+		d.remove(prepare, top, was)
+	}
+}
+
+// removeImports comes before an instance goes, since on FRR 8 "no import vrf" would create it again.
+func (d *differ) removeImports(top place, goes func(*frrconf.Line) bool) {
+	for _, router := range top.was.Lines {
+		if router.Kind() != "bgp" || goes(router) {
+			continue
+		}
+		for _, family := range router.Lines {
+			for _, line := range family.Lines {
+				name, imports := strings.CutPrefix(line.Text, "import vrf ")
+				if source := top.was.Find(defaultInstanceKey + " vrf " + name); imports && source != nil && goes(source) {
+					d.remove(prepare, top.inside(router, nil).inside(family, nil), line)
+				}
+			}
 		}
 	}
 }
@@ -74,7 +103,7 @@ type declaration struct {
 
 func declarations(router *frrconf.Line) (all []*declaration, byName map[string]*declaration) {
 	byName = map[string]*declaration{}
-	for _, line := range router.Lines {
+	for _, line := range linesOf(router) {
 		parts := frrconf.Match("neighbor * remote-as|peer-group|interface ...", line.Text)
 		if parts == nil || line.Unknown || parts[2] == "interface" && strings.ContainsAny(parts[1], ":") {
 			continue

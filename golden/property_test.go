@@ -19,7 +19,7 @@ import (
 
 var (
 	firstSeed = flag.Int("seed", 1, "the first seed of random intents")
-	livePairs = flag.Int("pairs", 10, "how many pairs of random intents are played on each release of FRR")
+	livePairs = flag.Int("pairs", 15, "how many pairs of random intents are played on each release of FRR")
 )
 
 func snapshotOf(seed int) intents.Snapshot { return rapid.Custom(drawSnapshot).Example(seed) }

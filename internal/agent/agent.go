@@ -15,7 +15,6 @@ import (
 	"github.com/novaroute/novaroute/internal/events"
 	"github.com/novaroute/novaroute/internal/fib"
 	"github.com/novaroute/novaroute/internal/frr"
-	"github.com/novaroute/novaroute/internal/frr/show"
 	"github.com/novaroute/novaroute/internal/gates"
 	"github.com/novaroute/novaroute/internal/journal"
 	"github.com/novaroute/novaroute/internal/ledger"
@@ -49,11 +48,11 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 		writing.Transport = frr.Vtysh
 	}
 	a := &agent{alarm: reconcile.NewAlarm(), writer: frr.New(writing), watcher: frr.New(looking), reader: frr.New(looking)}
-	a.Log, a.Journal, a.Metrics, a.Show = log, state, metrics.New(), show.Lenient(a.reader.Show)
+	a.Log, a.Journal, a.Metrics, a.Show = log, state, metrics.New(), a.reader.Show
 	a.Events = events.New(a.Metrics)
 	a.Ledger = ledger.Open(cfg, ledger.Options{Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, Wake: a.alarm.Ring},
 		recall.LastAlive, bootID())
-	a.Monitor = monitor.New(monitor.Options{Show: show.Lenient(a.watcher.Show), SocketDir: cfg.FRR.SocketDir, Events: a.Events, Metrics: a.Metrics,
+	a.Monitor = monitor.New(monitor.Options{Show: a.watcher.Show, SocketDir: cfg.FRR.SocketDir, Events: a.Events, Metrics: a.Metrics,
 		Log: log, Holders: a.Ledger.Holders, DaemonChanged: func() {
 			claim.Renew()
 			a.alarm.Wake(reconcile.CauseFRR)
@@ -63,7 +62,7 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 	if err != nil {
 		return nil, err
 	}
-	if a.Auditor, err = fib.New(fib.Show(a.Show), fib.Options{Logger: log, Registerer: a.Metrics.Registry, OnEvents: a.emitFindings}); err != nil {
+	if a.Auditor, err = fib.New(a.reader.Show, fib.Options{Logger: log, Registerer: a.Metrics.Registry, OnEvents: a.emitFindings}); err != nil {
 		return nil, err
 	}
 	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: a.writer, Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,

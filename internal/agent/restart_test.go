@@ -64,6 +64,7 @@ func TestARestartMovesNoRoute(t *testing.T) {
 			a.Settle()
 		}
 		equal(t, "commands", a.Router.Commands()[sent:], []string{})
+		equal(t, "events for a session that stayed up", a.Metric(`novaroute_events_total{type="EVENT_TYPE_PEER_UP"}`), -1)
 		w.sawUpdates(a.Register("admin"), 0)
 
 		a.Kill()

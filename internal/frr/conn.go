@@ -22,6 +22,7 @@ import (
 // The statuses that end a daemon's answer, where they matter.
 const (
 	statusDone          = 0
+	statusWarning       = 1
 	statusUnknown       = 2
 	statusDoneByDaemon  = 10
 	statusOtherInstance = 14
@@ -99,7 +100,8 @@ func (s *sockets) show(ctx context.Context, daemon, command string) ([]byte, err
 	if err != nil {
 		return nil, err
 	}
-	if !a.ok() {
+	// A daemon warns when it has nothing to show, and that is an answer.
+	if !a.ok() && a.status != statusWarning {
 		return nil, fmt.Errorf("%s refused %q: %s", daemon, command, frrconf.Mask(string(bytes.TrimSpace(a.text))))
 	}
 	return bytes.Clone(a.text), nil

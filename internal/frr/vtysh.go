@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -57,6 +58,23 @@ func (v vtysh) show(ctx context.Context, daemon, command string) ([]byte, error)
 var complaint = regexp.MustCompile(`(?m)^line (\d+): (?:Failure to communicate\[\d+\] to (\w+)|Warning\[\d+\]|(%[^:\n]*)).*$`)
 
 func (v vtysh) apply(ctx context.Context, plan diffengine.Plan, daemons []string) ([]Refusal, error) {
+	// vtysh waits for every daemon that it finds, so one that hangs would hold up the others.
+	// It gets a folder with only the sockets that the plan is for.
+	dir, err := os.MkdirTemp("", "novaroute-plan")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	for _, name := range daemons {
+		if slices.ContainsFunc(plan.Commands, func(c diffengine.Command) bool { return slices.Contains(c.Daemons, program(name)) }) {
+			socket, err := filepath.Abs(filepath.Join(v.options.SocketDir, name+".vty"))
+			if err = errors.Join(err, os.Symlink(socket, filepath.Join(dir, name+".vty"))); err != nil {
+				return nil, err
+			}
+		}
+	}
+	v.options.SocketDir = dir
+
 	// vtysh passes over the commands of a daemon that is not there without a word.
 	stdout, _, err := v.run(ctx, "FRR", v.options.Timeout, "-c", "show daemons")
 	if err != nil && !errors.Is(err, ErrNotRunning) {

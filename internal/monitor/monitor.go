@@ -205,7 +205,8 @@ func (m *Monitor) look(ctx context.Context, name string) {
 		return
 	}
 	m.record(name, now)
-	if watched != nil {
+	// What the very first look finds is no change.
+	if watched != nil && seen {
 		m.report(watched, last.Sessions, now.Sessions)
 	}
 	if answered := seen && last.Err == nil; answered != (now.Err == nil) || answered && restarted {

@@ -44,14 +44,3 @@ func vrfOf(name string) string {
 	}
 	return name
 }
-
-// Lenient takes it for an answer when a daemon warns that it has nothing to show.
-func Lenient(strict Func) Func {
-	return func(ctx context.Context, daemon, command string) ([]byte, error) {
-		output, err := strict(ctx, daemon, command)
-		if err != nil && (strings.HasSuffix(err.Error(), "}") || strings.HasSuffix(err.Error(), " not found")) {
-			return []byte("{}"), nil
-		}
-		return output, err
-	}
-}
