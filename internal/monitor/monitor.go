@@ -132,7 +132,8 @@ func (m *Monitor) watchFolder(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-retry.C:
-		case <-watcher.Errors:
+		case err := <-watcher.Errors:
+			m.Log.Debug("watching the socket folder", "error", err)
 		case event := <-watcher.Events:
 			if name, ok := strings.CutSuffix(filepath.Base(event.Name), ".vty"); ok {
 				select {
