@@ -175,11 +175,27 @@ func (r *rig) revive(daemon string) {
 			r.kill(other)
 		}
 	}
+	if daemon == "zebra" {
+		r.sweepRoutes()
+	}
 	for _, name := range restarted {
 		r.note("start %s", name)
 		r.node.StartDaemon(name)
 	}
 	r.restoreForeign(restarted...)
+}
+
+// sweepRoutes deletes the static routes that were removed or changed while zebra was dead. A new
+// zebra may leave them in the kernel. It has yet to start, so one that the agent sends again shows.
+func (r *rig) sweepRoutes() {
+	for n := range poolSize {
+		prefix := routePrefix(n)
+		via, held := r.model.routes[prefix]
+		if routes := r.node.KernelRoutes(prefix); len(routes) > 0 && (!held || via != gatewayOf(routes[0])) {
+			r.note("sweep %s", prefix)
+			r.node.Run("ip", "route", "flush", "exact", prefix)
+		}
+	}
 }
 
 // stopDaemon holds a daemon with SIGSTOP, for a moment or until the agent has given up on it.

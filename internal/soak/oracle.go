@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/internal/lab"
 )
 
 // staticProtocol marks staticd's routes in the kernel.
@@ -95,11 +96,13 @@ func (r *rig) checkAttributes() error {
 	return nil
 }
 
+func gatewayOf(route lab.KernelRoute) string { return strings.Trim(fmt.Sprint(route.Gateways), "[]") }
+
 func (r *rig) checkRoutes() error {
 	got := map[string]string{}
 	for _, route := range r.node.KernelRoutes() {
 		if prefix := route.Prefix.String(); route.Protocol == staticProtocol && strings.HasPrefix(prefix, "172.20.") {
-			got[prefix] = strings.Trim(fmt.Sprint(route.Gateways), "[]")
+			got[prefix] = gatewayOf(route)
 		}
 	}
 	if !maps.Equal(got, r.model.routes) {

@@ -37,12 +37,12 @@ func routePrefix(n int) string { return fmt.Sprintf("172.20.%d.0/24", n) }
 
 func (r *rig) anyPrefix(owner string) string {
 	n := 1 + r.random.IntN(poolSize)
-	switch {
-	case owner == admin:
+	switch owner {
+	case admin:
 		return r.anyPrefix(pick(r, network, edge, balancer))
-	case owner == network:
+	case network:
 		return fmt.Sprintf("10.244.%d.0/24", n)
-	case owner == balancer:
+	case balancer:
 		return fmt.Sprintf("198.51.100.%d/32", n)
 	}
 	return fmt.Sprintf(pick(r, "192.0.2.%d/32", "2001:db8:f::%d/128"), n)
