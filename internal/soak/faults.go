@@ -193,7 +193,7 @@ func (r *rig) sweepRoutes() {
 		via, held := r.model.routes[prefix]
 		if routes := r.node.KernelRoutes(prefix); len(routes) > 0 && (!held || via != gatewayOf(routes[0])) {
 			r.note("sweep %s", prefix)
-			r.node.Run("ip", "route", "flush", "exact", prefix)
+			r.node.Run("ip", "route", "delete", prefix)
 		}
 	}
 }
