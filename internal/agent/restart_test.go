@@ -267,6 +267,15 @@ func TestADaemonThatHangsHoldsUpNoOther(t *testing.T) {
 	})
 }
 
+func TestADaemonThatHangsDoesNotStopTheWithdrawal(t *testing.T) {
+	eachVersion(t, func(t *testing.T, v lab.Version) {
+		a, peer := serving(t, v)
+		a.Router.Signal("staticd", syscall.SIGSTOP)
+		a.Stop(syscall.SIGTERM)
+		awaitTable(t, peer)
+	})
+}
+
 func TestWithdrawOnDisconnect(t *testing.T) {
 	t.Parallel()
 	node := lab.Start(t, lab.FRR8, bgpOnly...)

@@ -52,6 +52,7 @@ type Client struct {
 	options   Options
 	transport transport
 	applying  sync.Mutex
+	hung      sync.Map // by daemon, whether its last read timed out
 
 	mu      sync.Mutex
 	printed []frrconf.Source // what last was parsed
@@ -208,7 +209,7 @@ func (c *Client) Running(ctx context.Context) (*State, error) {
 	texts, errs := make([][]byte, len(daemons)), make([]error, len(daemons))
 	var reading sync.WaitGroup
 	for i, daemon := range daemons {
-		reading.Go(func() { texts[i], errs[i] = c.transport.show(ctx, daemon, printConfig) })
+		reading.Go(func() { texts[i], errs[i] = c.print(ctx, daemon) })
 	}
 	reading.Wait()
 
@@ -236,6 +237,33 @@ func (c *Client) Running(ctx context.Context) (*State, error) {
 }
 
 const printConfig = "write terminal"
+
+// print reads one daemon's config. One that hung last time must first answer quickly, so that
+// it costs a whole timeout only once.
+func (c *Client) print(ctx context.Context, daemon string) (text []byte, err error) {
+	if hung, _ := c.hung.Load(daemon); hung == true {
+		_, err = c.showWithin(ctx, c.options.Timeout/10, daemon, "show version")
+	}
+	if err == nil {
+		text, err = c.showWithin(ctx, c.options.Timeout, daemon, printConfig)
+	}
+	c.hung.Store(daemon, errors.Is(err, ErrHung))
+	return text, err
+}
+
+// showWithin leaves a caller with a deadline half of its time for the daemons that do answer.
+func (c *Client) showWithin(ctx context.Context, limit time.Duration, daemon, command string) ([]byte, error) {
+	if deadline, ok := ctx.Deadline(); ok {
+		limit = min(limit, time.Until(deadline)/2)
+	}
+	limited, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	text, err := c.transport.show(limited, daemon, command)
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		err = fmt.Errorf("%s %w within %v", daemon, ErrHung, limit.Round(time.Millisecond))
+	}
+	return text, err
+}
 
 func (c *Client) parse(state State, printed []frrconf.Source) (*State, error) {
 	c.mu.Lock()
