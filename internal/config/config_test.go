@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/wire"
 )
 
 const anOwner = `"owners": {"a": {"token": "t", "allowed_prefixes": {"type": "Any"}}}`
@@ -70,7 +71,7 @@ func TestSecretsAndStaticPeers(t *testing.T) {
 			{"neighbor_address": "10.0.0.2", "remote_as": 2, "password": "a$T$$", "description": "costs $5 ${T}", "max_prefixes": 7, "address_families": ["ipv6_unicast"]},
 			{"neighbor_address": "10.0.0.3", "remote_as": 2, "password_file": "secret", "shiny": true}]}`, "T=x")
 	first, second := c.Intents.Entries[0].Intent.(*intents.Peer), c.Intents.Entries[1].Intent.(*intents.Peer)
-	got := fmt.Sprintln(string(first.Password), first.Description, first.MaxPrefix, fmt.Sprint(first.Families), string(second.Password), c.Policy["a"].Allowed[""])
+	got := fmt.Sprintln(string(first.Password), first.Description, first.MaxPrefix, wire.Texts(first.Families), string(second.Password), c.Policy["a"].Allowed[""])
 	if want := "a$T$$ costs $5 ${T} 7 [ipv6-unicast] from-file {host_only [10.0.0.0/8]}\n"; got != want {
 		t.Errorf("got  %swant %s", got, want)
 	}
