@@ -26,6 +26,8 @@ var benchmarks = []benchmark{
 	{"reload", reloads},
 	{"policy", slowCommits},
 	{"footprint", footprint},
+	{"reactions", reactions},
+	{"liveness", manySessions},
 }
 
 func main() {

@@ -296,36 +296,3 @@ int e1
 		}
 	})
 }
-
-func BenchmarkReload(b *testing.B) {
-	networks := func(count int) string {
-		config := []byte("router bgp 65001\n address-family ipv4 unicast\n")
-		for i := range count {
-			config = fmt.Appendf(config, "  network 10.0.%d.%d/32\n", i>>8, i&255)
-		}
-		return string(config)
-	}
-	for _, v := range lab.Versions {
-		for _, change := range []struct {
-			name  string
-			count int
-		}{{"one-added", 1001}, {"fifty-removed", 950}} {
-			for _, tool := range []string{"novaroute", "frr-reload.py"} {
-				b.Run(fmt.Sprint(v, "/", change.name, "/", tool), func(b *testing.B) {
-					n := newNode(b, lab.Start(b, v))
-					command := []string{n.program, "reload", "--reload", conf}
-					if tool != "novaroute" {
-						command = []string{tool, "--reload", "--stdout", conf}
-					}
-					for b.Loop() {
-						b.StopTimer()
-						n.reload(0, networks(1000))
-						n.write(conf, networks(change.count))
-						b.StartTimer()
-						n.expect(0, nil, command[0], command[1:]...)
-					}
-				})
-			}
-		}
-	}
-}
