@@ -137,6 +137,8 @@ func (n *neighbor) awaitUp(t *testing.T, node router) {
 			return errors.Join(errFar, errNear, fmt.Errorf("it is %s here and %s there", near.State, far.State))
 		case n.BFD && !n.bfdIsUp():
 			return errors.New("BFD is not up")
+		case n.BFD && (n.router.BGPUptime(n.node) == 0 || node.BGPUptime(n.Name()) == 0):
+			return errors.New("it is in its first second, in which FRR 10 ignores BFD")
 		}
 		return nil
 	})

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"time"
 )
 
 // BGPRoute is a path in a router's BGP table.
@@ -109,6 +110,13 @@ func (r *Router) BGPSession(neighbor string) (BGPSession, error) {
 	}
 	err := json.Unmarshal(reply[neighbor], &s)
 	return BGPSession{s.BGPState, s.ConnectionsEstablished, s.ConnectionsDropped, s.MessageStats.UpdatesRecv}, err
+}
+
+// BGPUptime returns for how long a session has been established, in FRR's whole seconds.
+func (r *Router) BGPUptime(neighbor string) time.Duration {
+	var reply map[string]struct{ BGPTimerUpMsec time.Duration }
+	_ = r.showJSON("bgpd", "show bgp neighbors "+neighbor+" json", &reply) // no session has no uptime
+	return reply[neighbor].BGPTimerUpMsec * time.Millisecond
 }
 
 // AwaitBGPSession waits until the session with a neighbor is established.
