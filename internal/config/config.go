@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/liveness"
+	"github.com/novaroute/novaroute/internal/liveness/settings"
 	"github.com/novaroute/novaroute/policy"
 	"github.com/novaroute/novaroute/render"
 )
@@ -42,7 +42,7 @@ type Startup struct {
 	StateDir          string
 	ReconcileInterval time.Duration
 	FRR               FRR
-	Liveness          liveness.Config
+	Liveness          settings.Config
 }
 
 // FRR says how to reach FRR, and how much of its config is the agent's.

@@ -4,7 +4,7 @@ import (
 	"net/netip"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/liveness"
+	"github.com/novaroute/novaroute/internal/liveness/settings"
 	"github.com/novaroute/novaroute/internal/wire"
 	"github.com/novaroute/novaroute/policy"
 )
@@ -26,7 +26,7 @@ type file struct {
 	FRR      fileFRR              `json:"frr"`
 	BGP      fileBGP              `json:"bgp"`
 	Owners   map[string]fileOwner `json:"owners"`
-	Liveness liveness.Config      `json:"liveness"`
+	Liveness settings.Config      `json:"liveness"`
 	intents.Node
 }
 
@@ -75,6 +75,6 @@ func defaults() file {
 		ReconcileInterval: 30,
 		Shutdown:          "withdraw",
 		FRR:               fileFRR{SocketDir: "/run/frr", ConnectTimeout: 10, RetryInterval: 5, Transport: "vty"},
-		Liveness:          liveness.DefaultConfig(),
+		Liveness:          settings.Default(),
 	}
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/novaroute/novaroute/internal/frr/show"
 	"github.com/novaroute/novaroute/internal/journal"
 	"github.com/novaroute/novaroute/internal/liveness"
+	"github.com/novaroute/novaroute/internal/liveness/settings"
 )
 
 // gateTable holds each session's liveness.Memory in the journal.
@@ -26,7 +27,7 @@ const gateTable = "gates"
 // Options connect the gates to the rest of the agent.
 type Options struct {
 	Show       show.Func
-	Liveness   liveness.Config
+	Liveness   settings.Config
 	Journal    *journal.Journal
 	Events     *events.Bus
 	Registerer prometheus.Registerer
@@ -104,7 +105,7 @@ func (g *Gates) Follow(ctx context.Context, s *intents.Snapshot) error {
 func (g *Gates) Suppose(ctx context.Context, s *intents.Snapshot) error {
 	for _, spec := range specsOf(s) {
 		session, exists := g.sessions.Session(spec.Key)
-		active := g.Liveness.Resolve(spec.Mode) == liveness.Active
+		active := spec.Mode.Under(g.Liveness) == liveness.Active
 		open := exists && session.Open
 		if exists && session.Mode == liveness.Passive {
 			open = session.State == liveness.Up

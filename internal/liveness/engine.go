@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"time"
+
+	"github.com/novaroute/novaroute/internal/liveness/settings"
 )
 
 // engine runs every session. It is told the time, and is not safe for concurrent use.
 type engine struct {
-	config   Config
+	config   settings.Config
 	node     string
 	software software
 	jitter   func(time.Duration) time.Duration
@@ -33,9 +35,9 @@ type session struct {
 	firstHeard time.Time   // of the current attempt to come Up
 }
 
-func newEngine(config Config, node string, release string) *engine {
+func newEngine(config settings.Config, node string, release string) *engine {
 	e := &engine{
-		config:    config.filled(),
+		config:    config.Filled(),
 		node:      node,
 		software:  parseSoftware(release),
 		jitter:    tenPercentJitter,

@@ -12,6 +12,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/testutil"
 	"github.com/prometheus/common/expfmt"
+
+	"github.com/novaroute/novaroute/internal/liveness/settings"
 )
 
 var (
@@ -37,7 +39,7 @@ type side struct {
 	gateMoves int
 }
 
-func newPair(config Config, modeA, modeB Mode) *pair {
+func newPair(config settings.Config, modeA, modeB Mode) *pair {
 	p := &pair{now: epoch}
 	p.a, p.b = &side{pair: p, key: keyA}, &side{pair: p, key: keyB}
 	p.a.boot(config, Spec{Mode: modeA})
@@ -45,7 +47,7 @@ func newPair(config Config, modeA, modeB Mode) *pair {
 	return p
 }
 
-func (s *side) boot(config Config, spec Spec) {
+func (s *side) boot(config settings.Config, spec Spec) {
 	s.engine, s.inbox = newEngine(config, "node", "v1.2.3"), nil
 	s.send = func(_ Key, datagram [packetSize]byte) error {
 		p, _ := decode(datagram[:])

@@ -14,6 +14,8 @@ import (
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/novaroute/novaroute/internal/liveness/settings"
 )
 
 // Key names a session.
@@ -59,6 +61,18 @@ const (
 )
 
 func (m Mode) String() string { return name(m, "unknown", "active", "passive") }
+
+// Under returns the mode that a session runs in, given the config's default.
+func (m Mode) Under(config settings.Config) Mode {
+	switch {
+	case m != ModeUnset:
+		return m
+	case config.PassiveMode:
+		return Passive
+	default:
+		return Active
+	}
+}
 
 // State is a session's state, numbered as on the wire.
 type State uint8

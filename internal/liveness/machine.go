@@ -3,12 +3,14 @@ package liveness
 import (
 	"cmp"
 	"time"
+
+	"github.com/novaroute/novaroute/internal/liveness/settings"
 )
 
 // machine is one session's protocol state. It is told the time, and sets deadlines that its
 // caller must watch. A zero deadline is a stopped timer.
 type machine struct {
-	config        *Config
+	config        *settings.Config
 	jitter        func(time.Duration) time.Duration
 	discriminator uint32
 	mode          Mode
@@ -59,11 +61,11 @@ func (m *machine) start(now time.Time, remembered Memory) {
 }
 
 func (m *machine) txInterval() time.Duration {
-	return m.config.clamp(max(time.Duration(m.config.TxMin), m.peer.requiredRX))
+	return m.config.Clamp(max(time.Duration(m.config.TxMin), m.peer.requiredRX))
 }
 
 func (m *machine) rxInterval() time.Duration {
-	return m.config.clamp(max(time.Duration(m.config.RxMin), m.peer.desiredTX))
+	return m.config.Clamp(max(time.Duration(m.config.RxMin), m.peer.desiredTX))
 }
 
 func (m *machine) detectTime() time.Duration {

@@ -5,15 +5,17 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"github.com/novaroute/novaroute/internal/liveness/settings"
 )
 
 var epoch = time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
 
 const ours, theirs = 7, 9
 
-func fastConfig() Config {
-	config := DefaultConfig()
-	config.TxMin, config.RxMin, config.PassiveMode = Duration(100*ms), Duration(100*ms), false
+func fastConfig() settings.Config {
+	config := settings.Default()
+	config.TxMin, config.RxMin, config.PassiveMode = settings.Duration(100*ms), settings.Duration(100*ms), false
 	return config
 }
 
@@ -114,7 +116,7 @@ func TestIntervals(t *testing.T) {
 		{ms, ms, ms, 1, 50 * ms, 50 * ms},
 	} {
 		m, p := machineIn(Down), from(Down, 0)
-		m.config.TxMin, m.config.RxMin = Duration(test.ours), Duration(test.ours)
+		m.config.TxMin, m.config.RxMin = settings.Duration(test.ours), settings.Duration(test.ours)
 		p.desiredTX, p.requiredRX, p.detectMult = test.peerTX, test.peerRX, test.peerMult
 		m.receive(epoch, p)
 		sent := m.transmit(epoch)
@@ -126,7 +128,7 @@ func TestIntervals(t *testing.T) {
 
 func TestBackoff(t *testing.T) {
 	m := machineIn(Down)
-	m.config.BackoffMax = Duration(time.Second)
+	m.config.BackoffMax = settings.Duration(time.Second)
 	gaps := func(n int) string {
 		var all []time.Duration
 		for range n {

@@ -14,6 +14,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/time/rate"
 
+	"github.com/novaroute/novaroute/internal/liveness/settings"
 	"github.com/novaroute/novaroute/internal/version"
 )
 
@@ -57,7 +58,7 @@ const (
 )
 
 // New returns a manager with no session and no socket.
-func New(config Config, options Options) (*Manager, error) {
+func New(config settings.Config, options Options) (*Manager, error) {
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
@@ -90,7 +91,7 @@ func New(config Config, options Options) (*Manager, error) {
 // An error holds up nothing else. An invalid spec is left out. If the socket cannot be opened the
 // sessions exist but stay Down, and the next Sync tries again.
 func (m *Manager) Sync(specs []Spec) error {
-	wanted, err := m.engine.config.merge(specs)
+	wanted, err := merge(m.engine.config, specs)
 	m.syncing.Lock()
 	defer m.syncing.Unlock()
 
@@ -112,7 +113,7 @@ func (m *Manager) Sync(specs []Spec) error {
 	return err
 }
 
-func (c *Config) merge(specs []Spec) (map[Key]Spec, error) {
+func merge(config settings.Config, specs []Spec) (map[Key]Spec, error) {
 	merged := make(map[Key]Spec, len(specs))
 	var errs []error
 	for _, spec := range specs {
@@ -120,14 +121,14 @@ func (c *Config) merge(specs []Spec) (map[Key]Spec, error) {
 			errs = append(errs, fmt.Errorf("liveness session: %w", err))
 			continue
 		}
-		if !c.BindIP.IsUnspecified() && c.BindIP != spec.Key.LocalIP {
-			errs = append(errs, fmt.Errorf("liveness session %s cannot come Up: liveness.bind_ip is %s", spec.Key, c.BindIP))
+		if !config.BindIP.IsUnspecified() && config.BindIP != spec.Key.LocalIP {
+			errs = append(errs, fmt.Errorf("liveness session %s cannot come Up: liveness.bind_ip is %s", spec.Key, config.BindIP))
 		}
 		other, shared := merged[spec.Key]
 		if !shared && len(merged) == maxSessions {
 			return merged, errors.Join(append(errs, fmt.Errorf("more than %d liveness sessions: the rest are left out", maxSessions))...)
 		}
-		spec.Mode = c.Resolve(spec.Mode)
+		spec.Mode = spec.Mode.Under(config)
 		if other.Mode == Active {
 			spec.Mode = Active
 		}

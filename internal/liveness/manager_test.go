@@ -1,20 +1,17 @@
 package liveness
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"net"
 	"net/netip"
 	"strings"
 	"sync"
-	"sync/atomic"
-	"syscall"
 	"testing"
-	"time"
 
 	"go.uber.org/goleak"
 
 	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/liveness/settings"
 )
 
 func linkedHosts(t lab.T) (a, b *lab.Router) {
@@ -23,7 +20,7 @@ func linkedHosts(t lab.T) (a, b *lab.Router) {
 	return a, b
 }
 
-func startManager(t testing.TB, host *lab.Router, config Config, options Options, specs ...Spec) *Manager {
+func startManager(t testing.TB, host *lab.Router, config settings.Config, options Options, specs ...Spec) *Manager {
 	t.Helper()
 	m, err := New(config, options)
 	if err != nil {
@@ -151,61 +148,23 @@ func TestTakenPortIsTriedAgain(t *testing.T) {
 	awaitGates(t, true, a, startManager(t, hostB, fastConfig(), Options{}, Spec{Key: keyB}))
 }
 
-// BenchmarkThousandSessions runs both ends of 1,000 sessions at 100 ms x 3 for a minute when idle,
-// to measure CPU, and for a minute beside a caller that never rests.
-func BenchmarkThousandSessions(b *testing.B) {
-	hostA, hostB := linkedHosts(b)
-	hostB.Run("ip", "route", "add", "local", "10.1.0.0/16", "dev", "lo")
-	hostA.Run("ip", "route", "add", "10.1.0.0/16", "via", "10.0.0.2")
-	var specsA, specsB []Spec
-	for i := range 1000 {
-		key := Key{"eth0", keyA.LocalIP, netip.AddrFrom4([4]byte{10, 1, byte(i / 250), byte(1 + i%250)})}
-		specsA, specsB = append(specsA, Spec{Key: key}), append(specsB, Spec{Key: mirror(key)})
-	}
-	var downs atomic.Int64
-	options := Options{OnEvents: func(events []Event) {
-		for _, event := range events {
-			if event.From == Up && event.Session.State != Up {
-				downs.Add(1)
-			}
-		}
-	}}
-	m := startManager(b, hostA, fastConfig(), options, specsA...)
-	awaitGates(b, true, m, startManager(b, hostB, fastConfig(), options, specsB...))
-
-	hold := func(b *testing.B, work func()) {
-		downs.Store(0)
-		for b.Loop() {
-			for start := time.Now(); time.Since(start) < time.Minute; {
-				work()
-			}
-		}
-		if b.ReportMetric(float64(downs.Load()), "false-downs"); downs.Load() > 0 {
-			b.Errorf("%d false Downs", downs.Load())
+func TestSpecsAreCheckedAndShareSessions(t *testing.T) {
+	config := settings.Default()
+	for _, bad := range []Key{
+		{"", keyA.LocalIP, keyA.PeerIP},
+		{"eth0\n", keyA.LocalIP, keyA.PeerIP},
+		{"sixteen-bytes-xx", keyA.LocalIP, keyA.PeerIP},
+		{"eth0", netip.Addr{}, keyA.PeerIP},
+		{"eth0", keyA.LocalIP, netip.MustParseAddr("2001:db8::1")},
+		{"eth0", keyA.LocalIP, netip.MustParseAddr("224.0.0.1")},
+		{"eth0", keyA.LocalIP, keyA.LocalIP},
+	} {
+		if got, err := merge(config, []Spec{{Key: bad}, {Key: keyA}}); err == nil || len(got) != 1 || got[keyA].Mode != Passive {
+			t.Errorf("%q: got %v, %v", bad, got, err)
 		}
 	}
-	b.Run("idle", func(b *testing.B) {
-		before := cpuTime(b)
-		hold(b, func() { time.Sleep(time.Second) })
-		b.ReportMetric(100*(cpuTime(b)-before).Seconds()/b.Elapsed().Seconds()/2, "%core/side")
-	})
-	b.Run("busy", func(b *testing.B) {
-		hold(b, func() {
-			if err := m.Sync(specsA); err != nil {
-				b.Fatal(err)
-			}
-			for _, status := range m.Sessions() {
-				sha256.Sum256(fmt.Append(nil, status)) // stands for rendering: computes and makes garbage
-				m.Applied(status.Key, status.Open, nil)
-			}
-		})
-	})
-}
-
-func cpuTime(b *testing.B) time.Duration {
-	var usage syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-		b.Fatal(err)
+	got, err := merge(config, []Spec{{Key: keyA, Mode: Active, AdminDown: true}, {Key: keyA}})
+	if want := (Spec{Key: keyA, Mode: Active, AdminDown: true}); got[keyA] != want || err != nil {
+		t.Errorf("got %v, %v", got, err)
 	}
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }

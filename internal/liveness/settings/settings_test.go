@@ -1,8 +1,7 @@
-package liveness
+package settings
 
 import (
 	"encoding/json"
-	"net/netip"
 	"strings"
 	"testing"
 )
@@ -26,7 +25,7 @@ func TestConfig(t *testing.T) {
 		`{"backoff_max":"1ms"}`:             "liveness.backoff_max",
 		`{"max_events":-1,"detect_mult":0}`: "2 errors",
 	} {
-		config := DefaultConfig()
+		config := Default()
 		err := json.Unmarshal([]byte(text), &config)
 		if err == nil {
 			err = config.Validate()
@@ -40,28 +39,7 @@ func TestConfig(t *testing.T) {
 func TestDefaults(t *testing.T) {
 	const want = `{"bind_ip":"0.0.0.0","port":44880,"passive_mode":true,"honor_peer_passive":true,"tx_min":"1s","rx_min":"1s",` +
 		`"detect_mult":3,"min_tx_floor":"50ms","max_tx_ceil":"3s","backoff_max":"1m0s","max_events":10240,"enable_peer_metrics":false}`
-	if got, err := json.Marshal(DefaultConfig()); string(got) != want {
+	if got, err := json.Marshal(Default()); string(got) != want {
 		t.Errorf("got %s, %v", got, err)
-	}
-}
-
-func TestSpecsAreCheckedAndShareSessions(t *testing.T) {
-	config := DefaultConfig()
-	for _, bad := range []Key{
-		{"", keyA.LocalIP, keyA.PeerIP},
-		{"eth0\n", keyA.LocalIP, keyA.PeerIP},
-		{"sixteen-bytes-xx", keyA.LocalIP, keyA.PeerIP},
-		{"eth0", netip.Addr{}, keyA.PeerIP},
-		{"eth0", keyA.LocalIP, netip.MustParseAddr("2001:db8::1")},
-		{"eth0", keyA.LocalIP, netip.MustParseAddr("224.0.0.1")},
-		{"eth0", keyA.LocalIP, keyA.LocalIP},
-	} {
-		if got, err := config.merge([]Spec{{Key: bad}, {Key: keyA}}); err == nil || len(got) != 1 || got[keyA].Mode != Passive {
-			t.Errorf("%q: got %v, %v", bad, got, err)
-		}
-	}
-	got, err := config.merge([]Spec{{Key: keyA, Mode: Active, AdminDown: true}, {Key: keyA}})
-	if want := (Spec{Key: keyA, Mode: Active, AdminDown: true}); got[keyA] != want || err != nil {
-		t.Errorf("got %v, %v", got, err)
 	}
 }

@@ -1,4 +1,6 @@
-package liveness
+// Package settings is the `liveness` section of the agent's config. It stands apart so that a
+// program can read the config without linking the prober and its metrics.
+package settings
 
 import (
 	"cmp"
@@ -13,7 +15,7 @@ import (
 	"github.com/hashicorp/go-multierror"
 )
 
-// Config is the `liveness` section of the agent's config. Decode it over [DefaultConfig].
+// Config holds the settings of all sessions. Decode it over [Default].
 type Config struct {
 	BindIP            netip.Addr `json:"bind_ip"`
 	Port              int        `json:"port"`
@@ -29,8 +31,8 @@ type Config struct {
 	EnablePeerMetrics bool       `json:"enable_peer_metrics"`
 }
 
-// DefaultConfig returns the settings that hold where the config is silent.
-func DefaultConfig() Config {
+// Default returns the settings that hold where the config is silent.
+func Default() Config {
 	return Config{
 		BindIP:           netip.IPv4Unspecified(),
 		Port:             44880,
@@ -46,9 +48,9 @@ func DefaultConfig() Config {
 	}
 }
 
-// filled replaces the zeros that stand for a default.
-func (c Config) filled() Config {
-	defaults := DefaultConfig()
+// Filled replaces the zeros that stand for a default.
+func (c Config) Filled() Config {
+	defaults := Default()
 	c.MinTxFloor = cmp.Or(c.MinTxFloor, defaults.MinTxFloor)
 	c.MaxTxCeil = cmp.Or(c.MaxTxCeil, defaults.MaxTxCeil)
 	c.BackoffMax = cmp.Or(c.BackoffMax, defaults.BackoffMax)
@@ -61,7 +63,7 @@ const maxInterval = Duration(time.Hour)
 
 // Validate returns every mistake, each beginning with its key, such as "liveness.tx_min".
 func (c Config) Validate() error {
-	c = c.filled()
+	c = c.Filled()
 	var errs *multierror.Error
 	check := func(ok bool, key string, value any, want string) {
 		if !ok {
@@ -83,19 +85,8 @@ func (c Config) Validate() error {
 	return errs.ErrorOrNil()
 }
 
-// Resolve returns the mode that a session with mode m runs in.
-func (c Config) Resolve(m Mode) Mode {
-	switch {
-	case m != ModeUnset:
-		return m
-	case c.PassiveMode:
-		return Passive
-	default:
-		return Active
-	}
-}
-
-func (c *Config) clamp(interval time.Duration) time.Duration {
+// Clamp brings an interval between the floor and the ceiling.
+func (c *Config) Clamp(interval time.Duration) time.Duration {
 	return min(max(interval, time.Duration(c.MinTxFloor)), time.Duration(c.MaxTxCeil))
 }
 
