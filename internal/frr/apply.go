@@ -31,13 +31,18 @@ func (s *sockets) apply(ctx context.Context, plan diffengine.Plan, daemons []str
 	defer d.finish(ctx)
 	for rest := plan.Commands; len(rest) > 0 && ctx.Err() == nil; {
 		n := 1
-		for rest[0].Batch != 0 && n < len(rest) && rest[n].Batch == rest[0].Batch {
+		for n < len(rest) && goTogether(rest[0], rest[n]) {
 			n++
 		}
 		d.deliver(ctx, rest[:n])
 		rest = rest[n:]
 	}
 	return d.refusals, ctx.Err()
+}
+
+// goTogether reports whether two commands are of one batch, or are both routes outside any.
+func goTogether(a, b diffengine.Command) bool {
+	return a.Batch == b.Batch && (a.Batch != 0 || isRoute(a) && isRoute(b))
 }
 
 func (d *delivery) finish(ctx context.Context) {
@@ -53,7 +58,7 @@ func (r *recipient) takes(c diffengine.Command) bool {
 	return slices.Contains(c.Daemons, program(r.name))
 }
 
-// deliver sends one command or one batch, to all its daemons at once.
+// deliver sends commands that go together, to all its daemons at once.
 func (d *delivery) deliver(ctx context.Context, commands []diffengine.Command) {
 	var involved []*recipient
 	for _, r := range d.daemons {
@@ -113,11 +118,30 @@ func (r *recipient) receive(ctx context.Context, s *sockets, commands []diffengi
 			r.session = &session{conn: c}
 		}
 	}
-	if len(commands) > 1 && r.lost == nil {
+	if len(commands) > 1 && commands[0].Batch != 0 {
+		r.receiveBatch(ctx, commands, outcomes)
+		return outcomes
+	}
+	for i := 0; i < len(commands); {
+		if r.lost != nil {
+			outcomes[i].err = r.lost
+			i++
+			continue
+		}
+		sent := r.session.sendSome(ctx, commands[i:])
+		r.lost = sent[0].err
+		i += copy(outcomes[i:], sent)
+	}
+	return outcomes
+}
+
+// receiveBatch falls back on single commands, to learn which of them FRR refuses.
+func (r *recipient) receiveBatch(ctx context.Context, commands []diffengine.Command, outcomes []outcome) {
+	if r.lost == nil {
 		own := slices.DeleteFunc(slices.Clone(commands), func(c diffengine.Command) bool { return !r.takes(c) })
 		switch err := r.session.batch(ctx, own); {
 		case err == nil:
-			return outcomes
+			return
 		case !errors.Is(err, errBatch):
 			r.lost = err
 		}
@@ -135,9 +159,8 @@ func (r *recipient) receive(ctx context.Context, s *sockets, commands []diffengi
 	}
 	// Outside its batch, a command may have been refused only for a line that went after it.
 	for i := range len(commands) - 1 {
-		if !outcomes[i].ok() {
+		if outcomes[i].failed() {
 			send(i)
 		}
 	}
-	return outcomes
 }

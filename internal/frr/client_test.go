@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 	"sync"
@@ -72,6 +71,55 @@ router ospf`
 			}
 			if left := planFor(t, client, config); len(left.Commands) != 3 {
 				t.Errorf("%s: left to do:\n%s", transport, left)
+			}
+		}
+	})
+}
+
+func numbered(count int, format string) (lines []string) {
+	for i := range count {
+		lines = append(lines, fmt.Sprintf(format, i))
+	}
+	return lines
+}
+
+// Routes are sent ahead of their answers, and each refusal must still find its own command.
+func TestRefusalsAmongManyRoutes(t *testing.T) {
+	networks := strings.Join(numbered(200, "network 10.0.%d.0/24"), "\n")
+	config := "router bgp 1\naddress-family ipv4 unicast\n" + networks + "\naddress-family ipv4 multicast\n" + networks
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		client := connect(t, lab.Start(t, v, "zebra", "bgpd"), frr.Options{})
+		plan := planFor(t, client, config)
+		var want []string
+		for _, at := range []int{2, 3, 40, 66, 67, 199, 201, len(plan.Commands) - 1} {
+			plan.Commands[at].Text = "no " + plan.Commands[at].Text // which is not there
+			want = append(want, plan.Commands[at].String())
+		}
+		var refused, left []string
+		for _, r := range send(t, client, plan) {
+			refused = append(refused, r.Command.String())
+		}
+		for _, c := range planFor(t, client, config).Commands {
+			c.Text = "no " + c.Text
+			left = append(left, c.String())
+		}
+		if !slices.Equal(refused, want) || !slices.Equal(left, want) {
+			t.Errorf("want %q\nrefused %q\nleft %q", want, refused, left)
+		}
+	})
+}
+
+func TestLongBatchesArriveWhole(t *testing.T) {
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		client := connect(t, lab.Start(t, v, "zebra", "staticd", "bgpd"), frr.Options{})
+		for _, value := range []string{"1", "2"} {
+			config := strings.Join(slices.Concat(
+				numbered(40, "route-map M%d permit 10\n set metric "+value+"\n set tag "+value),
+				numbered(40, "ip prefix-list P%d permit any"),
+				numbered(150, "ip route 10.0.%d.0/24 10.1.0."+value),
+			), "\n")
+			if refusals := send(t, client, planFor(t, client, config)); refusals != nil || !planFor(t, client, config).Empty() {
+				t.Fatalf("refusals %v, and left to do:\n%s", refusals, planFor(t, client, config))
 			}
 		}
 	})
@@ -169,34 +217,5 @@ func TestWithoutFRR(t *testing.T) {
 	twoLines := diffengine.Plan{Commands: []diffengine.Command{{Text: "description a\nno router bgp", Daemons: []string{"bgpd"}}}}
 	if _, err := client.Apply(t.Context(), twoLines); err == nil {
 		t.Error("a command with a line break was taken")
-	}
-}
-
-func BenchmarkTenThousandNetworks(b *testing.B) {
-	config := []byte("router bgp 65001\n address-family ipv4 unicast\n")
-	for i := range 10_000 {
-		config = fmt.Appendf(config, "  network 10.0.%d.%d/32\n", i>>8, i&255)
-	}
-	for _, v := range lab.Versions {
-		for _, way := range []string{"sockets", "vtysh-f"} {
-			b.Run(fmt.Sprint(v, "/", way), func(b *testing.B) {
-				router := lab.Start(b, v, "zebra", "bgpd")
-				client := connect(b, router, frr.Options{})
-				plan := planFor(b, client, string(config))
-				if err := os.WriteFile(router.Path("/etc/frr/frr.conf"), config, 0o600); err != nil {
-					b.Fatal(err)
-				}
-				for b.Loop() {
-					if way == "sockets" {
-						send(b, client, plan)
-					} else {
-						router.Run("vtysh", "-f", "/etc/frr/frr.conf")
-					}
-					b.StopTimer()
-					send(b, client, planFor(b, client, ""))
-					b.StartTimer()
-				}
-			})
-		}
 	}
 }

@@ -131,38 +131,60 @@ func (c *conn) ask(ctx context.Context, command string) (answer, error) {
 	return c.askWithin(ctx, c.timeout, command)
 }
 
-// askWithin hangs up after any error, since the next answer would belong to this command.
 func (c *conn) askWithin(ctx context.Context, timeout time.Duration, command string) (answer, error) {
-	socket := c.socket
-	_ = socket.SetDeadline(time.Now().Add(timeout))
-	stop := context.AfterFunc(ctx, func() { _ = socket.Close() })
-	a, err := c.exchange(command)
-	if !stop() || err != nil {
-		c.hangUp()
-		return answer{}, c.explain(ctx, err)
-	}
-	return a, nil
-}
-
-// exchange sends a command and a NUL. The answer ends with three NULs and a status.
-func (c *conn) exchange(command string) (answer, error) {
-	c.buffer = append(append(c.buffer[:0], command...), 0)
-	if _, err := c.socket.Write(c.buffer); err != nil {
+	answers, err := c.askAll(ctx, timeout, command)
+	if err != nil {
 		return answer{}, err
 	}
-	for c.buffer = c.buffer[:0]; len(c.buffer) < maxAnswer; {
+	return answers[0], nil
+}
+
+// askAll hangs up after any error, since the next answer would belong to one of these commands.
+func (c *conn) askAll(ctx context.Context, timeout time.Duration, commands ...string) ([]answer, error) {
+	socket := c.socket
+	stop := context.AfterFunc(ctx, func() { _ = socket.Close() })
+	answers, err := c.exchange(timeout, commands)
+	if !stop() || err != nil {
+		c.hangUp()
+		return nil, c.explain(ctx, err)
+	}
+	return answers, nil
+}
+
+// exchange sends each command with a NUL. Each answer ends with three NULs and a status, and has
+// the timeout to itself.
+func (c *conn) exchange(timeout time.Duration, commands []string) ([]answer, error) {
+	c.buffer = c.buffer[:0]
+	for _, command := range commands {
+		c.buffer = append(append(c.buffer, command...), 0)
+	}
+	_ = c.socket.SetDeadline(time.Now().Add(timeout))
+	if _, err := c.socket.Write(c.buffer); err != nil {
+		return nil, err
+	}
+	const mark, ending = "\x00\x00\x00", 4
+	answers := make([]answer, 0, len(commands))
+	c.buffer = c.buffer[:0]
+	for start, searched := 0, 0; len(c.buffer) < maxAnswer; {
+		if at := bytes.Index(c.buffer[searched:], []byte(mark)); at >= 0 && searched+at+ending <= len(c.buffer) {
+			end := searched + at
+			if answers = append(answers, answer{c.buffer[end+len(mark)], c.buffer[start:end]}); len(answers) == len(commands) {
+				return answers, nil
+			}
+			start, searched = end+ending, end+ending
+			_ = c.socket.SetDeadline(time.Now().Add(timeout))
+			continue
+		}
+		searched = max(start, len(c.buffer)-len(mark))
 		c.buffer = slices.Grow(c.buffer, 4096)
 		n, err := c.socket.Read(c.buffer[len(c.buffer):cap(c.buffer)])
-		c.buffer = c.buffer[:len(c.buffer)+n]
-		if end := len(c.buffer) - 4; end >= 0 && string(c.buffer[end:end+3]) == "\x00\x00\x00" {
-			return answer{status: c.buffer[end+3], text: c.buffer[:end]}, nil
-		}
 		if err != nil {
-			return answer{}, err
+			return nil, err
 		}
+		c.buffer = c.buffer[:len(c.buffer)+n]
 	}
 	c.buffer = nil
-	return answer{}, fmt.Errorf("the answer is larger than the limit of %d MiB", maxAnswer>>20)
+	return nil, fmt.Errorf("the answer is larger than the limit of %d MiB", maxAnswer>>20)
 }
 
 func (c *conn) explain(ctx context.Context, err error) error {

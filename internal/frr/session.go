@@ -35,6 +35,8 @@ type outcome struct {
 
 func (o outcome) ok() bool { return o.err == nil && answer{status: o.status}.ok() }
 
+func (o outcome) failed() bool { return !o.ok() }
+
 func outcomeOf(a answer, err error) outcome {
 	if err == nil && a.ok() {
 		return outcome{}
@@ -44,6 +46,44 @@ func outcomeOf(a answer, err error) outcome {
 
 func (s *session) do(ctx context.Context, command string) outcome {
 	return outcomeOf(s.ask(ctx, command))
+}
+
+// window is how many commands are sent ahead of their answers. More gains nothing.
+const window = 64
+
+// isRoute reports whether a command may be sent before the one ahead of it is answered. These come
+// by the thousand, are quick, and leave the daemon in its block even if they are refused.
+func isRoute(c diffengine.Command) bool {
+	text := strings.TrimPrefix(c.Text, "no ")
+	return strings.HasPrefix(text, "network ") && slices.Equal(c.Daemons, []string{"bgpd"}) ||
+		c.Batch != 0 && len(c.Blocks) == 0 && slices.Equal(c.Daemons, []string{"staticd"}) && strings.Contains(text, " route ")
+}
+
+// sendSome sends the first command, or as many routes as can go together, and returns their outcomes.
+// mgmtd gets none together: it drops what comes while it works on a command.
+func (s *session) sendSome(ctx context.Context, commands []diffengine.Command) []outcome {
+	var texts []string
+	for _, c := range commands[:min(len(commands), window)] {
+		if !s.configuring || !isRoute(c) || !slices.Equal(c.Blocks, s.blocks) {
+			break
+		}
+		texts = append(texts, c.Text)
+	}
+	if len(texts) < 2 {
+		return []outcome{s.send(ctx, commands[0])}
+	}
+	answers, err := s.askAll(ctx, s.timeout, texts...)
+	if err != nil {
+		return []outcome{{err: err}}
+	}
+	outcomes := make([]outcome, len(answers))
+	for i, a := range answers {
+		outcomes[i] = outcomeOf(a, nil)
+	}
+	if slices.ContainsFunc(outcomes, outcome.failed) && !s.batching {
+		s.end(ctx)
+	}
+	return outcomes
 }
 
 // lockPatience is how long a command waits for another session to let go of mgmtd's config.
@@ -73,6 +113,10 @@ func (s *session) sendOnce(ctx context.Context, c diffengine.Command) outcome {
 		}
 		s.configuring, s.blocks = true, nil
 	}
+	// FRR 8 commits at each exit, also in a batch. The next route-map's header needs none.
+	if s.batching && len(s.blocks) == 1 && opensRouteMap(s.blocks[0]) && opensRouteMap(c.String()) && !slices.Equal(s.blocks, c.Blocks) {
+		s.blocks = nil
+	}
 	o := s.enter(ctx, c.Blocks)
 	if o.ok() {
 		o = s.do(ctx, c.Text)
@@ -86,6 +130,8 @@ func (s *session) sendOnce(ctx context.Context, c diffengine.Command) outcome {
 	}
 	return o
 }
+
+func opensRouteMap(line string) bool { return strings.HasPrefix(line, "route-map ") }
 
 func (s *session) enter(ctx context.Context, blocks []string) outcome {
 	for len(s.blocks) > len(blocks) || !slices.Equal(s.blocks, blocks[:len(s.blocks)]) {
@@ -127,8 +173,12 @@ func (s *session) batch(ctx context.Context, commands []diffengine.Command) erro
 	}
 	s.configuring, s.blocks, s.batching = true, nil, true
 	o = s.do(ctx, "XFRR_start_configuration")
-	for i := 0; o.ok() && i < len(commands); i++ {
-		o = s.send(ctx, commands[i])
+	for rest := commands; o.ok() && len(rest) > 0; {
+		outcomes := s.sendSome(ctx, rest)
+		if at := slices.IndexFunc(outcomes, outcome.failed); at >= 0 {
+			o = outcomes[at]
+		}
+		rest = rest[len(outcomes):]
 	}
 	if s.batching = false; o.err != nil {
 		return o.err
