@@ -16,7 +16,7 @@ func (d *differ) definitions(p place) {
 	gone := p.pairs(func(was, want *frrconf.Line) {
 		if want.Kind() == "bfd" {
 			d.definitions(p.inside(was, want))
-		} else if want.IsBlock() && book.definitions.has(want.Text) {
+		} else if want.IsBlock() && book.definitions.Has(want.Text) {
 			before := len(d.commands[define])
 			d.definition(p, was, want)
 			edited(want, before)
@@ -27,7 +27,7 @@ func (d *differ) definitions(p place) {
 		switch name := routeMapName(was); {
 		case was.Kind() == "bfd":
 			d.definitions(p.inside(was, nil))
-		case !was.IsBlock() || !book.definitions.has(was.Text), removed[name]:
+		case !was.IsBlock() || !book.definitions.Has(was.Text), removed[name]:
 		case name == "":
 			d.remove(undefine, p, was)
 		case wanted[name]:

@@ -150,7 +150,7 @@ func (p place) pairs(visit func(was, want *frrconf.Line)) (gone []*frrconf.Line)
 func (d *differ) block(p place) {
 	book := p.rules()
 	phaseOf := func(line *frrconf.Line, usual phase) phase {
-		if book.routes.has(line.Text) {
+		if book.routes.Has(line.Text) {
 			return reroute
 		}
 		return usual
@@ -165,7 +165,7 @@ func (d *differ) block(p place) {
 			}
 			d.open(set, p, was, want)
 			d.block(p.inside(was, want))
-		case was == nil && book.kernel.has(want.Text):
+		case was == nil && book.kernel.Has(want.Text):
 			// Whatever FRR does not print is on.
 			if want.Text != want.Key() {
 				d.add(set, p, nil, want)
@@ -176,10 +176,10 @@ func (d *differ) block(p place) {
 	})
 	for _, was := range gone {
 		switch {
-		case book.skips(was), book.kernel.has(was.Text):
+		case book.skips(was), book.kernel.Has(was.Text):
 		case was.IsBlock() && p.undo(was) == nil:
 			d.block(p.inside(was, nil))
-		case book.late.has(was.Text):
+		case book.late.Has(was.Text):
 			d.remove(release, p, was)
 		default:
 			d.remove(phaseOf(was, unset), p, was)
@@ -190,7 +190,7 @@ func (d *differ) block(p place) {
 // mustRebuild reports whether a block has to go and come back, because FRR cannot change it as desired.
 func (p place) mustRebuild(was, want *frrconf.Line) bool {
 	switch {
-	case !was.IsBlock(), was.Text != want.Text && p.rules().replace.has(was.Text):
+	case !was.IsBlock(), was.Text != want.Text && p.rules().replace.Has(was.Text):
 		return true
 	}
 	return p.inside(was, want).isStuck() && p.undo(was) != nil
@@ -206,7 +206,7 @@ func (p place) isStuck() bool {
 		if was.IsBlock() {
 			return was.Hollow() && p.inside(was, p.want.Find(was.Key())).isStuck() && p.undo(was) == nil
 		}
-		if !book.permanent.has(was.Text) {
+		if !book.permanent.Has(was.Text) {
 			return false
 		}
 		want := p.want.Find(was.Key())

@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 func parsed(t interface{ Fatal(...any) }, text string) *frrconf.Config {
@@ -122,7 +123,7 @@ func TestListEditsOpenNoWindow(t *testing.T) {
 		}
 		now := was
 		for _, c := range Diff(parsed(t, running), parsed(t, "ip prefix-list L "+strings.Join(want, "\nip prefix-list L "))).Commands {
-			parts := frrconf.Match("... seq # ...", c.Text)
+			parts := phrase.Match("... seq # ...", c.Text)
 			var seq int
 			if _, _ = fmt.Sscan(parts[2], &seq); c.Remove {
 				delete(held, seq)

@@ -5,10 +5,11 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // effects say what the commands in some blocks do. Each table has one rule a line: a pattern for
-// frrconf.Match over the line that is set or removed, less any "no", and after "=>" the effect.
+// phrase.Match over the line that is set or removed, less any "no", and after "=>" the effect.
 // A pattern that starts with "+" holds only where a line is stated, with "-" only where one goes,
 // and with "~" only where one is replaced in place.
 // The first rule that fits counts, and a command that fits none is of unknown effect.
@@ -32,7 +33,7 @@ type assessor struct {
 	Impact
 	running, desired *frrconf.Line
 	major            int
-	tables           map[string]table // by enclosing blocks
+	tables           map[string]phrase.Table // by enclosing blocks
 	instances        map[string]*instance
 	inUse            map[string]bool
 	named            map[string]bool // the subjects so far
@@ -45,7 +46,7 @@ func Assess(running, desired *frrconf.Config, plan Plan) Impact {
 	}
 	a := assessor{
 		running: running.Root(), desired: desired.Root(), major: running.Version().Rules().Major,
-		tables: map[string]table{}, instances: map[string]*instance{}, named: map[string]bool{},
+		tables: map[string]phrase.Table{}, instances: map[string]*instance{}, named: map[string]bool{},
 	}
 	for _, c := range plan.Commands {
 		a.command(c)
@@ -87,12 +88,12 @@ func (a *assessor) effect(c Command) string {
 	}
 	blocks := strings.Join(append([]string{"top"}, c.Blocks...), " > ")
 	for _, r := range a.table(blocks) {
-		pattern := strings.TrimPrefix(r.pattern, sign)
+		pattern := strings.TrimPrefix(r.Pattern, sign)
 		if !c.Remove && c.Old != "" {
 			pattern = strings.TrimPrefix(pattern, "~")
 		}
-		if parts := frrconf.Match(pattern, line); parts != nil {
-			return expandBlock(frrconf.Expand(r.template, parts), c)
+		if parts := phrase.Match(pattern, line); parts != nil {
+			return expandBlock(phrase.Expand(r.Template, parts), c)
 		}
 	}
 	return "unknown"
@@ -106,12 +107,12 @@ func expandBlock(effect string, c Command) string {
 	return strings.ReplaceAll(effect, "$name", strings.Fields(c.Blocks[0])[1])
 }
 
-func (a *assessor) table(blocks string) table {
+func (a *assessor) table(blocks string) phrase.Table {
 	t, ok := a.tables[blocks]
 	if !ok {
 		for _, e := range slices.Concat(bgpEffects, igpEffects, systemEffects) {
-			if (e.major == 0 || e.major == a.major) && frrconf.Match(e.in, blocks) != nil {
-				t.add(e.rules)
+			if (e.major == 0 || e.major == a.major) && phrase.Fits(e.in, blocks) {
+				t.Add(e.rules)
 			}
 		}
 		a.tables[blocks] = t
@@ -141,7 +142,7 @@ func outermost(c Command) string {
 
 // vrfOf returns " in vrf NAME" for the first line of a block that is in one.
 func vrfOf(header string) string {
-	if parts := frrconf.Match("... vrf|view * ...", header); parts != nil && parts[3] != "default" {
+	if parts := phrase.Match("... vrf|view * ...", header); parts != nil && parts[3] != "default" {
 		return " in " + parts[2] + " " + parts[3]
 	}
 	return ""
@@ -152,7 +153,7 @@ func (a *assessor) reroute(c Command, subject string) {
 	header := outermost(c)
 	if strings.HasPrefix(header, defaultInstanceKey) {
 		name, line := "", pick(c.Remove, c.Old, c.Text)
-		if parts := frrconf.Match("... neighbor * ...", line); parts != nil {
+		if parts := phrase.Match("... neighbor * ...", line); parts != nil {
 			name = parts[2]
 		}
 		if in := a.instance(header); in.was == nil || in.want == nil || identity(in.was) != identity(in.want) || name != "" && in.running[name] == nil {

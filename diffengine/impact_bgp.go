@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // A neighbor whose BFD session is up takes its end for a failure, so removing BFD resets BGP.
@@ -146,7 +147,7 @@ func (a *assessor) sessions(c Command, verb, name string) {
 
 func (in *instance) isInternal(n *declaration) bool {
 	for _, line := range []*frrconf.Line{n.line, in.was.Find("neighbor " + n.name + " remote-as"), in.was.Find("neighbor " + n.group + " remote-as")} {
-		if frrconf.Match("... remote-as internal|"+strings.Fields(in.was.Text)[2], textOf(line)) != nil {
+		if phrase.Fits("... remote-as internal|"+strings.Fields(in.was.Text)[2], textOf(line)) {
 			return true
 		}
 	}
@@ -168,7 +169,7 @@ func restartMode(router *frrconf.Line, n *declaration) string {
 
 func raisesLimit(c Command) bool {
 	limit := func(line string) (n uint64) {
-		if parts := frrconf.Match("neighbor * maximum-prefix # ...", line); parts != nil && !strings.Contains(line, "warning-only") {
+		if parts := phrase.Match("neighbor * maximum-prefix # ...", line); parts != nil && !strings.Contains(line, "warning-only") {
 			n, _ = strconv.ParseUint(parts[2], 10, 32)
 		}
 		return n

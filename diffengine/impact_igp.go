@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 var igpEffects = []effects{
@@ -58,7 +59,7 @@ func (a *assessor) adjacencies(c Command, protocol string) {
 	}
 	// "network" lines choose interfaces by their addresses, which a config need not tell.
 	byNetwork := slices.ContainsFunc(a.running.Lines, func(router *frrconf.Line) bool {
-		return frrconf.Match(p.router, router.Text) != nil && holds(router, "network * area *")
+		return phrase.Fits(p.router, router.Text) && holds(router, "network * area *")
 	})
 	onInterface := strings.HasPrefix(header, "interface ")
 	for _, was := range a.running.Lines {
@@ -78,5 +79,5 @@ func (a *assessor) adjacencies(c Command, protocol string) {
 }
 
 func holds(block *frrconf.Line, pattern string) bool {
-	return slices.ContainsFunc(linesOf(block), func(line *frrconf.Line) bool { return frrconf.Match(pattern, line.Text) != nil })
+	return slices.ContainsFunc(linesOf(block), func(line *frrconf.Line) bool { return phrase.Fits(pattern, line.Text) })
 }

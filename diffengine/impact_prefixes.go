@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // announcements are the prefixes that a config has the router announce by name.
@@ -91,7 +92,7 @@ func (all *announcements) content(name string) string {
 func (all *announcements) redistributed(router *frrconf.Line) {
 	_, lists := listsOf(all.top)
 	for _, line := range router.Lines {
-		parts := frrconf.Match("redistribute static ... route-map *", line.Text)
+		parts := phrase.Match("redistribute static ... route-map *", line.Text)
 		if parts == nil {
 			continue
 		}
@@ -104,16 +105,16 @@ func (all *announcements) redistributed(router *frrconf.Line) {
 }
 
 func permitted(mapEntry *frrconf.Line, lists map[string]*list) (prefixes []string) {
-	if frrconf.Match("route-map * permit #", mapEntry.Text) == nil {
+	if !phrase.Fits("route-map * permit #", mapEntry.Text) {
 		return nil
 	}
 	for _, line := range mapEntry.Lines {
-		parts := frrconf.Match("match ip|ipv6 address prefix-list *", line.Text)
+		parts := phrase.Match("match ip|ipv6 address prefix-list *", line.Text)
 		if parts == nil || lists[parts[1]+" prefix-list "+parts[2]] == nil {
 			continue
 		}
 		for _, e := range lists[parts[1]+" prefix-list "+parts[2]].entries {
-			if exact := frrconf.Match("permit *", e.rule); exact != nil && exact[1] != "any" {
+			if exact := phrase.Match("permit *", e.rule); exact != nil && exact[1] != "any" {
 				prefixes = append(prefixes, exact[1])
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // list is a prefix-list, access-list, AS-path list or community list.
@@ -80,11 +81,11 @@ func pick[T any](first bool, a, b T) T {
 }
 
 func otherStyle(name string) string {
-	parts := frrconf.Match("bgp * standard|expanded *", name)
+	parts := phrase.Match("bgp * standard|expanded *", name)
 	if parts == nil {
 		return ""
 	}
-	return frrconf.Expand("bgp $1 "+pick(parts[2] == "standard", "expanded", "standard")+" $3", parts)
+	return phrase.Expand("bgp $1 "+pick(parts[2] == "standard", "expanded", "standard")+" $3", parts)
 }
 
 // entries adds from the top down, then removes from the bottom up. At each step the first entry

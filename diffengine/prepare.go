@@ -51,7 +51,7 @@ func (d *differ) removeCascading(top place) {
 		}
 		for _, was := range block.Lines {
 			want := p.want.Find(was.Key())
-			if (want == nil || want.Text != was.Text && !book.overwrites(was, want)) && book.cascades.has(was.Text) {
+			if (want == nil || want.Text != was.Text && !book.overwrites(was, want)) && book.cascades.Has(was.Text) {
 				d.remove(prepare, p, was)
 			}
 		}

@@ -6,14 +6,15 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 const defaultInstanceKey = "router bgp"
 
 // leaks are the lines with which one BGP instance depends on another.
-var leaks = table{
-	{pattern: "import|export vpn"}, {pattern: "import vrf *"},
-	{pattern: "advertise ipv4|ipv6 unicast ..."},
+var leaks = phrase.Table{
+	{Pattern: "import|export vpn"}, {Pattern: "import vrf *"},
+	{Pattern: "advertise ipv4|ipv6 unicast ..."},
 }
 
 func inEachInstance(step func(*differ, place)) func(*differ, place) {
@@ -81,7 +82,7 @@ func (d *differ) removeLeaks(p place) {
 	for _, line := range p.was.Lines {
 		if line.IsBlock() {
 			d.removeLeaks(p.inside(line, nil))
-		} else if leaks.has(line.Text) {
+		} else if leaks.Has(line.Text) {
 			d.remove(prepare, p, line)
 		}
 	}
@@ -104,7 +105,7 @@ type declaration struct {
 func declarations(router *frrconf.Line) (all []*declaration, byName map[string]*declaration) {
 	byName = map[string]*declaration{}
 	for _, line := range linesOf(router) {
-		parts := frrconf.Match("neighbor * remote-as|peer-group|interface ...", line.Text)
+		parts := phrase.Match("neighbor * remote-as|peer-group|interface ...", line.Text)
 		if parts == nil || line.Unknown || parts[2] == "interface" && strings.ContainsAny(parts[1], ":") {
 			continue
 		}
@@ -196,7 +197,7 @@ func (d *differ) chooseDefaults(router place) {
 		if isFamily(want) {
 			d.add(prepare, router, was, want)
 		}
-		adding = adding || was == nil && frrconf.Match("neighbor * remote-as|peer-group|interface ...", want.Text) != nil
+		adding = adding || was == nil && phrase.Fits("neighbor * remote-as|peer-group|interface ...", want.Text)
 	})
 	for _, was := range gone {
 		if isFamily(was) {

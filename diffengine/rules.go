@@ -6,10 +6,11 @@ import (
 	"sync"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // rules say how the lines of some kinds of block change. Each table has one rule a line:
-// a pattern for frrconf.Match, and after "=>" a template for frrconf.Expand.
+// a pattern for phrase.Match, and after "=>" a template for phrase.Expand.
 type rules struct {
 	in    string // a pattern over frrconf's names for kinds of block
 	major int    // the one release that they hold for, or 0 for all
@@ -35,12 +36,8 @@ type rules struct {
 	kernel string
 }
 
-type rule struct{ pattern, template string }
-
-type table []rule
-
 type ruleBook struct {
-	undo, overwrite, replace, cascades, permanent, late, routes, definitions, kernel table
+	undo, overwrite, replace, cascades, permanent, late, routes, definitions, kernel phrase.Table
 }
 
 type bookName struct {
@@ -57,48 +54,35 @@ func (p place) rules() *ruleBook {
 	}
 	book := new(ruleBook)
 	for _, r := range slices.Concat(systemRules, filterRules, bgpRules, bfdRules, ospfRules, isisRules, ripRules, pimRules, mplsRules) {
-		if frrconf.Match(r.in, name.kind) != nil && (r.major == 0 || r.major == name.major) {
-			book.undo.add(r.undo)
-			book.overwrite.add(r.overwrite)
-			book.replace.add(r.replace)
-			book.cascades.add(r.cascades)
-			book.permanent.add(r.permanent)
-			book.late.add(r.late)
-			book.routes.add(r.routes)
-			book.definitions.add(r.definitions)
-			book.kernel.add(r.kernel)
+		if phrase.Fits(r.in, name.kind) && (r.major == 0 || r.major == name.major) {
+			book.undo.Add(r.undo)
+			book.overwrite.Add(r.overwrite)
+			book.replace.Add(r.replace)
+			book.cascades.Add(r.cascades)
+			book.permanent.Add(r.permanent)
+			book.late.Add(r.late)
+			book.routes.Add(r.routes)
+			book.definitions.Add(r.definitions)
+			book.kernel.Add(r.kernel)
 		}
 	}
 	books.Store(name, book)
 	return book
 }
 
-func (t *table) add(text string) {
-	for line := range strings.Lines(text) {
-		pattern, template, _ := strings.Cut(line, "=>")
-		if pattern = strings.TrimSpace(pattern); pattern != "" {
-			*t = append(*t, rule{pattern, template})
-		}
-	}
-}
-
-func (t table) has(line string) bool {
-	return slices.ContainsFunc(t, func(r rule) bool { return frrconf.Match(r.pattern, line) != nil })
-}
-
 // skips reports whether a line is vtysh's own, or is compared in a phase of its own.
 func (b *ruleBook) skips(line *frrconf.Line) bool {
 	list, _, _ := line.Entry()
-	return list != "" || len(line.Daemons()) == 0 || line.Key() == profileKey || line.IsBlock() && b.definitions.has(line.Text)
+	return list != "" || len(line.Daemons()) == 0 || line.Key() == profileKey || line.IsBlock() && b.definitions.Has(line.Text)
 }
 
 // overwrites reports whether stating want leaves nothing of was. FRR often keeps an option
 // that a command does not mention.
 func (b *ruleBook) overwrites(was, want *frrconf.Line) bool {
 	switch {
-	case b.replace.has(was.Text), b.replace.has(want.Text):
+	case b.replace.Has(was.Text), b.replace.Has(want.Text):
 		return false
-	case b.overwrite.has(was.Text), strings.HasPrefix(was.Text, "no "), strings.HasPrefix(want.Text, "no "):
+	case b.overwrite.Has(was.Text), strings.HasPrefix(was.Text, "no "), strings.HasPrefix(want.Text, "no "):
 		return true
 	}
 	return strings.Count(was.Text, " ") <= strings.Count(want.Text, " ") &&
@@ -109,10 +93,10 @@ func (b *ruleBook) overwrites(was, want *frrconf.Line) bool {
 func (p place) undo(line *frrconf.Line) []string {
 	block, whole := p.block(), line.Spelling()
 	for _, r := range p.rules().undo {
-		if parts := frrconf.Match(r.pattern, whole); parts != nil {
-			commands := strings.Split(r.template, ";")
+		if parts := phrase.Match(r.Pattern, whole); parts != nil {
+			commands := strings.Split(r.Template, ";")
 			for i := range commands {
-				commands[i] = frrconf.Expand(commands[i], parts)
+				commands[i] = phrase.Expand(commands[i], parts)
 			}
 			if !slices.ContainsFunc(commands, func(command string) bool { return !block.Takes(command) }) {
 				return commands

@@ -111,7 +111,7 @@ func leftAlone(p place, was, want *frrconf.Line) bool {
 	case line.Key() == profileKey:
 		return want == nil || was == nil && want.Text == profileKey+" traditional"
 	}
-	return p.rules().kernel.has(line.Text) && (want == nil || was == nil && want.Text == want.Key())
+	return p.rules().kernel.Has(line.Text) && (want == nil || was == nil && want.Text == want.Key())
 }
 
 // lists compares entries by the numbers that a plan gives them.

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // A wrong default would drop a line from the running and the desired config alike, so no diff could show it.
@@ -62,7 +63,7 @@ var defaultsAreTriedIn = []string{
 }
 
 // leftOut has examples that make no sense, and lines that need a module that the lab does not load.
-var leftOut = table{{pattern: "neighbor|area 5|level-1|ipv4-unicast ..."}, {pattern: "bgp snmp ..."}, {pattern: "log monitor"}}
+var leftOut = phrase.Table{{Pattern: "neighbor|area 5|level-1|ipv4-unicast ..."}, {Pattern: "bgp snmp ..."}, {Pattern: "log monitor"}}
 
 // printedAnyway has the lines that FRR prints to say that a setting is not made.
 var printedAnyway = []string{"router ospf > mpls-te router-address 0.0.0.0"}
@@ -71,7 +72,7 @@ var printedAnyway = []string{"router ospf > mpls-te router-address 0.0.0.0"}
 func (k *kind) unprinted(profile profiles) (lines []string) {
 	for _, r := range slices.Concat(k.loaded().rules.defaults, k.rules.on) {
 		examples := []string{""}
-		for word := range strings.FieldsSeq(r.pattern) {
+		for word := range strings.FieldsSeq(r.Pattern) {
 			if word == "*" || word == "#" {
 				word = "10.0.0.2|5|level-1|ipv4-unicast"
 			}
@@ -84,7 +85,7 @@ func (k *kind) unprinted(profile profiles) (lines []string) {
 			examples = longer
 		}
 		for _, line := range examples {
-			if st := k.analyse(line, 0); st.text == line && st.unstated&profile != 0 && !leftOut.has(line) {
+			if st := k.analyse(line, 0); st.text == line && st.unstated&profile != 0 && !leftOut.Has(line) {
 				lines = append(lines, line)
 			}
 		}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // editor changes a tree as FRR changes its state, one statement at a time.
@@ -37,7 +39,7 @@ func newEditor(v Version) *editor {
 func (e *editor) adopt(root *Line) {
 	e.root = root
 	for _, line := range root.Lines {
-		e.namespaces = e.namespaces || line.Find("netns") != nil || fits("interface * vrf *", line.Text)
+		e.namespaces = e.namespaces || line.Find("netns") != nil || phrase.Fits("interface * vrf *", line.Text)
 		if line.Text == "frr defaults datacenter" {
 			e.profile = datacenter
 		}
@@ -208,8 +210,8 @@ func removing(pattern, template string) effect {
 	return effect{pattern, func(e *editor, block *Line, st *statement) {
 		e.store(block, st)
 		if st.negated {
-			others := Expand(template, Match(pattern, st.stem()))
-			e.removeIf(block, func(line *Line) bool { return fits(others, line.st.stem()) })
+			others := phrase.Expand(template, phrase.Match(pattern, st.stem()))
+			e.removeIf(block, func(line *Line) bool { return phrase.Fits(others, line.st.stem()) })
 		}
 	}}
 }
@@ -252,7 +254,7 @@ func isShared(line *Line) bool {
 	case "route-map", "key-chain", "key":
 		return true
 	case "top":
-		return fits("route-map|key|access-list|ip|ipv6|mac|frr ...", line.Text)
+		return phrase.Fits("route-map|key|access-list|ip|ipv6|mac|frr ...", line.Text)
 	}
 	return false
 }

@@ -72,12 +72,13 @@ func TestEveryCommand(t *testing.T) {
 		var visit func(k *kind, entry string)
 		visit = func(k *kind, entry string) {
 			commands := k.loaded().commands
-			for i, c := range commands {
+			for i := range commands {
+				c := &commands[i]
 				shortest := ""
 				for _, token := range c.compiled().Shortest() {
 					shortest += token.Example() + " "
 				}
-				other := commands[min(i+random.IntN(4), len(commands)-1)]
+				other := &commands[min(i+random.IntN(4), len(commands)-1)]
 				checkRoundTrip(t, l.version, entry+shortest)
 				checkRoundTrip(t, l.version, entry+randomLine(random, c.compiled())+"\n"+randomLine(random, other.compiled()))
 				if c.opens != "" {

@@ -2,7 +2,7 @@ package frrconf
 
 import (
 	_ "embed"
-	"slices"
+	"sort"
 	"strings"
 	"sync"
 
@@ -35,8 +35,9 @@ type kind struct {
 	parent   *kind
 
 	load     sync.Once
-	commands []*command
+	commands []command
 	rules    ruleBook
+	narrowed sync.Map // of *ruleBook, by a line's first keyword
 
 	memo memo
 }
@@ -46,7 +47,14 @@ type command struct {
 	notation string
 	owners   string
 	opens    string
-	compiled func() *syntax.Command
+
+	compile sync.Once
+	graph   *syntax.Command
+}
+
+func (c *command) compiled() *syntax.Command {
+	c.compile.Do(func() { c.graph, _ = syntax.Compile(c.notation) }) // the generator has compiled it too
+	return c.graph
 }
 
 func (l *language) top() *kind { return l.kind("top", nil) }
@@ -64,18 +72,25 @@ func (k *kind) loaded() *kind {
 		k.rules = rulesFor(k.name, k.language.version)
 		_, section, _ := strings.Cut(k.language.grammar, "\n@"+k.name+"\n")
 		section, _, _ = strings.Cut(section, "\n@")
+		k.commands = make([]command, 0, strings.Count(section, "\n")+1)
 		for line := range strings.Lines(section) {
-			c := new(command)
+			k.commands = append(k.commands, command{})
+			c := &k.commands[len(k.commands)-1]
 			c.notation, line, _ = strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
 			c.owners, c.opens, _ = strings.Cut(line, "\t")
-			c.compiled = sync.OnceValue(func() *syntax.Command {
-				compiled, _ := syntax.Compile(c.notation) // the generator has compiled it too
-				return compiled
-			})
-			k.commands = append(k.commands, c)
 		}
 	})
 	return k
+}
+
+// rulesOf returns those of the rules that can fit a line. Most are for another first word.
+func (k *kind) rulesOf(line string) *ruleBook {
+	word, _, _ := strings.Cut(line, " ")
+	book, ok := k.narrowed.Load(word)
+	if !ok {
+		book, _ = k.narrowed.LoadOrStore(strings.Clone(word), k.loaded().rules.narrow(word))
+	}
+	return book.(*ruleBook)
 }
 
 // reading is a line as the grammar understands it.
@@ -93,14 +108,9 @@ func (k *kind) read(words []string) (reading, bool) {
 	var best *command
 	try := func(start string) {
 		commands := k.loaded().commands
-		at, _ := slices.BinarySearchFunc(commands, start, func(c *command, start string) int {
-			return strings.Compare(c.notation, start)
-		})
-		for _, c := range commands[at:] {
-			if !strings.HasPrefix(c.notation, start) {
-				break
-			}
-			if mayFit(c.notation, words) && matcher.Try(c.compiled()) {
+		at := sort.Search(len(commands), func(i int) bool { return commands[i].notation >= start })
+		for ; at < len(commands) && strings.HasPrefix(commands[at].notation, start); at++ {
+			if c := &commands[at]; mayFit(c.notation, words) && matcher.Try(c.compiled()) {
 				best = c
 			}
 		}

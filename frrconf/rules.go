@@ -2,12 +2,13 @@ package frrconf
 
 import (
 	"slices"
-	"strings"
 	"sync"
+
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // rules say what the grammar does not: how FRR stores and prints the lines of some kinds of block.
-// Each table has one rule a line: a pattern for Match, and after "=>" a template for Expand.
+// Each table has one rule a line: a pattern for phrase.Match, and after "=>" a template for phrase.Expand.
 // The first rule that fits counts.
 type rules struct {
 	in     string // a pattern over the names of blocks in grammar/
@@ -53,14 +54,10 @@ type effect struct {
 	apply   func(e *editor, block *Line, st *statement)
 }
 
-type rule struct{ pattern, template string }
-
-type table []rule
-
 // ruleBook is all the rules of one kind of block.
 type ruleBook struct {
 	hollow                                                              bool
-	hostBits, respell, implies, needs, keys, defaults, on, state, ranks table
+	hostBits, respell, implies, needs, keys, defaults, on, state, ranks phrase.Table
 	fixes                                                               []fix
 	effects                                                             []effect
 }
@@ -76,47 +73,34 @@ func rulesFor(name string, v Version) (book ruleBook) {
 			ospfRules(), isisRules(), ripRules(), pimRules(), mplsRules())
 	})
 	for _, r := range allRules {
-		if !fits(r.in, name) || r.major != 0 && r.major != v.Major {
+		if !phrase.Fits(r.in, name) || r.major != 0 && r.major != v.Major {
 			continue
 		}
 		book.hollow = book.hollow || r.hollow
-		book.hostBits.add(r.hostBits)
-		book.respell.add(r.respell)
-		book.implies.add(r.implies)
-		book.needs.add(r.needs)
-		book.keys.add(r.keys)
-		book.defaults.add(r.defaults)
-		book.on.add(r.on)
-		book.state.add(r.state)
-		book.ranks.add(r.ranks)
+		book.hostBits.Add(r.hostBits)
+		book.respell.Add(r.respell)
+		book.implies.Add(r.implies)
+		book.needs.Add(r.needs)
+		book.keys.Add(r.keys)
+		book.defaults.Add(r.defaults)
+		book.on.Add(r.on)
+		book.state.Add(r.state)
+		book.ranks.Add(r.ranks)
 		book.fixes = append(book.fixes, r.fixes...)
 		book.effects = append(book.effects, r.effects...)
 	}
 	return book
 }
 
-func (t *table) add(text string) {
-	for line := range strings.Lines(text) {
-		pattern, template, _ := strings.Cut(line, "=>")
-		if pattern = strings.TrimSpace(pattern); pattern != "" {
-			*t = append(*t, rule{pattern, strings.TrimSpace(template)})
-		}
+// narrow returns the rules that a line with this first word can fit, in their order.
+func (book *ruleBook) narrow(word string) *ruleBook {
+	n := *book
+	for _, t := range []*phrase.Table{&n.hostBits, &n.respell, &n.implies, &n.needs, &n.keys, &n.defaults, &n.on, &n.state, &n.ranks} {
+		*t = slices.DeleteFunc(slices.Clone(*t), func(r phrase.Rule) bool { return !phrase.MayStart(r.Pattern, word) })
 	}
-}
-
-// find returns the template of the first rule that fits, and nil parts if none does.
-func (t table) find(line string) (template string, parts []string) {
-	for _, r := range t {
-		if parts := Match(r.pattern, line); parts != nil {
-			return r.template, parts
-		}
-	}
-	return "", nil
-}
-
-func (t table) has(line string) bool {
-	_, parts := t.find(line)
-	return parts != nil
+	n.fixes = slices.DeleteFunc(slices.Clone(n.fixes), func(f fix) bool { return !phrase.MayStart(f.pattern, word) })
+	n.effects = slices.DeleteFunc(slices.Clone(n.effects), func(e effect) bool { return !phrase.MayStart(e.pattern, word) })
+	return &n
 }
 
 // profiles is a set of the profiles that "frr defaults" chooses from.
@@ -130,8 +114,9 @@ const (
 
 var profilesByName = map[string]profiles{"": everyProfile, "traditional": traditional, "datacenter": datacenter}
 
-func (t table) profiles(line string) profiles {
-	if name, parts := t.find(line); parts != nil {
+// profilesOf returns the profiles in which a table holds for a line.
+func profilesOf(t phrase.Table, line string) profiles {
+	if name, parts := t.Find(line); parts != nil {
 		return profilesByName[name]
 	}
 	return 0

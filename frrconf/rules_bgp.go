@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 func bgpRules() []rules {
@@ -189,7 +191,7 @@ func startNVEGroup(e *editor, group *Line, st *statement) {
 		group.remove(st.key) // a "no" runs in the enclosing block
 	} else if defaults := group.parent.Find("vnc defaults"); defaults != nil && e.daemon == 0 {
 		e.each(defaults, func(line *Line) {
-			if fits("rd|rt ...", line.Text) {
+			if phrase.Fits("rd|rt ...", line.Text) {
 				e.say(group, line.Text)
 			}
 		})

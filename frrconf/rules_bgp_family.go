@@ -3,6 +3,8 @@ package frrconf
 import (
 	"net/netip"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 func familyRules() []rules {
@@ -92,7 +94,7 @@ func familyRules() []rules {
 
 // inFamily returns the rule for a line straight under "router bgp" that FRR stores for IPv4 unicast.
 func (k *kind) inFamily(text string) (template string, parts []string) {
-	if k.name != "bgp" || fits("... neighbor * peer-group *", text) {
+	if k.name != "bgp" || phrase.Fits("... neighbor * peer-group *", text) {
 		return "", nil
 	}
 	if _, ok := k.language.kind("family ipv4 unicast", k).read(strings.Fields(text)); !ok {
@@ -157,7 +159,7 @@ func maskToLength(parts []string) string {
 		return parts[0]
 	}
 	command, _, _ := strings.Cut(parts[0], " ")
-	return Expand(command+" "+prefix+" $3", parts)
+	return phrase.Expand(command+" "+prefix+" $3", parts)
 }
 
 // classful gives a network without a length that of its address class.
@@ -178,5 +180,5 @@ func classful(parts []string) string {
 	case first < 192:
 		length = 16
 	}
-	return Expand("network "+netip.PrefixFrom(addr, length).String()+" $2", parts)
+	return phrase.Expand("network "+netip.PrefixFrom(addr, length).String()+" $2", parts)
 }

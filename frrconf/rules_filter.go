@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // filterRules cover route-maps and every kind of list.
@@ -128,7 +130,7 @@ func storeEntry(e *editor, top *Line, st *statement) {
 }
 
 func (e *editor) allowsTwins(name string) bool {
-	return e.root.st.opens.language.version.Major >= 10 && fits("* prefix-list *", name)
+	return e.root.st.opens.language.version.Major >= 10 && phrase.Fits("* prefix-list *", name)
 }
 
 func (e *editor) recount(name string) {
@@ -155,7 +157,7 @@ func splitEntry(text string) (name, seq, rule string) {
 	switch {
 	case strings.HasPrefix(text, "access-list "):
 		words = 2
-	case fits("bgp * access-list|standard|expanded ...", text):
+	case phrase.Fits("bgp * access-list|standard|expanded ...", text):
 		words = 4
 	}
 	rest := text
@@ -166,7 +168,7 @@ func splitEntry(text string) (name, seq, rule string) {
 	if numbered, ok := strings.CutPrefix(rest, "seq "); ok {
 		seq, rest, _ = strings.Cut(numbered, " ")
 	}
-	if !fits("permit|deny ...", rest) {
+	if !phrase.Fits("permit|deny ...", rest) {
 		return name, seq, ""
 	}
 	return name, seq, rest
@@ -184,7 +186,7 @@ func (l *Line) Entry() (list string, seq uint64, rule string) {
 
 func isListLine(text string) bool {
 	return strings.HasPrefix(text, "access-list ") ||
-		fits("ip|ipv6|mac|bgp prefix-list|access-list|as-path|community-list|large-community-list|extcommunity-list ...", text)
+		phrase.Fits("ip|ipv6|mac|bgp prefix-list|access-list|as-path|community-list|large-community-list|extcommunity-list ...", text)
 }
 
 // sortLast returns a fix that sorts the words that a pattern's last "..." stands for.

@@ -1,5 +1,7 @@
 package frrconf
 
+import "github.com/novaroute/novaroute/internal/phrase"
+
 func isisRules() []rules {
 	return []rules{
 		{in: "top", respell: `router isis * vrf default => router isis $1`},
@@ -98,8 +100,8 @@ func joinArea(e *editor, iface *Line, st *statement) {
 	if e.store(iface, st); !st.negated {
 		return
 	}
-	protocol := Match("* router * ...", st.stem())[2]
+	protocol := phrase.Match("* router * ...", st.stem())[2]
 	if iface.Find("ip router "+protocol) == nil && iface.Find("ipv6 router "+protocol) == nil {
-		e.removeIf(iface, func(line *Line) bool { return fits(protocol+" ...", line.st.stem()) })
+		e.removeIf(iface, func(line *Line) bool { return phrase.Fits(protocol+" ...", line.st.stem()) })
 	}
 }

@@ -3,6 +3,8 @@ package frrconf
 import (
 	"cmp"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // neighbor is what the lines that declare a BGP neighbor or peer-group say.
@@ -73,7 +75,7 @@ func declareNeighbor(e *editor, router *Line, st *statement) {
 		return
 	}
 	n := before
-	if before.exists() && before.isGroup != fits("neighbor * peer-group", st.text) && !fits("neighbor * remote-as *", st.text) {
+	if before.exists() && before.isGroup != phrase.Fits("neighbor * peer-group", st.text) && !phrase.Fits("neighbor * remote-as *", st.text) {
 		return // FRR refuses to turn a neighbor into a group, or back
 	}
 	n.note(st.text)

@@ -1,6 +1,10 @@
 package frrconf
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/novaroute/novaroute/internal/phrase"
+)
 
 func pimRules() []rules {
 	return []rules{
@@ -100,7 +104,7 @@ func moveToRouterPIM(e *editor, vrf *Line, st *statement) {
 // storeMSDPTimers allows for FRR printing the keepalive and the hold time the wrong way round.
 func storeMSDPTimers(e *editor, block *Line, st *statement) {
 	if e.daemon != 0 && !st.negated {
-		st = block.statement(Expand("$1 timers $3 $2 $4", Match("... timers # # ...", st.text)))
+		st = block.statement(phrase.Expand("$1 timers $3 $2 $4", phrase.Match("... timers # # ...", st.text)))
 	}
 	e.store(block, st)
 }

@@ -1,5 +1,7 @@
 package frrconf
 
+import "github.com/novaroute/novaroute/internal/phrase"
+
 // ripRules cover the distance-vector protocols: RIP, RIPng, EIGRP and Babel.
 func ripRules() []rules {
 	return []rules{
@@ -58,7 +60,7 @@ func storeRIPPassive(e *editor, router *Line, st *statement) {
 	const byDefault = "passive-interface default"
 	switch passive := router.Find(byDefault) != nil; {
 	case st.key == byDefault && passive == st.negated:
-		e.removeIf(router, func(line *Line) bool { return fits("passive-interface *", line.st.key) })
+		e.removeIf(router, func(line *Line) bool { return phrase.Fits("passive-interface *", line.st.key) })
 		e.store(router, st)
 	case st.key == byDefault:
 	case passive == st.negated:

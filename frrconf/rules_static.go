@@ -4,6 +4,8 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 func staticRules() []rules {
@@ -40,13 +42,13 @@ func splitRoute(text string) (r route) {
 		at = 5
 	}
 	end := min(at+1, len(words))
-	if end < len(words) && isAddress(words[at]) && !fits("#", words[end]) && !isRouteOption(words[end]) {
+	if end < len(words) && isAddress(words[at]) && !phrase.Fits("#", words[end]) && !isRouteOption(words[end]) {
 		end++
 	}
 	r.destination, r.nexthop = words[:at], words[at:end]
 	for ; end < len(words); end++ {
 		option := words[end]
-		if isRouteOption(option) && !fits("onlink|bfd|multi-hop", option) && end+1 < len(words) {
+		if isRouteOption(option) && !phrase.Fits("onlink|bfd|multi-hop", option) && end+1 < len(words) {
 			end++
 			option += " " + words[end]
 		}
@@ -56,7 +58,7 @@ func splitRoute(text string) (r route) {
 }
 
 func isRouteOption(word string) bool {
-	return fits("tag|vrf|label|table|nexthop-vrf|onlink|color|bfd|multi-hop|source|profile|segments", word)
+	return phrase.Fits("tag|vrf|label|table|nexthop-vrf|onlink|color|bfd|multi-hop|source|profile|segments", word)
 }
 
 func isAddress(word string) bool {
@@ -70,20 +72,20 @@ func (r route) String() string {
 
 // option returns the option that fits a pattern, or "".
 func (r route) option(pattern string) string {
-	if i := slices.IndexFunc(r.options, func(option string) bool { return fits(pattern, option) }); i >= 0 {
+	if i := slices.IndexFunc(r.options, func(option string) bool { return phrase.Fits(pattern, option) }); i >= 0 {
 		return r.options[i]
 	}
 	return ""
 }
 
 func (r route) without(pattern string) route {
-	r.options = slices.DeleteFunc(slices.Clone(r.options), func(option string) bool { return fits(pattern, option) })
+	r.options = slices.DeleteFunc(slices.Clone(r.options), func(option string) bool { return phrase.Fits(pattern, option) })
 	return r
 }
 
 func spellRoute(parts []string) string {
 	if prefix, ok := withLength(parts[3], parts[4]); ok {
-		return Expand("$1 $2 "+prefix+" $5", parts)
+		return phrase.Expand("$1 $2 "+prefix+" $5", parts)
 	}
 	r := splitRoute(parts[0]).without("1")
 	if last := len(r.nexthop) - 1; strings.EqualFold(r.nexthop[last], "null0") {
@@ -97,10 +99,10 @@ func spellRoute(parts []string) string {
 
 func routeKey(text string) string {
 	r := splitRoute(text)
-	if fits("Null0|blackhole|reject", strings.Join(r.nexthop, " ")) {
+	if phrase.Fits("Null0|blackhole|reject", strings.Join(r.nexthop, " ")) {
 		r.nexthop = []string{"blackhole"}
 	}
-	r.options = slices.DeleteFunc(r.options, func(option string) bool { return !fits("table|nexthop-vrf *", option) })
+	r.options = slices.DeleteFunc(r.options, func(option string) bool { return !phrase.Fits("table|nexthop-vrf *", option) })
 	return r.String()
 }
 

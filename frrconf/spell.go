@@ -7,11 +7,13 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // printedAs is the fix for a line that FRR prints in a form that says less, or that it would misread.
 func printedAs(pattern, template string) fix {
-	return fix{pattern, func(parts []string) string { return Expand(template, parts) }, true}
+	return fix{pattern, func(parts []string) string { return phrase.Expand(template, parts) }, true}
 }
 
 // respellLast returns a fix that rewrites the word that a pattern ends with.
@@ -79,7 +81,7 @@ func spellLifetime(parts []string) string {
 
 // option returns the word after a keyword in a line, or "".
 func option(line, keyword string) string {
-	if parts := Match("... "+keyword+" * ...", line); parts != nil {
+	if parts := phrase.Match("... "+keyword+" * ...", line); parts != nil {
 		return parts[2]
 	}
 	return ""

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf/internal/syntax"
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // statement is what one line means in one kind of block, whatever surrounds it. It never changes.
@@ -108,7 +109,8 @@ func (k *kind) exit() string {
 
 func (k *kind) positive(r reading, depth int) *statement {
 	st := &statement{text: strings.Join(r.words, " "), owners: daemonsNamed(r.command.owners)}
-	if !k.rules.hostBits.has(st.text) && clearHostBits(r) {
+	book := k.rulesOf(st.text)
+	if !book.hostBits.Has(st.text) && clearHostBits(r) {
 		st.text = strings.Join(r.words, " ")
 	}
 	if respelled := k.respell(st, depth); respelled != nil {
@@ -117,19 +119,19 @@ func (k *kind) positive(r reading, depth int) *statement {
 	if r.command.opens != "" {
 		st.opens, st.rank = k.language.kind(r.command.opens, k), blockRank
 	}
-	switch template, parts := k.rules.keys.find(st.text); {
+	switch template, parts := book.keys.Find(st.text); {
 	case template == keyedByRoute:
 		st.key = routeKey(st.text)
 	case template != "":
-		st.key = Expand(template, parts)
+		st.key = phrase.Expand(template, parts)
 	case parts != nil, st.opens != nil:
 		st.key = st.text
 	default:
 		st.key = defaultKey(r, st.text)
 	}
 	st.options = options(r, st.key)
-	k.classify(st)
-	if template, parts := k.rules.implies.find(st.text); parts != nil && depth < maxRespellings {
+	book.classify(st)
+	if template, parts := book.implies.Find(st.text); parts != nil && depth < maxRespellings {
 		whole := &statement{text: st.text, steps: k.steps(template, parts, depth)}
 		for i := range whole.steps {
 			whole.steps[i].implied = true
@@ -140,21 +142,21 @@ func (k *kind) positive(r reading, depth int) *statement {
 	return st
 }
 
-func (k *kind) classify(st *statement) {
-	if rank, parts := k.rules.ranks.find(st.text); parts != nil {
+func (book *ruleBook) classify(st *statement) {
+	if rank, parts := book.ranks.Find(st.text); parts != nil {
 		n, _ := strconv.Atoi(rank)
 		st.rank = int8(n)
 	}
-	if template, parts := k.rules.needs.find(st.text); parts != nil {
-		st.needs = Expand(template, parts)
+	if template, parts := book.needs.Find(st.text); parts != nil {
+		st.needs = phrase.Expand(template, parts)
 	}
-	st.on = k.rules.on.profiles(st.text)
-	st.unstated = st.on | k.rules.defaults.profiles(st.text)
-	if k.rules.state.has(st.text) {
+	st.on = profilesOf(book.on, st.text)
+	st.unstated = st.on | profilesOf(book.defaults, st.text)
+	if book.state.Has(st.text) {
 		st.on = everyProfile
 	}
-	for _, effect := range k.rules.effects {
-		if fits(effect.pattern, st.text) {
+	for _, effect := range book.effects {
+		if phrase.Fits(effect.pattern, st.text) {
 			st.effect = effect.apply
 			break
 		}
@@ -166,8 +168,9 @@ func (k *kind) respell(st *statement, depth int) *statement {
 	if depth >= maxRespellings {
 		return nil
 	}
-	for _, fix := range k.rules.fixes {
-		parts := Match(fix.pattern, st.text)
+	book := k.rulesOf(st.text)
+	for _, fix := range book.fixes {
+		parts := phrase.Match(fix.pattern, st.text)
 		if parts == nil {
 			continue
 		}
@@ -180,11 +183,11 @@ func (k *kind) respell(st *statement, depth int) *statement {
 			}
 		}
 	}
-	template, parts := k.rules.respell.find(st.text)
+	template, parts := book.respell.Find(st.text)
 	if parts == nil {
 		template, parts = k.inFamily(st.text)
 	}
-	if parts == nil || Expand(template, parts) == st.text {
+	if parts == nil || phrase.Expand(template, parts) == st.text {
 		return nil
 	}
 	switch steps := k.steps(template, parts, depth); {
@@ -201,7 +204,7 @@ func (k *kind) respell(st *statement, depth int) *statement {
 func (st *statement) keepSpelling(typed, fixed string) {
 	if st.text == fixed {
 		st.spelling = typed
-	} else if was, is := Match("... area * ...", typed), Match("... area * ...", fixed); was != nil && is != nil {
+	} else if was, is := phrase.Match("... area * ...", typed), phrase.Match("... area * ...", fixed); was != nil && is != nil {
 		st.spelling = strings.Replace(st.text, "area "+is[2], "area "+was[2], 1)
 	}
 	for _, step := range st.steps {
@@ -226,7 +229,7 @@ func (k *kind) steps(template string, parts []string, depth int) (steps []step) 
 				if s.st != nil {
 					s.path, at = append(s.path, s.st), s.st.opens
 				}
-				if s.st = at.analyse(Expand(hop, parts), depth+1); s.st.unknown {
+				if s.st = at.analyse(phrase.Expand(hop, parts), depth+1); s.st.unknown {
 					return nil
 				}
 			}
@@ -238,7 +241,7 @@ func (k *kind) steps(template string, parts []string, depth int) (steps []step) 
 
 func (k *kind) negative(r reading, depth int) *statement {
 	st := &statement{text: strings.Join(r.words, " "), owners: daemonsNamed(r.command.owners)}
-	if k.rules.respell.hasNegative(st.text) {
+	if hasNegative(k.rulesOf(st.text).respell, st.text) {
 		if respelled := k.respell(st, depth); respelled != nil {
 			return respelled
 		}
@@ -251,15 +254,16 @@ func (k *kind) negative(r reading, depth int) *statement {
 		return &statement{text: st.text, steps: k.steps(template, parts, depth)}
 	}
 	st.key, st.partial = st.text, true
-	if template, parts := k.rules.keys.find(st.text); template != "" {
-		st.key = Expand(template, parts)
+	book := k.rulesOf(st.text)
+	if template, parts := book.keys.Find(st.text); template != "" {
+		st.key = phrase.Expand(template, parts)
 	}
-	k.classify(st)
+	book.classify(st)
 	return st.negate()
 }
 
-func (t table) hasNegative(line string) bool {
-	return slices.ContainsFunc(t, func(r rule) bool { return strings.HasPrefix(r.pattern, "no ") && fits(r.pattern, line) })
+func hasNegative(t phrase.Table, line string) bool {
+	return slices.ContainsFunc(t, func(r phrase.Rule) bool { return strings.HasPrefix(r.Pattern, "no ") && phrase.Fits(r.Pattern, line) })
 }
 
 func (st *statement) negate() *statement {
@@ -301,15 +305,19 @@ func clearHostBits(r reading) (changed bool) {
 // nor is the word after "neighbor", "area" or "vrrp". A later direction or level belongs to the key too.
 func defaultKey(r reading, text string) string {
 	end := 1
-	if fits("neighbor|area|vrrp", r.words[0]) && len(r.words) > 1 {
+	if phrase.Fits("neighbor|area|vrrp", r.words[0]) && len(r.words) > 1 {
 		end = 2
 	}
 	for end < len(r.words) && identifies(r.tokens[end]) {
 		end++
 	}
-	key := text[:len(strings.Join(r.words[:end], " "))]
+	length := end - 1
+	for _, word := range r.words[:end] {
+		length += len(word)
+	}
+	key := text[:length]
 	for i, word := range r.words[end:] {
-		if r.tokens[end+i].Kind == syntax.Keyword && fits("in|out|level-1|level-2", word) {
+		if r.tokens[end+i].Kind == syntax.Keyword && phrase.Fits("in|out|level-1|level-2", word) {
 			key += " " + word
 		}
 	}
@@ -321,16 +329,25 @@ func identifies(token *syntax.Token) bool {
 	case token.Optional, token.Repeats, token.Kind == syntax.Number, token.Kind == syntax.ASNumber:
 		return false
 	case token.Kind == syntax.Name:
-		return fits("IFNAME|INTERFACE|IF_OR_ADDR", token.Text)
+		return phrase.Fits("IFNAME|INTERFACE|IF_OR_ADDR", token.Text)
 	}
 	return true
 }
 
 func options(r reading, key string) (keywords []string) {
 	for i, token := range r.tokens {
-		if token.Kind == syntax.Keyword && !token.Choice && !slices.Contains(strings.Fields(key), r.words[i]) {
+		if token.Kind == syntax.Keyword && !token.Choice && !hasWord(key, r.words[i]) {
 			keywords = append(keywords, token.Text)
 		}
 	}
 	return keywords
+}
+
+func hasWord(text, word string) bool {
+	for w := range strings.SplitSeq(text, " ") {
+		if w == word {
+			return true
+		}
+	}
+	return false
 }

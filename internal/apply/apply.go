@@ -17,6 +17,7 @@ import (
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/phrase"
 )
 
 // DefaultStateDir holds a folder for each FRR instance.
@@ -227,7 +228,7 @@ func managedFor(c diffengine.Command) string {
 		"ripd":    {"... router|ip rip ..."},
 		"ripngd":  {"... router|ipv6 ripng ..."},
 	} {
-		if slices.ContainsFunc(patterns, func(pattern string) bool { return frrconf.Match(pattern, line) != nil }) {
+		if slices.ContainsFunc(patterns, func(pattern string) bool { return phrase.Fits(pattern, line) }) {
 			return daemon
 		}
 	}

@@ -21,6 +21,9 @@ type Matcher struct {
 
 // Try reports whether the command fits the words better than all that were tried before.
 func (m *Matcher) Try(c *Command) bool {
+	if m.path == nil {
+		m.path = make([]*Token, 0, len(m.Words))
+	}
 	return len(m.Words) > 0 && len(m.Words) <= MaxWords && m.walk(c.First)
 }
 

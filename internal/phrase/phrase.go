@@ -1,4 +1,5 @@
-package frrconf
+// Package phrase matches config lines against patterns of words, in which the rules for FRR are written.
+package phrase
 
 import "strings"
 
@@ -6,29 +7,22 @@ import "strings"
 // a number, "a|b" for either word, and "..." for as few words as will do, or none.
 // It returns the whole line, then what each of these stood for; or nil if the line does not fit.
 func Match(pattern, line string) []string {
-	if !fits(pattern, line) {
+	if !Fits(pattern, line) {
 		return nil
 	}
-	parts := []string{line}
+	parts := append(make([]string, 0, 4), line)
 	match(pattern, line, &parts)
 	return parts
 }
 
-func fits(pattern, line string) bool {
-	// Most patterns start with a keyword, and most lines with another.
-	if pattern != "" && line != "" && pattern[0] >= 'a' && pattern[0] != line[0] {
-		if end := strings.IndexAny(pattern, " |"); end < 0 || pattern[end] == ' ' {
-			return false
-		}
-	}
-	return match(pattern, line, nil)
-}
+// Fits is Match without the parts.
+func Fits(pattern, line string) bool { return match(pattern, line, nil) }
 
 // match adds to parts, unless that is nil. It must be given parts only for a line that fits.
 func match(pattern, line string, parts *[]string) bool {
 	for pattern != "" {
 		var want, word string
-		if want, pattern, _ = strings.Cut(pattern, " "); want == "..." {
+		if want, pattern = cutWord(pattern); want == "..." {
 			length, ok := shortestRun(pattern, line)
 			if !ok || parts == nil {
 				return ok
@@ -36,7 +30,7 @@ func match(pattern, line string, parts *[]string) bool {
 			*parts, line = append(*parts, strings.TrimSuffix(line[:length], " ")), line[length:]
 			continue
 		}
-		word, line, _ = strings.Cut(line, " ")
+		word, line = cutWord(line)
 		switch {
 		case word == "":
 			return false
@@ -51,12 +45,22 @@ func match(pattern, line string, parts *[]string) bool {
 	return line == ""
 }
 
+// cutWord is twice as quick as strings.Cut on words this short.
+func cutWord(text string) (word, rest string) {
+	for i := range len(text) {
+		if text[i] == ' ' {
+			return text[:i], text[i+1:]
+		}
+	}
+	return text, ""
+}
+
 // shortestRun returns how many bytes of the line come before the first rest that fits the pattern.
 func shortestRun(pattern, line string) (int, bool) {
 	if pattern == "" {
 		return len(line), true
 	}
-	for rest := line; rest != ""; _, rest, _ = strings.Cut(rest, " ") {
+	for rest := line; rest != ""; _, rest = cutWord(rest) {
 		if match(pattern, rest, nil) {
 			return len(line) - len(rest), true
 		}

@@ -1,4 +1,4 @@
-package frrconf
+package phrase
 
 import (
 	"strings"
