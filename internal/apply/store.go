@@ -12,13 +12,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/novaroute/novaroute/diffengine"
+	"github.com/novaroute/novaroute/internal/backup"
 	"github.com/novaroute/novaroute/internal/textfile"
 )
-
-const keptBackups = 20
 
 // store is the folder of one FRR instance, named after that of its sockets.
 type store struct{ dir string }
@@ -46,15 +44,7 @@ func (s store) write(name string, data []byte) (string, error) {
 }
 
 func (s store) backUp(config string) (string, error) {
-	path, err := s.write(filepath.Join("backups", time.Now().UTC().Format("20060102-150405.000000")+".conf"), []byte(config))
-	if err != nil {
-		return "", err
-	}
-	files, _ := os.ReadDir(filepath.Dir(path))
-	for _, file := range files[:max(len(files)-keptBackups, 0)] {
-		_ = os.Remove(filepath.Join(filepath.Dir(path), file.Name()))
-	}
-	return path, nil
+	return backup.Save(filepath.Join(s.dir, "backups"), config)
 }
 
 // commandSet holds commands by their digests, which keeps secrets out of the file.

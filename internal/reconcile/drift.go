@@ -1,26 +1,17 @@
 package reconcile
 
 import (
-	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/backup"
 	"github.com/novaroute/novaroute/internal/frr"
-	"github.com/novaroute/novaroute/internal/textfile"
 )
 
-const (
-	// maxLogged bounds the lines that one log entry lists.
-	maxLogged = 20
-	// maxBackups is how many saved configs stay, besides the first, which shows the router as found.
-	maxBackups = 20
-)
+// maxLogged bounds the lines that one log entry lists.
+const maxLogged = 20
 
 type exactLine struct {
 	id   lineID
@@ -97,20 +88,11 @@ func (r *Reconciler) guardForeign(now *frr.State, t target, claims []lineID) {
 }
 
 func (r *Reconciler) backUp(text string) {
-	path := filepath.Join(r.BackupDir, fmt.Sprintf("frr-%s.conf", time.Now().UTC().Format("20060102T150405.000Z")))
-	err := os.MkdirAll(r.BackupDir, 0o700)
-	if err == nil {
-		err = textfile.Write(path, []byte(text))
-	}
+	path, err := backup.Save(r.BackupDir, text)
 	if err != nil {
 		r.Log.Error("cannot save the running config before changing foreign lines", "error", err)
 		return
 	}
 	r.backedUp = text
 	r.Log.Info("saved the running config before changing foreign lines", "path", path)
-	saved, _ := os.ReadDir(r.BackupDir)
-	saved = slices.DeleteFunc(saved, func(e os.DirEntry) bool { return !strings.HasPrefix(e.Name(), "frr-") })
-	for i := 1; i < len(saved)-maxBackups; i++ {
-		_ = os.Remove(filepath.Join(r.BackupDir, saved[i].Name()))
-	}
 }
