@@ -12,6 +12,7 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // intentFile is a file as it is written, before defaults hide which fields it has.
@@ -24,12 +25,17 @@ type intentFile struct {
 }
 
 type owner struct {
-	Peers    []intents.FilePeer `json:"peers"`
+	Peers    []FilePeer         `json:"peers"`
 	Prefixes []intents.Prefix   `json:"prefixes"`
 	Routes   []intents.Route    `json:"routes"`
 	BFD      []intents.BFD      `json:"bfd"`
 	OSPF     []intents.OSPF     `json:"ospf"`
 	Liveness []intents.Liveness `json:"liveness"`
+}
+
+type FilePeer struct {
+	intents.Peer
+	PasswordFile string `json:"password_file"`
 }
 
 func isLeaf(t reflect.Type) bool {
@@ -83,7 +89,7 @@ func written(t *testing.T, path string) (before, after map[place]string) {
 	for _, part := range archive.Files {
 		if values := sides[part.Name]; values != nil {
 			var file intentFile
-			if document, err := intents.Decode(path, part.Data, &file, nil); err != nil || document.Unknown != nil {
+			if document, err := fields.Decode(path, part.Data, &file, nil); err != nil || document.Unknown != nil {
 				t.Fatalf("%s does not fit intentFile: %v", path, err)
 			}
 			valuesOf(reflect.ValueOf(file), "", values)

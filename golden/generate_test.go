@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // choices has the values that a field can get, by "Type.Field", else by its name, else by its type.
@@ -106,7 +107,7 @@ func choose(t *rapid.T, v reflect.Value, names []string) {
 // repair clears what check finds fault with, and reports whether that made the value valid.
 func repair(value any, check func() error) bool {
 	for range 4 {
-		faults := intents.Faults("", check())
+		faults := fields.Faults("", check())
 		if faults == nil {
 			return true
 		}

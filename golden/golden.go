@@ -87,7 +87,7 @@ func Run(path string, options Options) (*Result, error) {
 		}
 		result.Outcomes = append(result.Outcomes, outcome)
 	}
-	made := pins(result.Outcomes, after.rendered.Notes())
+	made := pins(result.Outcomes, after.rendered.Notes)
 	inputs := slices.DeleteFunc(slices.Clone(s.Files), isPinned)
 	result.Mismatch = mismatch(path, s.Files, made)
 	result.Updated = txtar.Format(&txtar.Archive{Comment: s.Comment, Files: append(inputs, made...)})

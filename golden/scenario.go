@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/rogpeppe/go-internal/txtar"
@@ -51,11 +52,7 @@ func readScenario(path string, options Options) (*scenario, error) {
 	if _, ok := s.parts["after.yaml"]; !ok {
 		return nil, fmt.Errorf(`%s: there is no line "-- after.yaml --"`, path)
 	}
-	if overrides != nil {
-		if s.Render.Templates, err = s.Render.Templates.With(overrides...); err != nil {
-			return nil, s.fault(err)
-		}
-	}
+	s.Render.Templates = slices.Concat(s.Render.Templates, overrides)
 	return s, nil
 }
 

@@ -1,111 +1,31 @@
 package intents
 
 import (
-	"errors"
 	"fmt"
 	"net/netip"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/hashicorp/go-multierror"
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
-// A FieldError is a fault in one field, which it names by its path: "attributes.communities[1]".
-type FieldError struct {
-	// File and Line are set for a value that came from a file.
-	File    string
-	Line    int
-	Field   string
-	Message string
-}
-
-func (e *FieldError) Error() string {
-	text := e.Message
-	if e.Field != "" {
-		text = e.Field + ": " + text
-	}
-	switch {
-	case e.Line > 0:
-		return fmt.Sprintf("%s:%d: %s", e.File, e.Line, text)
-	case e.File != "":
-		return e.File + ": " + text
-	}
-	return text
-}
-
-// Faults lists the faults that an error of this package holds, with their fields below path.
-// Any other error is one fault of path itself.
-func Faults(path string, err error) []*FieldError {
-	var many *multierror.Error
-	var one *FieldError
-	switch {
-	case err == nil:
-		return nil
-	case errors.As(err, &many):
-		var faults []*FieldError
-		for _, err := range many.Errors {
-			faults = append(faults, Faults(path, err)...)
-		}
-		return faults
-	case errors.As(err, &one):
-		below := *one
-		below.Field = joinPath(path, one.Field)
-		return []*FieldError{&below}
-	}
-	return []*FieldError{{Field: path, Message: err.Error()}}
-}
-
-// Join makes one error of faults, a line each, or nil of none. Only a field's first fault
-// is kept, since a value that could not be read would also be reported as missing.
-func Join(faults []*FieldError) error {
-	var all *multierror.Error
-	seen := map[string]bool{}
-	for _, fault := range faults {
-		if fault.Field == "" || !seen[fault.Field] {
-			seen[fault.Field] = true
-			all = multierror.Append(all, fault)
-		}
-	}
-	if all == nil {
-		return nil
-	}
-	all.ErrorFormat = func(errs []error) string { return errors.Join(errs...).Error() }
-	return all
-}
-
-func joinPath(path, field string) string {
-	if path == "" || field == "" || field[0] == '[' {
-		return path + field
-	}
-	return path + "." + field
-}
-
-func item(path string, index int) string { return path + "[" + strconv.Itoa(index) + "]" }
-
-// quote shows a user's text in a message, on one line and cut to a readable length.
-func quote(text string) string {
-	if len(text) > 64 {
-		return strconv.Quote(text[:64]) + "..."
-	}
-	return strconv.Quote(text)
-}
-
 // A checker gathers every fault of a value.
-type checker struct{ faults []*FieldError }
+type checker struct{ faults []*fields.Error }
 
 func (c *checker) fail(field, format string, args ...any) {
-	c.faults = append(c.faults, &FieldError{Field: field, Message: fmt.Sprintf(format, args...)})
+	c.faults = append(c.faults, &fields.Error{Field: field, Message: fmt.Sprintf(format, args...)})
 }
 
-func (c *checker) nested(path string, err error) { c.faults = append(c.faults, Faults(path, err)...) }
+func (c *checker) nested(path string, err error) {
+	c.faults = append(c.faults, fields.Faults(path, err)...)
+}
 
 func (c *checker) err() error {
 	if len(c.faults) == 0 {
 		return nil
 	}
-	return Join(c.faults)
+	return fields.Join(c.faults)
 }
 
 // within checks a number for which zero means the default.
@@ -158,7 +78,7 @@ var namePattern = regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9_.@+-]*$`)
 
 func (c *checker) name(field, name string, limit int) {
 	if name != "" && (len(name) > limit || !namePattern.MatchString(name)) {
-		c.fail(field, "%s is not a name of up to %d letters, digits and _.@+-", quote(name), limit)
+		c.fail(field, "%s is not a name of up to %d letters, digits and _.@+-", fields.Quote(name), limit)
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // A Community is a BGP community: "65001:100", or a well-known name.
@@ -56,7 +58,7 @@ func (c *Community) UnmarshalText(text []byte) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("%s is not a community: two numbers up to 65535, as in 65001:100, or a name such as no-export", quote(string(text)))
+	return fmt.Errorf("%s is not a community: two numbers up to 65535, as in 65001:100, or a name such as no-export", fields.Quote(string(text)))
 }
 
 // A LargeCommunity is a BGP large community: "65001:1:100".
@@ -76,7 +78,7 @@ func (c LargeCommunity) MarshalText() ([]byte, error) { return []byte(c.String()
 func (c *LargeCommunity) UnmarshalText(text []byte) error {
 	parts, ok := colonNumbers(string(text), 3, 32)
 	if !ok {
-		return fmt.Errorf("%s is not a large community: three numbers, as in 65001:1:100", quote(string(text)))
+		return fmt.Errorf("%s is not a large community: three numbers, as in 65001:1:100", fields.Quote(string(text)))
 	}
 	*c = LargeCommunity(parts)
 	return nil
@@ -99,15 +101,15 @@ const maxCommunities = 64
 
 func (c *checker) communities(path string, plain *[]Community, large *[]LargeCommunity) {
 	if slices.Contains(*plain, 0) {
-		c.fail(joinPath(path, "communities"), "0:0 is reserved")
+		c.fail(fields.Path(path, "communities"), "0:0 is reserved")
 	}
 	if slices.ContainsFunc(*large, func(l LargeCommunity) bool { return l[0] == MarkAS }) {
-		c.fail(joinPath(path, "large_communities"), "those that begin with %d are reserved", MarkAS)
+		c.fail(fields.Path(path, "large_communities"), "those that begin with %d are reserved", MarkAS)
 	}
 	*plain = sortedSet(*plain, cmp.Compare)
 	*large = sortedSet(*large, LargeCommunity.Compare)
 	if len(*plain) > maxCommunities || len(*large) > maxCommunities {
-		c.atMost(joinPath(path, "communities"), len(*plain), maxCommunities)
-		c.atMost(joinPath(path, "large_communities"), len(*large), maxCommunities)
+		c.atMost(fields.Path(path, "communities"), len(*plain), maxCommunities)
+		c.atMost(fields.Path(path, "large_communities"), len(*large), maxCommunities)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // An enum names the values of a small type. A value's number is its number in the proto.
@@ -33,7 +35,7 @@ func (e enum[T]) parse(text []byte, value *T) error {
 	}
 	index := slices.Index(e.names, name)
 	if index < 0 {
-		return fmt.Errorf("%s is not one of %s", quote(string(text)), e.choices())
+		return fmt.Errorf("%s is not one of %s", fields.Quote(string(text)), e.choices())
 	}
 	*value = T(index)
 	return nil

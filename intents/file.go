@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // fileVersion is the newest format of an intent file. A file without a version is of the first.
@@ -23,7 +25,7 @@ type fileFormat struct {
 }
 
 type ownerIntents struct {
-	Peers    []FilePeer `json:"peers"`
+	Peers    []filePeer `json:"peers"`
 	Prefixes []Prefix   `json:"prefixes"`
 	Routes   []Route    `json:"routes"`
 	BFD      []BFD      `json:"bfd"`
@@ -31,35 +33,9 @@ type ownerIntents struct {
 	Liveness []Liveness `json:"liveness"`
 }
 
-// A FilePeer is a peer as a file gives it, whose password may stand in another file.
-type FilePeer struct {
+type filePeer struct {
 	Peer
 	PasswordFile string `json:"password_file"`
-}
-
-// LoadPassword reads the password file, if one is named. A relative path starts at dir.
-// An empty file is an error, since it would leave the session open.
-func (p *FilePeer) LoadPassword(dir string, read func(path string) ([]byte, error)) error {
-	if p.PasswordFile == "" {
-		return nil
-	}
-	path := p.PasswordFile
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(dir, path)
-	}
-	text, err := read(path)
-	password := Secret(strings.TrimSpace(string(text)))
-	switch {
-	case p.Password != "":
-		err = errors.New("cannot be given with password")
-	case err == nil && password == "":
-		err = fmt.Errorf("%s is empty", path)
-	}
-	if err != nil {
-		return &FieldError{Field: "password_file", Message: err.Error()}
-	}
-	p.Password = password
-	return nil
 }
 
 // FileOptions are the surroundings of an intent file.
@@ -68,9 +44,9 @@ type FileOptions struct {
 	Read func(path string) ([]byte, error)
 	// Base is what the file adds to. The file's own BGP and node settings go before Base's.
 	Base Snapshot
-	// Admit, if not nil, is asked about each valid entry, with those before it in the store.
-	// Admin's come last, since they may override.
-	Admit func(node *Node, store *Store, entry Entry) error
+	// Admit, if not nil, returns an error or nil for each of the file's valid entries, which
+	// add to base. Admin's come last, since they may override. A policy's Admit method fits.
+	Admit func(base Snapshot, entries []Entry) []error
 	// Partial marks a file that a running agent completes: it may name areas and profiles that
 	// it does not define, and have peers without an AS.
 	Partial bool
@@ -83,18 +59,18 @@ func ReadFile(path string, options FileOptions) (Snapshot, error) {
 		return Snapshot{}, err
 	}
 	var file fileFormat
-	document, err := Decode(path, text, &file, nil)
+	document, err := fields.Decode(path, text, &file, nil)
 	if err != nil {
 		return Snapshot{}, err
 	}
 	if file.Version > fileVersion {
 		return Snapshot{}, fmt.Errorf("%s: version %d needs a newer NovaRoute; this one reads up to %d", path, file.Version, fileVersion)
 	}
-	l := loader{FileOptions: options, dir: filepath.Dir(path)}
+	l := loader{FileOptions: options, dir: filepath.Dir(path), seen: map[ID]bool{}}
 	l.faults = document.Unknown
 	l.loadSettings(&file)
 	for _, entry := range options.Base.Entries {
-		l.store.Set(entry.ID(), entry.Intent)
+		l.seen[entry.ID()] = true
 	}
 	owners := slices.SortedFunc(maps.Keys(file.Owners), func(a, b string) int {
 		return cmp.Or(compareBool(a == Admin, b == Admin), cmp.Compare(a, b))
@@ -102,9 +78,15 @@ func ReadFile(path string, options FileOptions) (Snapshot, error) {
 	for _, owner := range owners {
 		l.loadOwner(owner, file.Owners[owner])
 	}
+	if l.Admit != nil {
+		for i, err := range l.Admit(l.snapshot, l.entries) {
+			l.nested(l.paths[i], err)
+		}
+	}
 	if err := document.Err(l.faults...); err != nil {
 		return Snapshot{}, err
 	}
+	l.snapshot.Entries = slices.Concat(l.snapshot.Entries, l.entries)
 	return l.snapshot, nil
 }
 
@@ -112,8 +94,11 @@ type loader struct {
 	FileOptions
 	checker
 	dir      string
-	store    Store
 	snapshot Snapshot
+	seen     map[ID]bool
+	// entries are the valid ones, and paths says where each stands.
+	entries []Entry
+	paths   []string
 }
 
 func (l *loader) loadSettings(file *fileFormat) {
@@ -130,11 +115,11 @@ func (l *loader) loadSettings(file *fileFormat) {
 	bgp := BGP{cmp.Or(file.BGP.LocalAS, base.BGP.LocalAS), cmp.Or(file.BGP.RouterID, base.BGP.RouterID)}
 	l.nested("bgp", bgp.Normalize())
 	for i := range file.Observed.Installed {
-		route, path := &file.Observed.Installed[i], item("observed.installed", i)
+		route, path := &file.Observed.Installed[i], fields.Item("observed.installed", i)
 		l.prefix(path+".prefix", &route.Prefix)
 		l.vrf(path+".vrf", &route.VRF)
 	}
-	l.snapshot = Snapshot{node, bgp, file.Drain, file.Observed, slices.Clone(base.Entries)}
+	l.snapshot = Snapshot{node, bgp, file.Drain, file.Observed, base.Entries}
 }
 
 func overlay[V any](base, over map[string]V) map[string]V {
@@ -156,7 +141,7 @@ func CheckOwner(name string) error {
 
 func (l *loader) loadOwner(owner string, held ownerIntents) {
 	if err := CheckOwner(owner); err != nil {
-		l.fail("owners", "%s: %v", quote(owner), err)
+		l.fail("owners", "%s: %v", fields.Quote(owner), err)
 		return
 	}
 	path := "owners." + owner
@@ -164,8 +149,9 @@ func (l *loader) loadOwner(owner string, held ownerIntents) {
 		l.fail("bgp.local_as", "is required with peers")
 	}
 	for i := range held.Peers {
-		l.nested(item(path+".peers", i), held.Peers[i].LoadPassword(l.dir, l.Read))
-		l.load(item(path+".peers", i), Entry{owner, &held.Peers[i].Peer})
+		peer, path := &held.Peers[i], fields.Item(path+".peers", i)
+		l.nested(path, fields.LoadPassword(&peer.Password, peer.PasswordFile, l.dir, l.Read))
+		l.load(path, Entry{owner, &peer.Peer})
 	}
 	loadAll(l, owner, path+".prefixes", held.Prefixes)
 	loadAll(l, owner, path+".routes", held.Routes)
@@ -179,7 +165,7 @@ func loadAll[T any, P interface {
 	Intent
 }](l *loader, owner, path string, items []T) {
 	for i := range items {
-		l.load(item(path, i), Entry{owner, P(&items[i])})
+		l.load(fields.Item(path, i), Entry{owner, P(&items[i])})
 	}
 }
 
@@ -188,16 +174,13 @@ func (l *loader) load(path string, entry Entry) {
 	if err == nil && !l.Partial {
 		err = l.snapshot.Check(entry.Intent)
 	}
-	if err == nil && l.store.Get(entry.ID()) != nil {
+	if err == nil && l.seen[entry.ID()] {
 		err = fmt.Errorf("%s is listed twice", entry.Intent.Key())
-	}
-	if err == nil && l.Admit != nil {
-		err = l.Admit(&l.snapshot.Node, &l.store, entry)
 	}
 	if err != nil {
 		l.nested(path, err)
 		return
 	}
-	l.store.Set(entry.ID(), entry.Intent)
-	l.snapshot.Entries = append(l.snapshot.Entries, entry)
+	l.seen[entry.ID()] = true
+	l.entries, l.paths = append(l.entries, entry), append(l.paths, path)
 }

@@ -4,13 +4,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"io/fs"
-	"net/netip"
 	"reflect"
 	"strings"
 	"testing"
 	"testing/fstest"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 func read(text string, others ...string) (Snapshot, error) {
@@ -87,7 +88,7 @@ owners:
     ospf: [{area_id: 0.0.0.0, cost: 1, cost: 2}]
 `)
 	var got []string
-	for _, fault := range Faults("", err) {
+	for _, fault := range fields.Faults("", err) {
 		got = append(got, fmt.Sprintf("%s:%d %s", fault.File, fault.Line, strings.TrimPrefix(fault.Field, "owners.a.b.")))
 	}
 	want := []string{"1 bgp.router_id", "5 peers[0].neighbor_address", "6 peers[0].remote_as", "8 peers[0].hold_time", "9 peers[0].password_file",
@@ -177,24 +178,3 @@ func TestJSONAndYAMLFeaturesReadAlike(t *testing.T) {
 		}
 	}
 }
-
-func FuzzReadFile(f *testing.F) {
-	f.Add(`{bgp: {local_as: 1}, area_tag: 1, areas: {a: {id: 1, import: [{action: accept, match: {prefixes: ["::/0 le 9"]}}]}},
-  owners: {a: &a {peers: [{neighbor_address: 10.0.0.1, remote_as: 2, description: x}], prefixes: [{prefix: 10.0.0.0/8}]}, b: {<<: *a}}}`)
-	f.Add(`{"owners": {"a": {"routes": [{"prefix": "::/0", "blackhole": true}], "ospf": [{"interface_name": "e", "area_id": "0.0.0.0"}]}}}`)
-	f.Fuzz(func(t *testing.T, text string) {
-		snapshot, err := read(text)
-		if err != nil {
-			return
-		}
-		snapshot.Resolve()
-		for _, entry := range snapshot.Entries {
-			before := asJSON(entry.Intent)
-			if err := entry.Intent.Normalize(); err != nil || asJSON(entry.Intent) != before || strings.Contains(before, `\n`) && !strings.Contains(before, `\\`) {
-				t.Errorf("%s is not canonical: %v", before, err)
-			}
-		}
-	})
-}
-
-func prefixOf(text string) netip.Prefix { return netip.MustParsePrefix(text) }

@@ -1,5 +1,8 @@
-// Package intents holds what owners ask of the node: valid, canonical values, a store for
-// them, the choice of which entry wins, and the file format.
+// Package intents holds what owners ask of a node's FRR, as valid values in canonical form.
+//
+// A [Snapshot] is all that decides one frr.conf, and package render turns it into one. Read it
+// from YAML or JSON with [ReadFile], or build it from entries whose intents you have normalized.
+// Fields have the names of the file's keys in their tags; docs/intents.md describes each.
 package intents
 
 import (
@@ -22,7 +25,7 @@ type Intent interface {
 	// Key says which intent of the same owner this one replaces.
 	Key() Key
 	// Normalize fills in defaults and puts the value in canonical form.
-	// Its error holds a *FieldError for each fault.
+	// Its error has a line for each fault, which begins with the field.
 	Normalize() error
 }
 

@@ -3,6 +3,8 @@ package intents
 import (
 	"fmt"
 	"net/netip"
+
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 const maxGated = 10000
@@ -58,7 +60,7 @@ func (c *checker) ipv4Host(field string, addr *netip.Addr) {
 func (c *checker) gated(field string, prefixes *[]netip.Prefix) {
 	c.atMost(field, len(*prefixes), maxGated)
 	for i := range *prefixes {
-		c.prefix(item(field, i), &(*prefixes)[i])
+		c.prefix(fields.Item(field, i), &(*prefixes)[i])
 	}
 	*prefixes = sortedSet(*prefixes, netip.Prefix.Compare)
 }

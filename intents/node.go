@@ -5,6 +5,8 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // OwnPrefix begins the name of every route-map, list and profile that is made for intents.
@@ -102,7 +104,7 @@ func (n *Node) normalizeAreas(c *checker) {
 func (n *Node) normalizeOriginated(c *checker) {
 	seen := map[Key]bool{}
 	for i := range n.Originated {
-		o, path := &n.Originated[i], item("originated_prefixes", i)
+		o, path := &n.Originated[i], fields.Item("originated_prefixes", i)
 		p := &Prefix{Prefix: o.Prefix, VRF: o.VRF, Attributes: o.Attributes, Areas: o.Areas}
 		c.nested(path, p.Normalize())
 		c.nested(path, n.Check(p))
@@ -116,7 +118,7 @@ func (n *Node) normalizeOriginated(c *checker) {
 
 func (n *Node) normalizeRedistribute(c *checker) {
 	for i := range n.Redistribute {
-		r, path := &n.Redistribute[i], item("redistribute", i)
+		r, path := &n.Redistribute[i], fields.Item("redistribute", i)
 		c.required(path+".from", r.From != 0)
 		c.vrf(path+".vrf", &r.VRF)
 		r.Rules.normalize(c, path+".rules")
@@ -132,9 +134,9 @@ func (n *Node) normalizeVRFs(c *checker) {
 		c.required(path, name != "")
 		c.name(path, name, maxDeviceName)
 		for i, from := range imports {
-			c.name(item(path+".import", i), from, maxDeviceName)
+			c.name(fields.Item(path+".import", i), from, maxDeviceName)
 			if from == "" || from == name || strings.HasPrefix("route-map", from) {
-				c.fail(item(path+".import", i), "must name another VRF")
+				c.fail(fields.Item(path+".import", i), "must name another VRF")
 			}
 		}
 		n.VRFs[name] = VRF{Import: sortedSet(imports, strings.Compare)}
@@ -146,12 +148,12 @@ func (n *Node) Check(intent Intent) error {
 	var c checker
 	area := func(field, name string) {
 		if _, ok := n.Areas[name]; name != "" && !ok {
-			c.fail(field, "there is no area %s", quote(name))
+			c.fail(field, "there is no area %s", fields.Quote(name))
 		}
 	}
 	profile := func(field, name string) {
 		if _, ok := n.BFDProfiles[name]; name != "" && !ok {
-			c.fail(field, "there is no BFD profile %s", quote(name))
+			c.fail(field, "there is no BFD profile %s", fields.Quote(name))
 		}
 	}
 	switch intent := intent.(type) {
@@ -162,7 +164,7 @@ func (n *Node) Check(intent Intent) error {
 		profile("profile", intent.Profile)
 	case *Prefix:
 		for i, name := range intent.Areas {
-			area(item("areas", i), name)
+			area(fields.Item("areas", i), name)
 		}
 	}
 	return c.err()

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 const (
@@ -104,7 +106,7 @@ func (p *Peer) normalizeIdentity(c *checker) {
 
 func (p *Peer) normalizeFamilies(c *checker) {
 	for i, family := range p.Families {
-		families.check(c, item("address_families", i), family)
+		families.check(c, fields.Item("address_families", i), family)
 	}
 	p.Families = sortedSet(slices.DeleteFunc(slices.Clone(p.Families), func(f Family) bool { return f == 0 }), cmp.Compare)
 	switch {
@@ -217,7 +219,7 @@ func (as *RemoteAS) UnmarshalText(text []byte) error {
 	default:
 		number, err := strconv.ParseUint(string(text), 10, 32)
 		if err != nil {
-			return fmt.Errorf("%s is not an AS number, internal or external", quote(string(text)))
+			return fmt.Errorf("%s is not an AS number, internal or external", fields.Quote(string(text)))
 		}
 		*as = RemoteAS(number)
 	}

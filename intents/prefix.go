@@ -2,10 +2,11 @@ package intents
 
 import (
 	"cmp"
-	"encoding/binary"
 	"net/netip"
 	"slices"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 const (
@@ -54,35 +55,7 @@ func (p *Prefix) Key() Key {
 	return Key{Kind: KindPrefix, VRF: p.VRF, Prefix: p.Prefix, Protocol: p.Protocol, Source: p.Source}
 }
 
-// AppendSending appends a key that two prefixes share if they go to the same peers with the same
-// attributes. The key is for use in memory, and may change between releases.
-func (p *Prefix) AppendSending(key []byte) []byte {
-	a := &p.Attributes
-	numbers := func(values ...uint32) {
-		for _, value := range values {
-			key = binary.LittleEndian.AppendUint32(key, value)
-		}
-	}
-	numbers(a.LocalPreference, a.MED, a.Prepend, uint32(len(a.Communities)), uint32(len(a.LargeCommunities)), uint32(len(p.Peers)))
-	for _, community := range a.Communities {
-		numbers(uint32(community))
-	}
-	for _, community := range a.LargeCommunities {
-		numbers(community[:]...)
-	}
-	for _, name := range slices.Concat(p.Peers, p.Areas) {
-		key = append(append(key, name...), ' ')
-	}
-	return a.NextHop.AppendTo(key)
-}
-
-// IgnoresNextHop reports whether Normalize will drop a next hop of the other family.
-func (p *Prefix) IgnoresNextHop() bool {
-	hop := p.Attributes.NextHop.Unmap()
-	return hop.IsValid() && hop.Is4() != p.Prefix.Addr().Is4()
-}
-
-// Normalize implements Intent.
+// Normalize implements Intent. It drops a next hop of the other family.
 func (p *Prefix) Normalize() error {
 	var c checker
 	c.prefix("prefix", &p.Prefix)
@@ -120,7 +93,7 @@ var unusableNextHops = []netip.Prefix{netip.MustParsePrefix("0.0.0.0/8"), netip.
 
 func (p *Prefix) normalizeAttributes(c *checker) {
 	a := &p.Attributes
-	if p.IgnoresNextHop() {
+	if a.NextHop.Unmap().Is4() != p.Prefix.Addr().Is4() {
 		a.NextHop = netip.Addr{}
 	}
 	c.host("attributes.next_hop", &a.NextHop)
@@ -134,17 +107,17 @@ func (p *Prefix) normalizeAttributes(c *checker) {
 
 func (p *Prefix) normalizeAudience(c *checker) {
 	for i, area := range p.Areas {
-		c.required(item("areas", i), area != "")
-		c.name(item("areas", i), area, maxName)
+		c.required(fields.Item("areas", i), area != "")
+		c.name(fields.Item("areas", i), area, maxName)
 	}
 	p.Peers = slices.Clone(p.Peers)
 	for i, peer := range p.Peers {
-		c.required(item("peers", i), peer != "")
+		c.required(fields.Item("peers", i), peer != "")
 		if addr, err := netip.ParseAddr(peer); err == nil {
-			c.host(item("peers", i), &addr)
+			c.host(fields.Item("peers", i), &addr)
 			p.Peers[i] = addr.String()
 		} else {
-			c.device(item("peers", i), peer)
+			c.device(fields.Item("peers", i), peer)
 		}
 	}
 	p.Areas, p.Peers = sortedSet(p.Areas, strings.Compare), sortedSet(p.Peers, strings.Compare)

@@ -4,6 +4,8 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // A Route is a static route: by Via, Interface or both, or else a blackhole.
@@ -32,7 +34,7 @@ func (r *Route) Normalize() error {
 	c.device("interface_name", r.Interface)
 	if name := strings.ToLower(r.Interface); name != "" && (strings.Trim(name, "0123456789.") == "" ||
 		slices.ContainsFunc(routeKeywords, func(keyword string) bool { return strings.HasPrefix(keyword, name) })) {
-		c.fail("interface_name", "FRR would not read %s as an interface", quote(r.Interface))
+		c.fail("interface_name", "FRR would not read %s as an interface", fields.Quote(r.Interface))
 	}
 	switch hasNextHop := r.Via.IsValid() || r.Interface != ""; {
 	case hasNextHop && r.Blackhole:

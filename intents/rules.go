@@ -6,6 +6,8 @@ import (
 	"net/netip"
 	"strconv"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // FRR commits list and route-map entries one by one, so their number is bounded.
@@ -55,7 +57,7 @@ func (rules Rules) normalize(c *checker, path string) {
 	c.atMost(path, len(rules), maxRules)
 	prefixes := 0
 	for i := range rules {
-		rule, path := &rules[i], item(path, i)
+		rule, path := &rules[i], fields.Item(path, i)
 		c.required(path+".action", rule.Action != 0)
 		actions.check(c, path+".action", rule.Action)
 		rule.Match.Prefixes = sortedSet(rule.Match.Prefixes, PrefixRange.compare)
@@ -101,7 +103,7 @@ func (r PrefixRange) String() string {
 func (r PrefixRange) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
 
 func (r *PrefixRange) UnmarshalText(text []byte) error {
-	malformed := fmt.Errorf(`%s is not a prefix with optional lengths, such as "10.0.0.0/8 ge 16 le 24"`, quote(string(text)))
+	malformed := fmt.Errorf(`%s is not a prefix with optional lengths, such as "10.0.0.0/8 ge 16 le 24"`, fields.Quote(string(text)))
 	words := strings.Fields(strings.ToLower(string(text)))
 	if len(words)%2 == 0 {
 		return malformed
@@ -126,7 +128,7 @@ func (r *PrefixRange) UnmarshalText(text []byte) error {
 		r.Max = length
 	}
 	if r.Min < prefix.Bits() || r.Max < r.Min || r.Max > prefix.Addr().BitLen() {
-		return fmt.Errorf("%s needs %d <= ge <= le <= %d", quote(string(text)), prefix.Bits(), prefix.Addr().BitLen())
+		return fmt.Errorf("%s needs %d <= ge <= le <= %d", fields.Quote(string(text)), prefix.Bits(), prefix.Addr().BitLen())
 	}
 	return nil
 }

@@ -1,4 +1,7 @@
-// Package policy decides who may ask for what.
+// Package policy decides who may ask for what: which prefixes and VRFs an owner may use, how
+// many, and that it takes nothing from another owner. docs/policy.md gives the rules.
+//
+// To hold an intent file to a policy, give [Policy.Admit] to [intents.ReadFile].
 package policy
 
 import (
@@ -8,10 +11,8 @@ import (
 	"net/netip"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/store"
 )
-
-// MaxIntents is the most intents of one kind that any owner can hold.
-const MaxIntents = 1_000_000
 
 // Policy holds each owner's rights, by name.
 type Policy map[string]Owner
@@ -26,33 +27,8 @@ type Owner struct {
 	MaxPrefixes int
 }
 
-// Reason is the kind of a Violation.
-type Reason uint8
-
-// The reasons for a refusal.
-const (
-	// Denied means that the owner has no right to it.
-	Denied Reason = iota + 1
-	// Conflict means that another owner holds it.
-	Conflict
-	// OverLimit means that the owner holds too much.
-	OverLimit
-)
-
-// A Violation is a refusal by policy.
-type Violation struct {
-	Reason Reason
-	// Prefix is the prefix refused, if one was.
-	Prefix netip.Prefix
-	// Holder is the other owner in a Conflict.
-	Holder  string
-	message string
-}
-
-func (v *Violation) Error() string { return v.message }
-
-func deny(prefix netip.Prefix, format string, args ...any) *Violation {
-	return &Violation{Reason: Denied, Prefix: prefix, message: fmt.Sprintf(format, args...)}
+func deny(prefix netip.Prefix, format string, args ...any) error {
+	return &store.Violation{Reason: store.Denied, Prefix: prefix, Message: fmt.Sprintf(format, args...)}
 }
 
 // Authenticate reports whether a token is the owner's. Its time does not depend on how much of
@@ -63,7 +39,7 @@ func (p Policy) Authenticate(name, token string) bool {
 	return subtle.ConstantTimeCompare(want[:], got[:]) == 1 && known && token != ""
 }
 
-// Permit checks an entry against its owner's rights. Its error is a *Violation.
+// Permit checks a normalized entry against its owner's rights alone.
 func (p Policy) Permit(entry intents.Entry) error {
 	owner, known := p[entry.Owner]
 	if !known {
@@ -105,35 +81,31 @@ func namedPrefixes(intent intents.Intent) []netip.Prefix {
 	return nil
 }
 
-// PermitGrowth checks that an owner may hold more intents than it has in the store, by the
-// number given for each kind. Its error is a *Violation.
-func (p Policy) PermitGrowth(store *intents.Store, owner string, growth map[intents.Kind]int) error {
-	over := func(what string, count, limit int) error {
-		return &Violation{Reason: OverLimit, message: fmt.Sprintf("%s would hold %d %s, and its limit is %d", owner, count, what, limit)}
+// Admit offers entries one by one to a node that holds base, and returns for each why it is
+// refused, or nil. Beyond [Policy.Permit], it checks an owner's limits, and conflicts with what
+// was admitted before. A nil Policy gives every owner every right.
+func (p Policy) Admit(base intents.Snapshot, entries []intents.Entry) []error {
+	var held store.Store
+	for _, entry := range base.Entries {
+		held.Set(entry.ID(), entry.Intent)
 	}
-	more := growth[intents.KindPrefix] + growth[intents.KindRoute]
-	prefixes := more + store.Count(owner, intents.KindPrefix) + store.Count(owner, intents.KindRoute)
-	if limit := p[owner].MaxPrefixes; limit > 0 && more > 0 && prefixes > limit {
-		return over("prefixes (max_prefixes)", prefixes, limit)
-	}
-	for kind, more := range growth {
-		if count := store.Count(owner, kind) + more; count > MaxIntents {
-			return over(kind.String()+" intents", count, MaxIntents)
+	refusals := make([]error, len(entries))
+	for i, entry := range entries {
+		if refusals[i] = p.admit(&base.Node, &held, entry); refusals[i] == nil {
+			held.Set(entry.ID(), entry.Intent)
 		}
 	}
-	return nil
+	return refusals
 }
 
-// Admit checks all of the above and CheckConflicts for one new entry, as intents.FileOptions
-// wants. A nil Policy gives every owner every right, and so only looks for conflicts.
-func (p Policy) Admit(node *intents.Node, store *intents.Store, entry intents.Entry) error {
+func (p Policy) admit(node *intents.Node, held *store.Store, entry intents.Entry) error {
 	if p != nil {
 		if err := p.Permit(entry); err != nil {
 			return err
 		}
 	}
-	if err := p.PermitGrowth(store, entry.Owner, map[intents.Kind]int{entry.Intent.Key().Kind: 1}); err != nil {
+	if err := held.CheckGrowth(entry.Owner, map[intents.Kind]int{entry.Intent.Key().Kind: 1}, p[entry.Owner].MaxPrefixes); err != nil {
 		return err
 	}
-	return CheckConflicts(node, store, entry)
+	return held.CheckConflicts(node, entry)
 }

@@ -82,17 +82,3 @@ func TestAdmit(t *testing.T) {
 		}
 	}
 }
-
-func TestAdminBlocksOnlyTheIdenticalPrefix(t *testing.T) {
-	entry := func(owner, prefix string) intents.Entry {
-		return intents.Entry{Owner: owner, Intent: &intents.Prefix{Prefix: netip.MustParsePrefix(prefix)}}
-	}
-	var store intents.Store
-	held := entry("admin", "10.0.0.0/16")
-	store.Set(held.ID(), held.Intent)
-	for prefix, blocked := range map[string]bool{"10.0.0.0/16": true, "10.0.0.0/8": false, "10.0.1.0/24": false} {
-		if err := CheckConflicts(&intents.Node{}, &store, entry("any", prefix)); (err != nil) != blocked {
-			t.Errorf("%s: got %v", prefix, err)
-		}
-	}
-}

@@ -1,5 +1,8 @@
 // Package render turns a snapshot of intents into a complete frr.conf. It is pure: the same
 // intents, in any order, give the same bytes.
+//
+// Package intents reads a snapshot from a file. To learn what a change takes, parse the Sources
+// of two results with package frrconf, and compare them with package diffengine.
 package render
 
 import (
@@ -9,94 +12,43 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/compose"
 )
 
-// Name is what positions and errors call the rendered text.
-const Name = "rendered frr.conf"
-
-// Options are what a render depends on besides the intents. The zero value serves a router
-// that holds nothing else.
+// Options are what a render depends on besides the intents. The zero value is the built-in
+// templates alone.
 type Options struct {
-	// Templates is nil for the built-in ones.
-	Templates *Templates
+	// Templates each take the place of the built-in or earlier one of their name, such as
+	// "neighbor.tmpl". One with a new name is there for others to include.
+	Templates []frrconf.Source
 	// Base is a hand-written frr.conf to merge in. Where both state a setting, the intents win.
 	Base frrconf.Source
-	// Foreign is config that stays on the router beside the result. Nothing is rendered that
-	// would reset its neighbors, open their filters or announce its networks.
-	Foreign *frrconf.Config
-	// Has reports whether the router already has our peer or prefix of a subject. Such ones
-	// stay as they are while Foreign keeps a BGP instance from changing its AS.
-	Has func(subject intents.Key) bool
 }
 
-// A Result is a rendered frr.conf.
+// A Result is a rendered frr.conf. Its secrets are real.
 type Result struct {
 	// Sources are the base config, if there is one, and what the templates made.
 	Sources []frrconf.Source
-	// Resolved says which entries won.
-	Resolved *intents.Resolved
-	// AS holds that of each BGP instance, by VRF.
-	AS map[string]uint32
-	// Held lists the subjects that are not rendered as they were asked for.
-	Held map[intents.Key]Hold
+	// Notes say in a line each which intents are not in full effect, and why.
+	Notes []string
 }
 
-// A Hold says why a subject is not rendered, or not in full effect.
-type Hold struct {
-	State  HoldState
-	Reason string
-}
-
-// HoldState is the kind of a Hold.
-type HoldState uint8
-
-// The kinds of hold.
-const (
-	// Waiting subjects need another intent first.
-	Waiting HoldState = iota + 1
-	// Blocked subjects would harm other config.
-	Blocked
-	// Limited subjects are rendered, but other config limits their effect.
-	Limited
-)
-
-// Render renders a snapshot of normalized intents.
+// Render renders a snapshot of normalized intents. An error in a template or in the base config
+// has its name and line.
 func Render(snapshot intents.Snapshot, options Options) (*Result, error) {
-	result := &Result{Resolved: snapshot.Resolve(), AS: map[string]uint32{}, Held: map[intents.Key]Hold{}}
-	var others others
-	if len(options.Base.Text) > 0 {
-		base, err := frrconf.Parse(frrconf.Version{}, options.Base)
-		if err != nil {
-			return nil, err
-		}
-		others.survey(base, false)
-		result.Sources = append(result.Sources, options.Base)
-	}
-	if options.Foreign != nil {
-		others.survey(options.Foreign, true)
-	}
-	b := builder{snapshot: snapshot, Resolved: result.Resolved, held: result.Held, others: others, has: options.Has}
-	text, err := options.Templates.execute(b.build())
+	composed, err := compose.Render(snapshot, compose.Options{Templates: options.Templates, Base: options.Base})
 	if err != nil {
 		return nil, err
 	}
-	for _, instance := range b.data.BGP {
-		result.AS[instance.VRF] = instance.AS
+	result := &Result{Sources: composed.Sources}
+	for _, key := range slices.SortedFunc(maps.Keys(composed.Held), intents.Key.Compare) {
+		result.Notes = append(result.Notes, fmt.Sprintf("%s: %s", key, composed.Held[key].Reason))
 	}
-	result.Sources = append(result.Sources, frrconf.Source{Name: Name, Text: text})
 	return result, nil
 }
 
-// Notes says in a line each which subjects are held, and why.
-func (r *Result) Notes() (notes []string) {
-	for _, key := range slices.SortedFunc(maps.Keys(r.Held), intents.Key.Compare) {
-		notes = append(notes, fmt.Sprintf("%s: %s", key, r.Held[key].Reason))
-	}
-	return notes
-}
-
-// Text returns the frr.conf, with its secrets. The version matters only with a base config,
-// where the two are merged and printed as that FRR would.
+// Text returns the frr.conf. The version matters only with a base config, where the two are
+// merged and printed as that FRR would.
 func (r *Result) Text(version frrconf.Version) (string, error) {
 	if len(r.Sources) == 1 {
 		return string(r.Sources[0].Text), nil

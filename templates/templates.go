@@ -1,11 +1,9 @@
-// Package templates holds the text templates that make an frr.conf.
-// docs/templates.md describes the data that they get.
+// Package templates holds the text templates that make an frr.conf. frr.conf.tmpl includes the
+// others. To change one, give an edited copy to package render under the same name;
+// docs/templates.md describes the data that each gets.
 package templates
 
 import "embed"
-
-// Main is the template that includes the others.
-const Main = "frr.conf.tmpl"
 
 // Files holds the templates, each named after its file.
 //

@@ -11,6 +11,7 @@ import (
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/apply"
 	"github.com/novaroute/novaroute/internal/config"
+	"github.com/novaroute/novaroute/internal/fields"
 	"github.com/novaroute/novaroute/internal/textfile"
 	"github.com/novaroute/novaroute/render"
 )
@@ -78,11 +79,14 @@ func (f *intentFile) render(cmd *cobra.Command, forRouter bool) (*render.Result,
 	snapshot, err := intents.ReadFile(f.path, intents.FileOptions{
 		Base: c.Intents,
 		Read: func(path string) ([]byte, error) { return readInput(cmd, path) },
-		Admit: func(node *intents.Node, store *intents.Store, entry intents.Entry) error {
-			if peer, ok := entry.Intent.(*intents.Peer); ok && forRouter && frrconf.Masked(string(peer.Password)) {
-				return &intents.FieldError{Field: "password", Message: "is the mask, and not the real password"}
+		Admit: func(base intents.Snapshot, entries []intents.Entry) []error {
+			refusals := c.Policy.Admit(base, entries)
+			for i, entry := range entries {
+				if peer, ok := entry.Intent.(*intents.Peer); ok && forRouter && frrconf.Masked(string(peer.Password)) {
+					refusals[i] = &fields.Error{Field: "password", Message: "is the mask, and not the real password"}
+				}
 			}
-			return c.Policy.Admit(node, store, entry)
+			return refusals
 		},
 	})
 	if err != nil {
@@ -92,7 +96,7 @@ func (f *intentFile) render(cmd *cobra.Command, forRouter bool) (*render.Result,
 	if err != nil {
 		return nil, err
 	}
-	for _, note := range result.Notes() {
+	for _, note := range result.Notes {
 		warn(cmd.ErrOrStderr(), note)
 	}
 	for _, source := range result.Sources {

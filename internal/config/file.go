@@ -49,8 +49,9 @@ type fileBGP struct {
 }
 
 type filePeer struct {
-	intents.FilePeer
-	MaxPrefixes uint32 `json:"max_prefixes"`
+	intents.Peer
+	PasswordFile string `json:"password_file"`
+	MaxPrefixes  uint32 `json:"max_prefixes"`
 }
 
 type fileOwner struct {

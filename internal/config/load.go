@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/fields"
 	"github.com/novaroute/novaroute/internal/textfile"
 	"github.com/novaroute/novaroute/policy"
 )
@@ -34,7 +35,7 @@ func load(path string, env Env, tokens bool) (*Config, error) {
 		return nil, err
 	}
 	l := loader{file: defaults(), dir: filepath.Dir(path), env: env, tokens: tokens}
-	document, err := intents.Decode(path, text, &l.file, l.expand)
+	document, err := fields.Decode(path, text, &l.file, l.expand)
 	if err != nil {
 		return nil, err
 	}
@@ -61,15 +62,15 @@ type loader struct {
 	env    Env
 	tokens bool
 	config Config
-	faults []*intents.FieldError
+	faults []*fields.Error
 }
 
 func (l *loader) fail(field, format string, args ...any) {
-	l.faults = append(l.faults, &intents.FieldError{Field: field, Message: fmt.Sprintf(format, args...)})
+	l.faults = append(l.faults, &fields.Error{Field: field, Message: fmt.Sprintf(format, args...)})
 }
 
 func (l *loader) check(field string, err error) {
-	l.faults = append(l.faults, intents.Faults(field, err)...)
+	l.faults = append(l.faults, fields.Faults(field, err)...)
 }
 
 // beside resolves a path that may be relative to the config file.
@@ -105,7 +106,7 @@ func (l *loader) loadSettings() {
 		Exclusive:     l.FRR.Exclusive,
 	}
 	c.Liveness = l.Liveness
-	for _, fault := range intents.Faults("", c.Liveness.Validate()) {
+	for _, fault := range fields.Faults("", c.Liveness.Validate()) {
 		field, message, _ := strings.Cut(fault.Message, ": ")
 		l.fail(field, "%s", message)
 	}

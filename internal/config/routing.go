@@ -9,6 +9,8 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/compose"
+	"github.com/novaroute/novaroute/internal/fields"
 	"github.com/novaroute/novaroute/internal/textfile"
 	"github.com/novaroute/novaroute/render"
 )
@@ -24,7 +26,7 @@ func (l *loader) loadIntents() {
 	for i := range l.BGP.Peers {
 		peer, path := &l.BGP.Peers[i], fmt.Sprintf("bgp.peers[%d]", i)
 		peer.MaxPrefix = cmp.Or(peer.MaxPrefixes, peer.MaxPrefix)
-		l.check(path, peer.LoadPassword(l.dir, textfile.Read))
+		l.check(path, fields.LoadPassword(&peer.Password, peer.PasswordFile, l.dir, textfile.Read))
 		l.check(path, peer.Normalize())
 		l.check(path, snapshot.Check(&peer.Peer))
 		if seen[peer.Key()] && peer.Name() != "" {
@@ -61,8 +63,8 @@ func ReadBase(path string) (frrconf.Source, error) {
 	return base, err
 }
 
-// ReadTemplates reads the *.tmpl files of a folder over the built-in ones. An empty path is none.
-func ReadTemplates(dir string) (*render.Templates, error) {
+// ReadTemplates reads the *.tmpl files of a folder, which override the built-in ones. An empty path is none.
+func ReadTemplates(dir string) ([]frrconf.Source, error) {
 	if dir == "" {
 		return nil, nil
 	}
@@ -80,5 +82,6 @@ func ReadTemplates(dir string) (*render.Templates, error) {
 			overrides = append(overrides, frrconf.Source{Name: name, Text: text})
 		}
 	}
-	return render.ParseTemplates(overrides...)
+	_, err = compose.ParseTemplates(overrides)
+	return overrides, err
 }

@@ -15,6 +15,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/fields"
 	"github.com/novaroute/novaroute/internal/wire"
 )
 
@@ -107,7 +108,7 @@ func (it item) take(key string) string {
 
 func (x *sender) readActions(in input) ([]step, error) {
 	list := reflect.New(reflect.SliceOf(itemType()))
-	document, err := intents.Decode(in.name, in.text, list.Interface(), nil)
+	document, err := fields.Decode(in.name, in.text, list.Interface(), nil)
 	if err != nil {
 		return nil, err
 	}

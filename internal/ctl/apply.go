@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 func (s *settings) applyCommand() *cobra.Command {
@@ -43,7 +43,7 @@ name of a command and the fields of its request. The flags stand in for a missin
 			return err
 		}
 		var items []struct{}
-		if _, err := intents.Decode(in.name, in.text, &items, nil); err != nil {
+		if _, err := fields.Decode(in.name, in.text, &items, nil); err != nil {
 			return err
 		}
 		s.streaming = !s.dryRun

@@ -11,6 +11,7 @@ import (
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/fields"
 	"github.com/novaroute/novaroute/internal/textfile"
 	"github.com/novaroute/novaroute/internal/wire"
 )
@@ -121,18 +122,18 @@ func readRules(path string) (*pb.RuleList, error) {
 		return nil, err
 	}
 	var peer intents.Peer
-	document, err := intents.Decode(path, text, &peer.Import, nil)
+	document, err := fields.Decode(path, text, &peer.Import, nil)
 	if err != nil {
 		return nil, err
 	}
 	faults := document.Unknown
 	if peer.Import == nil {
-		faults = append(faults, &intents.FieldError{Message: "must be a list of rules; [] rejects every route"})
+		faults = append(faults, &fields.Error{Message: "must be a list of rules; [] rejects every route"})
 	}
 	// Rules are checked as part of a peer, whose other faults are of no concern here.
-	for _, fault := range intents.Faults("", peer.Normalize()) {
+	for _, fault := range fields.Faults("", peer.Normalize()) {
 		if field, inRules := strings.CutPrefix(fault.Field, "import"); inRules {
-			faults = append(faults, &intents.FieldError{Field: field, Message: fault.Message})
+			faults = append(faults, &fields.Error{Field: field, Message: fault.Message})
 		}
 	}
 	return wire.FromRules(peer.Import), document.Err(faults...)

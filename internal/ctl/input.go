@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/fields"
 	"github.com/novaroute/novaroute/internal/textfile"
 )
 
@@ -47,8 +47,8 @@ func withoutComment(line string) string {
 }
 
 // placeOf returns "file:line" for a field of a document that has no faults there.
-func placeOf(document *intents.Document, field string) string {
-	for _, fault := range intents.Faults("", document.Err(&intents.FieldError{Field: field})) {
+func placeOf(document *fields.Document, field string) string {
+	for _, fault := range fields.Faults("", document.Err(&fields.Error{Field: field})) {
 		if fault.Field == field {
 			return fmt.Sprintf("%s:%d", fault.File, fault.Line)
 		}

@@ -10,6 +10,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/fields"
 	"github.com/novaroute/novaroute/internal/textfile"
 	"github.com/novaroute/novaroute/internal/wire"
 )
@@ -18,7 +19,7 @@ import (
 type intentFile struct {
 	intents.Snapshot
 	name     string
-	document *intents.Document
+	document *fields.Document
 	// owners also has those with no intents.
 	owners []string
 }
@@ -36,7 +37,7 @@ func readIntentFile(in input) (*intentFile, error) {
 	var outline struct {
 		Owners map[string]struct{} `json:"owners"`
 	}
-	document, err := intents.Decode(in.name, in.text, &outline, nil)
+	document, err := fields.Decode(in.name, in.text, &outline, nil)
 	return &intentFile{snapshot, in.name, document, slices.Sorted(maps.Keys(outline.Owners))}, err
 }
 

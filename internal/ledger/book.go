@@ -7,6 +7,7 @@ import (
 
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/config"
+	"github.com/novaroute/novaroute/internal/store"
 )
 
 // nodeOwner holds the intents of which the node has one, whoever set them.
@@ -16,11 +17,11 @@ const nodeOwner = "_node"
 // It knows nothing of time or storage, so a copy can answer "what if".
 type book struct {
 	config *config.Config
-	live   intents.Store
+	live   store.Store
 	// waiting holds, by owner, what differs from live. A nil intent is a removal.
 	waiting map[string]map[intents.Key]intents.Intent
 	// offered holds the intents of waiting, which other owners must already respect.
-	offered intents.Store
+	offered store.Store
 }
 
 // slot is where an owner's intent stands among the live ones.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/policy"
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // Errors that a caller tells apart.
@@ -39,10 +39,10 @@ func (r Refusal) Error() string { return errors.Join(r.Unwrap()...).Error() }
 func (r Refusal) Unwrap() []error {
 	var reasons []error
 	for _, change := range r {
-		var fault *intents.FieldError
+		var fault *fields.Error
 		switch {
 		case errors.As(change.Invalid, &fault):
-			for _, fault := range intents.Faults(change.Item, change.Invalid) {
+			for _, fault := range fields.Faults(change.Item, change.Invalid) {
 				reasons = append(reasons, fault)
 			}
 		case change.Item != "":
@@ -69,7 +69,7 @@ func (b *book) check(owner string, request Request) ([]Change, error) {
 			if intents.Equal(changes[earlier].Intent, change.Intent) {
 				continue
 			}
-			change.Invalid = &intents.FieldError{Message: fmt.Sprintf("%s differs from %s", change.Key, changes[earlier].Item)}
+			change.Invalid = &fields.Error{Message: fmt.Sprintf("%s differs from %s", change.Key, changes[earlier].Item)}
 		}
 		if change.Invalid == nil && change.Intent != nil {
 			change.Invalid = b.admit(view, change.Intent)
@@ -107,10 +107,10 @@ func (b *book) admit(view View, intent intents.Intent) error {
 	if key := intent.Key(); slot(view.owner, key).Owner == nodeOwner || intents.Equal(view.Get(key), intent) {
 		return nil
 	}
-	if err := policy.CheckConflicts(node, &b.live, entry); err != nil {
+	if err := b.live.CheckConflicts(node, entry); err != nil {
 		return err
 	}
-	return policy.CheckConflicts(node, &b.offered, entry)
+	return b.offered.CheckConflicts(node, entry)
 }
 
 // checkGrowth counts what the owner would hold once all that waits is approved.
@@ -134,5 +134,5 @@ func (b *book) checkGrowth(owner string, changes []Change) error {
 	for key, intent := range b.waiting[owner] {
 		growth[key.Kind] += step(b.inForce(owner, key), intent)
 	}
-	return b.config.Policy.PermitGrowth(&b.live, owner, growth)
+	return b.live.CheckGrowth(owner, growth, b.config.Policy[owner].MaxPrefixes)
 }

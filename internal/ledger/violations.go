@@ -9,7 +9,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/policy"
+	"github.com/novaroute/novaroute/internal/store"
 )
 
 const (
@@ -45,7 +45,7 @@ func (l *Ledger) reportViolationsLocked(name string, err error) {
 	errors.As(err, &refusal)
 	emitted := 0
 	for _, change := range refusal {
-		var violation *policy.Violation
+		var violation *store.Violation
 		if !errors.As(change.Invalid, &violation) {
 			continue
 		}
@@ -57,7 +57,7 @@ func (l *Ledger) reportViolationsLocked(name string, err error) {
 		if change.Key.Kind == intents.KindPrefix {
 			metadata = append(metadata, "protocol", change.Key.Protocol.String())
 		}
-		if violation.Reason == policy.Conflict {
+		if violation.Reason == store.Conflict {
 			reason, metadata = "prefix_conflict", append(metadata, "existing_owner", violation.Holder)
 		}
 		l.Metrics.PolicyViolations.WithLabelValues(name, reason).Inc()

@@ -9,13 +9,14 @@ import (
 
 	"github.com/novaroute/novaroute/api/v1alpha1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // checkAgent applies those of the agent's rules that the CRD cannot state. A config that the
 // agent refuses would otherwise show only once a node had lost its pod.
 func checkAgent(agent v1alpha1.AgentSpec, secrets map[string][]byte) error {
-	var faults []*intents.FieldError
-	check := func(path string, err error) { faults = append(faults, intents.Faults(path, err)...) }
+	var faults []*fields.Error
+	check := func(path string, err error) { faults = append(faults, fields.Faults(path, err)...) }
 
 	hasAdmin := slices.ContainsFunc(agent.Owners, func(o v1alpha1.Owner) bool { return o.Name == intents.Admin })
 	for i, owner := range agent.Owners {
@@ -24,7 +25,7 @@ func checkAgent(agent v1alpha1.AgentSpec, secrets map[string][]byte) error {
 		}
 	}
 	if agent.BGP == nil {
-		return intents.Join(faults)
+		return fields.Join(faults)
 	}
 	if id, err := netip.ParseAddr(agent.BGP.RouterID); err == nil {
 		check("agent.bgp", (&intents.BGP{RouterID: id}).Normalize())
@@ -42,7 +43,7 @@ func checkAgent(agent v1alpha1.AgentSpec, secrets map[string][]byte) error {
 		}
 		seen[address] = true
 	}
-	return intents.Join(faults)
+	return fields.Join(faults)
 }
 
 func peerIntent(peer v1alpha1.Peer, address netip.Addr, password string) *intents.Peer {

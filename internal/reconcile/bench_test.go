@@ -11,6 +11,7 @@ import (
 	"github.com/novaroute/novaroute/internal/config"
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/journal"
+	"github.com/novaroute/novaroute/internal/store"
 )
 
 // BenchmarkPass times the agent's own part of a pass with 10,000 prefixes, without FRR's.
@@ -20,7 +21,7 @@ func BenchmarkPass(b *testing.B) {
 		b.Fatal(err)
 	}
 	defer state.Close()
-	var store intents.Store
+	var store store.Store
 	add := func(i int) intents.Snapshot {
 		p := &intents.Prefix{Prefix: netip.PrefixFrom(netip.AddrFrom4([4]byte{198, 18, byte(i >> 8), byte(i)}), 32),
 			Protocol: intents.ProtocolBGP, Source: intents.SourceDefault, Attributes: intents.Attributes{MED: 5}}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/render"
+	"github.com/novaroute/novaroute/internal/compose"
 )
 
 // A division sorts the running config into what is the agent's and what is not.
@@ -75,7 +75,7 @@ func reliancesOf(foreign *frrconf.Config, names map[string]bool) reliances {
 		case len(blocks) == 0 && subject.Kind == intents.KindOSPF:
 			r.ospf[line.Text] = true
 		case len(blocks) == 0 || !strings.HasPrefix(blocks[0], "router bgp "):
-		case render.DeclaresNeighbor(line.Text):
+		case compose.DeclaresNeighbor(line.Text):
 			r.neighbors[blocks[0]] = true
 		case strings.HasPrefix(line.Text, "network "):
 			r.networks[blocks[0]] = true

@@ -6,7 +6,8 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/render"
+	"github.com/novaroute/novaroute/internal/compose"
+	"github.com/novaroute/novaroute/internal/resolve"
 )
 
 // An Outcome is what a pass found when it read FRR back. It does not change.
@@ -14,7 +15,7 @@ type Outcome struct {
 	// Snapshot is what the pass tried to bring about.
 	Snapshot intents.Snapshot
 	// Resolved says which of its entries won.
-	Resolved *intents.Resolved
+	Resolved *resolve.Result
 	// Foreign lists the lines that are not the agent's.
 	Foreign []string
 	// Needed lists the daemons that the intents need.
@@ -24,7 +25,7 @@ type Outcome struct {
 
 	// considered holds the index of each of the snapshot's intents.
 	considered map[intents.Intent]int
-	held       map[intents.Key]render.Hold
+	held       map[intents.Key]compose.Hold
 	// has holds the subjects in the running config, and unmet why some are not as rendered.
 	has   map[intents.Key]bool
 	unmet map[intents.Key]string
@@ -56,8 +57,8 @@ func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	}
 	subject := id.Key.Subject()
 	hold := o.held[subject]
-	if hold.State == render.Waiting || hold.State == render.Blocked {
-		return Verdict{Failing: hold.State == render.Blocked, Reason: hold.Reason}
+	if hold.State == compose.Waiting || hold.State == compose.Blocked {
+		return Verdict{Failing: hold.State == compose.Blocked, Reason: hold.Reason}
 	}
 	if reason := o.unmetFor(subject); reason != "" {
 		return Verdict{Failing: true, Reason: reason}
@@ -143,7 +144,7 @@ func newOutcome(snapshot intents.Snapshot, t target, running *frrconf.Config, fa
 
 const maxProblems = 20
 
-func neededBy(rendered *render.Result) []string {
+func neededBy(rendered *compose.Result) []string {
 	needed, r := map[string]bool{"zebra": true}, rendered.Resolved
 	need := func(daemon string, when bool) {
 		if when {

@@ -68,7 +68,8 @@ func (r *Reconciler) Render(ctx context.Context, work ledger.Work) (string, erro
 	if err != nil {
 		return "", err
 	}
-	return targets[0].rendered.Text(targets[0].config.Version())
+	result := render.Result{Sources: targets[0].rendered.Sources}
+	return result.Text(targets[0].config.Version())
 }
 
 // Lines returns the lines rendered for a subject, with the route-maps that they name. Secrets are masked.

@@ -9,6 +9,7 @@ import (
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/compose"
 	"github.com/novaroute/novaroute/internal/config"
 )
 
@@ -89,7 +90,7 @@ func standIns(winners []*intents.Prefix, changed map[netip.Prefix]bool) map[neti
 	shown, found := map[netip.Prefix]bool{}, map[string]bool{}
 	var kind []byte
 	for _, p := range winners {
-		kind = p.AppendSending(append(append(kind[:0], p.VRF...), byte(intents.FamilyOf(p.Prefix.Addr()))))
+		kind = compose.AppendSending(append(append(kind[:0], p.VRF...), byte(intents.FamilyOf(p.Prefix.Addr()))), p)
 		if p.Protocol == intents.ProtocolBGP && !found[string(kind)] && !changed[p.Prefix] {
 			found[string(kind)], shown[p.Prefix] = true, true
 		}

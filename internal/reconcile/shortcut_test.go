@@ -17,6 +17,7 @@ import (
 	"github.com/novaroute/novaroute/internal/config"
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/journal"
+	"github.com/novaroute/novaroute/internal/store"
 )
 
 func TestMain(m *testing.M) {
@@ -72,7 +73,7 @@ func TestTheShortcutGivesThePlanOfAFullRender(t *testing.T) {
 	defer state.Close()
 	taken := 0
 	rapid.Check(t, func(t *rapid.T) {
-		var store intents.Store
+		var store store.Store
 		set := func(entry intents.Entry) { store.Set(entry.ID(), entry.Intent) }
 		for _, entry := range rapid.SliceOfN(anEntry, 8, 30).Draw(t, "entries") {
 			set(entry)

@@ -7,7 +7,8 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/render"
+	"github.com/novaroute/novaroute/internal/compose"
+	"github.com/novaroute/novaroute/internal/resolve"
 )
 
 // subjectOf returns the subject that a line or command is about. What concerns a whole BGP
@@ -158,7 +159,7 @@ func definedName(blocks []string, text string) string {
 
 // namedBy returns the peers and BGP prefixes that a snapshot puts into FRR.
 func namedBy(snapshot intents.Snapshot) map[intents.Key]bool {
-	resolved, named := snapshot.Resolve(), map[intents.Key]bool{}
+	resolved, named := resolve.Snapshot(snapshot), map[intents.Key]bool{}
 	for _, peer := range resolved.Peers {
 		named[peer.Key()] = true
 	}
@@ -170,7 +171,7 @@ func namedBy(snapshot intents.Snapshot) map[intents.Key]bool {
 
 // instanceLine returns a BGP instance's first line without its AS, and any other line as it is.
 func instanceLine(line string) string {
-	if _, vrf, ok := render.InstanceOf(line); ok {
+	if _, vrf, ok := compose.InstanceOf(line); ok {
 		return strings.TrimSpace("router bgp " + vrf)
 	}
 	return line

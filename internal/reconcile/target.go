@@ -7,6 +7,7 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/compose"
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/render"
 )
@@ -18,14 +19,14 @@ const keptName = "running config"
 type target struct {
 	division
 	exclusive bool
-	rendered  *render.Result
+	rendered  *compose.Result
 	config    *frrconf.Config
 }
 
 func (o ownership) target(running *frrconf.Config, snapshot intents.Snapshot, options render.Options, exclusive bool) (t target, err error) {
 	t.division, t.exclusive = o.divide(running, snapshot, exclusive), exclusive
-	options.Foreign, options.Has = t.guarded, o.holderOf(running)
-	if t.rendered, err = render.Render(snapshot, options); err != nil {
+	t.rendered, err = compose.Render(snapshot, compose.Options{Templates: options.Templates, Base: options.Base, Foreign: t.guarded, Has: o.holderOf(running)})
+	if err != nil {
 		return t, err
 	}
 	kept := frrconf.Source{Name: keptName, Text: []byte(withRenderedAS(t.kept, t.rendered))}
@@ -46,10 +47,10 @@ func (o ownership) holderOf(running *frrconf.Config) func(intents.Key) bool {
 }
 
 // withRenderedAS prints what stays. Lines in a BGP instance follow it to its new AS.
-func withRenderedAS(kept *frrconf.Config, rendered *render.Result) string {
+func withRenderedAS(kept *frrconf.Config, rendered *compose.Result) string {
 	var text strings.Builder
 	for line := range strings.Lines(kept.String()) {
-		if as, vrf, ok := render.InstanceOf(line); ok && rendered.AS[vrf] != 0 && rendered.AS[vrf] != as {
+		if as, vrf, ok := compose.InstanceOf(line); ok && rendered.AS[vrf] != 0 && rendered.AS[vrf] != as {
 			words := strings.Fields(line)
 			words[2] = fmt.Sprint(rendered.AS[vrf])
 			line = strings.Join(words, " ") + "\n"
@@ -131,7 +132,7 @@ func (o ownership) released(t target, state *frr.State) (gone []lineID) {
 		return nil
 	}
 	inTarget, inRunning := idsOf(t.config), idsOf(state.Config)
-	for subject := range subjectsIn(state.Config.Filter(func(_ []string, line *frrconf.Line) bool { return render.DeclaresNeighbor(line.Text) })) {
+	for subject := range subjectsIn(state.Config.Filter(func(_ []string, line *frrconf.Line) bool { return compose.DeclaresNeighbor(line.Text) })) {
 		inRunning[neighborID(subject)] = true
 	}
 	for id := range o.lines {

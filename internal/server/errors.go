@@ -11,10 +11,10 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/events"
+	"github.com/novaroute/novaroute/internal/fields"
 	"github.com/novaroute/novaroute/internal/ledger"
-	"github.com/novaroute/novaroute/policy"
+	"github.com/novaroute/novaroute/internal/store"
 )
 
 // maxMessage keeps a status within what clients accept by default. A longer list of faults
@@ -54,14 +54,14 @@ func statusOf(err error) error {
 }
 
 func codeOf(err error) codes.Code {
-	var fault *intents.FieldError
-	var violation *policy.Violation
+	var fault *fields.Error
+	var violation *store.Violation
 	switch {
 	case errors.As(err, &fault):
 		return codes.InvalidArgument
 	case errors.As(err, &violation):
-		return map[policy.Reason]codes.Code{policy.Denied: codes.PermissionDenied, policy.Conflict: codes.AlreadyExists,
-			policy.OverLimit: codes.ResourceExhausted}[violation.Reason]
+		return map[store.Reason]codes.Code{store.Denied: codes.PermissionDenied, store.Conflict: codes.AlreadyExists,
+			store.OverLimit: codes.ResourceExhausted}[violation.Reason]
 	case errors.Is(err, ledger.ErrNotRegistered), errors.Is(err, ledger.ErrNoBGP), errors.Is(err, ledger.ErrReview):
 		return codes.FailedPrecondition
 	case errors.Is(err, ledger.ErrAlreadyRegistered):
@@ -79,5 +79,5 @@ func codeOf(err error) codes.Code {
 }
 
 func invalid(field, format string, args ...any) error {
-	return &intents.FieldError{Field: field, Message: fmt.Sprintf(format, args...)}
+	return &fields.Error{Field: field, Message: fmt.Sprintf(format, args...)}
 }

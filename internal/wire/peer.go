@@ -5,6 +5,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // Each function that reads a message returns a normalized intent, or an error that lists
@@ -21,7 +22,7 @@ func BGP(m *pb.ConfigureBGPRequest) (*intents.BGP, error) {
 // Peer reads a peer.
 func Peer(m *pb.BGPPeer) (*intents.Peer, error) {
 	if m == nil {
-		return nil, &intents.FieldError{Field: "peer", Message: "is required"}
+		return nil, &fields.Error{Field: "peer", Message: "is required"}
 	}
 	var r reader
 	peer := &intents.Peer{

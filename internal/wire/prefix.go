@@ -51,9 +51,9 @@ func readPrefix(r *reader, m *pb.PrefixEntry) (*intents.Prefix, bool, error) {
 			LargeCommunities: parseAll[intents.LargeCommunity](r, "attributes.large_communities", a.GetLargeCommunities()),
 		},
 	}
-	ignored := prefix.IgnoresNextHop()
+	hadNextHop := prefix.Attributes.NextHop.IsValid()
 	prefix, err := finish(r, prefix)
-	return prefix, ignored, err
+	return prefix, hadNextHop && !prefix.Attributes.NextHop.IsValid(), err
 }
 
 // FromPrefix is the inverse of Prefix.

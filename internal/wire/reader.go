@@ -7,13 +7,14 @@ import (
 	"net/netip"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // A reader parses a message's text fields, and gathers every fault.
-type reader struct{ faults []*intents.FieldError }
+type reader struct{ faults []*fields.Error }
 
 func (r *reader) fail(field, message string) {
-	r.faults = append(r.faults, &intents.FieldError{Field: field, Message: message})
+	r.faults = append(r.faults, &fields.Error{Field: field, Message: message})
 }
 
 func (r *reader) require(field string, given bool) {
@@ -24,7 +25,7 @@ func (r *reader) require(field string, given bool) {
 
 // finish normalizes the intent that was read, and returns every fault of both steps.
 func finish[T intents.Intent](r *reader, intent T) (T, error) {
-	return intent, intents.Join(append(r.faults, intents.Faults("", intent.Normalize())...))
+	return intent, fields.Join(append(r.faults, fields.Faults("", intent.Normalize())...))
 }
 
 // keyOf is finish for a request that only names an intent.
@@ -36,7 +37,7 @@ type textValue[T any] interface {
 }
 
 func parse[T any, P textValue[T]](r *reader, field, text string) (value T) {
-	if err := intents.ParseText(text, P(&value)); err != nil {
+	if err := fields.ParseText(text, P(&value)); err != nil {
 		r.fail(field, err.Error())
 	}
 	return value
@@ -45,7 +46,7 @@ func parse[T any, P textValue[T]](r *reader, field, text string) (value T) {
 func parseAll[T any, P textValue[T]](r *reader, field string, texts []string) (values []T) {
 	for i, text := range texts {
 		var value T
-		if err := intents.ParseText(text, P(&value)); err != nil {
+		if err := fields.ParseText(text, P(&value)); err != nil {
 			r.fail(fmt.Sprintf("%s[%d]", field, i), err.Error())
 		} else {
 			values = append(values, value)

@@ -5,6 +5,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/fields"
 )
 
 // BFD reads a BFD session.
@@ -47,7 +48,7 @@ func OSPFKeys(m *pb.DisableOSPFRequest) ([]intents.Key, error) {
 	case pb.AddressFamily_ADDRESS_FAMILY_IPV6_UNICAST:
 		return []intents.Key{v3}, err
 	}
-	return nil, &intents.FieldError{Field: "family", Message: "must be one of ipv4-unicast, ipv6-unicast"}
+	return nil, &fields.Error{Field: "family", Message: "must be one of ipv4-unicast, ipv6-unicast"}
 }
 
 // FromOSPF is the inverse of OSPF, without owner and token.

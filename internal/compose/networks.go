@@ -1,4 +1,4 @@
-package render
+package compose
 
 import (
 	"crypto/sha256"
@@ -46,7 +46,7 @@ func (b *builder) addNetworks(in *instance, anyInternalPeer bool) {
 	routeMaps := map[string]string{}
 	var sending []byte
 	for _, prefix := range in.prefixes {
-		sending = prefix.AppendSending(sending[:0])
+		sending = AppendSending(sending[:0], prefix)
 		routeMap, ok := routeMaps[string(sending)]
 		if !ok {
 			if routeMap, ok = b.networkMap(in, prefix, anyInternalPeer); !ok {
@@ -124,4 +124,26 @@ func unlessZero(value uint32) *uint32 {
 		return nil
 	}
 	return &value
+}
+
+// AppendSending appends a key that two prefixes share if they go to the same peers with the same
+// attributes.
+func AppendSending(key []byte, p *intents.Prefix) []byte {
+	a := &p.Attributes
+	numbers := func(values ...uint32) {
+		for _, value := range values {
+			key = binary.LittleEndian.AppendUint32(key, value)
+		}
+	}
+	numbers(a.LocalPreference, a.MED, a.Prepend, uint32(len(a.Communities)), uint32(len(a.LargeCommunities)), uint32(len(p.Peers)))
+	for _, community := range a.Communities {
+		numbers(uint32(community))
+	}
+	for _, community := range a.LargeCommunities {
+		numbers(community[:]...)
+	}
+	for _, name := range slices.Concat(p.Peers, p.Areas) {
+		key = append(append(key, name...), ' ')
+	}
+	return a.NextHop.AppendTo(key)
 }

@@ -1,4 +1,4 @@
-package render
+package compose
 
 import (
 	"bytes"
@@ -21,23 +21,19 @@ const (
 	maxCount  = 1_000_000
 )
 
-// Templates is a parsed set of templates. It is safe for concurrent use.
-type Templates struct{ set *template.Template }
+// mainTemplate includes the others.
+const mainTemplate = "frr.conf.tmpl"
 
 var builtIn = sync.OnceValue(func() *template.Template {
-	return template.Must(template.New(templates.Main).Funcs(functions()).Option("missingkey=error").ParseFS(templates.Files, "*.tmpl"))
+	return template.Must(template.New(mainTemplate).Funcs(functions()).Option("missingkey=error").ParseFS(templates.Files, "*.tmpl"))
 })
 
-// ParseTemplates returns the built-in templates with each override in place of the one of
-// its name, such as "neighbor.tmpl". An override with a new name is there for others to include.
-// An error has the template's name and line.
-func ParseTemplates(overrides ...frrconf.Source) (*Templates, error) {
-	return (*Templates)(nil).With(overrides...)
-}
-
-// With is ParseTemplates on top of t, which stays as it is. A nil t is the built-in ones.
-func (t *Templates) With(overrides ...frrconf.Source) (*Templates, error) {
-	set, err := t.orBuiltIn().Clone()
+// ParseTemplates returns the built-in templates with each override in place of the one of its name.
+func ParseTemplates(overrides []frrconf.Source) (*template.Template, error) {
+	if len(overrides) == 0 {
+		return builtIn(), nil
+	}
+	set, err := builtIn().Clone()
 	if err != nil {
 		return nil, err
 	}
@@ -47,19 +43,16 @@ func (t *Templates) With(overrides ...frrconf.Source) (*Templates, error) {
 			return nil, err
 		}
 	}
-	return &Templates{set}, nil
+	return set, nil
 }
 
-func (t *Templates) orBuiltIn() *template.Template {
-	if t == nil {
-		return builtIn()
+func execute(overrides []frrconf.Source, d *data) ([]byte, error) {
+	set, err := ParseTemplates(overrides)
+	if err != nil {
+		return nil, err
 	}
-	return t.set
-}
-
-func (t *Templates) execute(d *data) ([]byte, error) {
 	var output limitedBuffer
-	if err := t.orBuiltIn().ExecuteTemplate(&output, templates.Main, d); err != nil {
+	if err := set.ExecuteTemplate(&output, mainTemplate, d); err != nil {
 		return nil, err
 	}
 	text := output.text[:0]

@@ -1,4 +1,4 @@
-package render
+package compose
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/resolve"
 )
 
 // DropDistance is the distance of the blackhole routes that stand for OSPF and originated
@@ -15,7 +16,7 @@ const DropDistance = 250
 
 // A builder works out the templates' data.
 type builder struct {
-	*intents.Resolved
+	*resolve.Result
 	snapshot intents.Snapshot
 	others   others
 	has      func(intents.Key) bool

@@ -1,16 +1,18 @@
-package intents
+package resolve
 
 import (
 	"maps"
 	"net/netip"
 	"slices"
+
+	"github.com/novaroute/novaroute/intents"
 )
 
 // gates are the conditions, as last observed, that hold entries back.
 type gates struct {
-	installed      map[InstalledRoute]bool
-	routes         map[netip.Prefix]Session
-	advertisements map[ownedPrefix]Session
+	installed      map[intents.InstalledRoute]bool
+	routes         map[netip.Prefix]intents.Session
+	advertisements map[ownedPrefix]intents.Session
 }
 
 type ownedPrefix struct {
@@ -18,17 +20,17 @@ type ownedPrefix struct {
 	prefix netip.Prefix
 }
 
-func (s Snapshot) gates() gates {
-	g := gates{map[InstalledRoute]bool{}, map[netip.Prefix]Session{}, map[ownedPrefix]Session{}}
+func gatesOf(s intents.Snapshot) gates {
+	g := gates{map[intents.InstalledRoute]bool{}, map[netip.Prefix]intents.Session{}, map[ownedPrefix]intents.Session{}}
 	for _, route := range s.Observed.Installed {
-		g.installed[InstalledRoute{Prefix: route.Prefix, VRF: route.VRF}] = true
+		g.installed[intents.InstalledRoute{Prefix: route.Prefix, VRF: route.VRF}] = true
 	}
-	closed := map[Session]bool{}
+	closed := map[intents.Session]bool{}
 	for _, session := range s.Observed.Closed {
 		closed[session] = true
 	}
 	for _, entry := range s.Entries {
-		liveness, ok := entry.Intent.(*Liveness)
+		liveness, ok := entry.Intent.(*intents.Liveness)
 		if !ok || !closed[liveness.Session] {
 			continue
 		}
@@ -44,8 +46,8 @@ func (s Snapshot) gates() gates {
 }
 
 // firstSession makes the reason given for a prefix independent of the entries' order.
-func firstSession(known, other Session) Session {
-	if known == (Session{}) || other.String() < known.String() {
+func firstSession(known, other intents.Session) intents.Session {
+	if known == (intents.Session{}) || other.String() < known.String() {
 		return other
 	}
 	return known
@@ -56,16 +58,16 @@ func (g gates) closedRoutes() []netip.Prefix {
 }
 
 // closedFor returns why an entry is held back, or "". Liveness acts on the default VRF.
-func (g gates) closedFor(entry Entry) string {
+func (g gates) closedFor(entry intents.Entry) string {
 	switch intent := entry.Intent.(type) {
-	case *Prefix:
+	case *intents.Prefix:
 		if session, closed := g.advertisements[ownedPrefix{entry.Owner, intent.Prefix}]; closed && intent.VRF == "" {
 			return "liveness " + session.String() + " is not up"
 		}
-		if intent.RequireInstalled && !g.installed[InstalledRoute{Prefix: intent.Prefix, VRF: intent.VRF}] {
+		if intent.RequireInstalled && !g.installed[intents.InstalledRoute{Prefix: intent.Prefix, VRF: intent.VRF}] {
 			return "zebra has no route installed for it"
 		}
-	case *Route:
+	case *intents.Route:
 		if session, closed := g.routes[intent.Prefix]; closed && intent.VRF == "" {
 			return "liveness " + session.String() + " is not up"
 		}

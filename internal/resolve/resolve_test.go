@@ -1,11 +1,15 @@
-package intents
+package resolve
 
 import (
+	"encoding/json"
 	"fmt"
+	"net/netip"
 	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/novaroute/novaroute/intents"
 )
 
 func TestEachTieBreakInTurn(t *testing.T) {
@@ -27,7 +31,7 @@ func TestEachTieBreakInTurn(t *testing.T) {
 		snapshot := mustRead(t, text)
 		for range 2 {
 			slices.Reverse(snapshot.Entries)
-			resolved := snapshot.Resolve()
+			resolved := Snapshot(snapshot)
 			if len(resolved.Prefixes) != 1 || resolved.Prefixes[0].Attributes.MED != uint32(first+1) || len(resolved.KeptOut) != len(ranked)-first-1 {
 				t.Errorf("from %s on: got %s", ranked[first][0], asJSON(resolved.Prefixes))
 			}
@@ -41,19 +45,19 @@ owners:
   a: {peers: [{neighbor_address: 10.0.0.2, remote_as: 2}]}
   b: {peers: [{neighbor_address: 10.0.0.2, remote_as: 2, description: b's, address_families: [ipv6], peer_type: internal}]}
 `
-	resolved := mustRead(t, shared).Resolve()
+	resolved := Snapshot(mustRead(t, shared))
 	if peer := resolved.Peers[0]; len(resolved.Peers) != 1 || len(peer.Families) != 2 || peer.Description != "b's" || len(resolved.KeptOut) > 0 {
 		t.Errorf("shared: %s", asJSON(resolved.Peers))
 	}
-	resolved = mustRead(t, shared+"  admin: {peers: [{neighbor_address: 10.0.0.2, remote_as: 3}]}").Resolve()
-	reason := resolved.KeptOut[ID{"b", resolved.Peers[0].Key()}].Reason
+	resolved = Snapshot(mustRead(t, shared+"  admin: {peers: [{neighbor_address: 10.0.0.2, remote_as: 3}]}"))
+	reason := resolved.KeptOut[intents.ID{Owner: "b", Key: resolved.Peers[0].Key()}].Reason
 	if peer := resolved.Peers[0]; peer.RemoteAS != 3 || len(peer.Families) != 1 || reason != "admin wins, with another remote_as" {
 		t.Errorf("overridden: %s, %q", asJSON(resolved.Peers), reason)
 	}
 }
 
 func TestGatesAndSupport(t *testing.T) {
-	resolved := mustRead(t, `
+	resolved := Snapshot(mustRead(t, `
 originated_prefixes:
   - {prefix: 10.0.0.0/8, minimum_supporting_routes: 4}
   - {prefix: 10.0.0.0/9, minimum_supporting_routes: 3, install_to_fib: true}
@@ -71,12 +75,12 @@ owners:
       - {prefix: 10.3.0.0/16, require_installed: true}
       - {prefix: 10.4.0.0/16}
   b: {prefixes: [{prefix: 10.1.0.0/16, attributes: {med: 2}}]}
-`).Resolve()
+`))
 	var got []string
 	for _, p := range resolved.Prefixes {
 		got = append(got, fmt.Sprint(p.Prefix, " ", p.Attributes.MED))
 	}
-	supporters := resolved.Supporters[Key{Kind: KindPrefix, Protocol: ProtocolBGP, Source: SourceConfig, Prefix: prefixOf("10.0.0.0/8")}]
+	supporters := resolved.Supporters[intents.Key{Kind: intents.KindPrefix, Protocol: intents.ProtocolBGP, Source: intents.SourceConfig, Prefix: netip.MustParsePrefix("10.0.0.0/8")}]
 	got = append(got, fmt.Sprint(supporters, resolved.Gated, len(resolved.Routes), len(resolved.Drops)))
 	want := []string{"10.0.0.0/9 0", "10.1.0.0/16 2", "10.2.0.0/16 0", "[10.1.0.0/16 10.2.0.0/16 10.5.0.0/16] [11.0.0.0/8] 0 1"}
 	if diff := cmp.Diff(want, got); diff != "" {
@@ -84,24 +88,16 @@ owners:
 	}
 }
 
-func TestAStoreForgetsAPrefixWithItsLastEntry(t *testing.T) {
-	var store Store
-	entries := mustRead(t, "owners: {a: {prefixes: [{prefix: 10.1.0.0/16}, {prefix: 10.1.0.0/16, protocol: ospf}], routes: [{prefix: 10.1.0.0/16, blackhole: true}]}}").Entries
-	for _, entry := range slices.Concat(entries, entries) {
-		store.Set(entry.ID(), entry.Intent)
+func mustRead(t *testing.T, text string) intents.Snapshot {
+	t.Helper()
+	snapshot, err := intents.ReadFile("f.yaml", intents.FileOptions{Read: func(string) ([]byte, error) { return []byte(text), nil }})
+	if err != nil {
+		t.Fatal(err)
 	}
-	if bgp, ospf := store.CountPrefixes("a", ProtocolBGP), store.CountPrefixes("a", ProtocolOSPF); bgp != 1 || ospf != 1 {
-		t.Errorf("counts: %d and %d", bgp, ospf)
-	}
-	for _, entry := range entries {
-		for _, probe := range []string{"10.0.0.0/8", "10.1.0.0/16", "10.1.2.3/32"} {
-			if held, _ := store.Overlapping("a", "", prefixOf(probe)); held != prefixOf("10.1.0.0/16") {
-				t.Errorf("%s overlaps %v", probe, held)
-			}
-		}
-		store.Set(entry.ID(), nil)
-	}
-	if _, overlaps := store.Overlapping("a", "", prefixOf("10.0.0.0/8")); overlaps || len(store.Owners()) > 0 {
-		t.Error("something is left")
-	}
+	return snapshot
+}
+
+func asJSON(value any) []byte {
+	text, _ := json.Marshal(value)
+	return text
 }

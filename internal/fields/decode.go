@@ -1,4 +1,4 @@
-package intents
+package fields
 
 import (
 	"encoding"
@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/netip"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,7 +32,7 @@ func (d *decoder) fail(node *yaml.Node, path, message string) {
 		d.gaps[path[:max(strings.LastIndexByte(path, '['), 0)]] = true
 	}
 	if len(d.Faults) < maxFaults {
-		d.Faults = append(d.Faults, &FieldError{d.name, node.Line, path, message})
+		d.Faults = append(d.Faults, &Error{d.name, node.Line, path, message})
 	}
 }
 
@@ -47,9 +48,9 @@ func (d *decoder) visit(node *yaml.Node, read func(*yaml.Node)) {
 	switch {
 	case d.fatal != nil:
 	case d.aliased > maxAliased:
-		d.fatal = &FieldError{File: d.name, Line: node.Line, Message: fmt.Sprintf("aliases add more than the limit of %d values", maxAliased)}
+		d.fatal = &Error{File: d.name, Line: node.Line, Message: fmt.Sprintf("aliases add more than the limit of %d values", maxAliased)}
 	case d.depth > maxDepth:
-		d.fatal = &FieldError{File: d.name, Line: node.Line, Message: fmt.Sprintf("nested deeper than the limit of %d", maxDepth)}
+		d.fatal = &Error{File: d.name, Line: node.Line, Message: fmt.Sprintf("nested deeper than the limit of %d", maxDepth)}
 	default:
 		d.depth++
 		read(resolveAlias(node))
@@ -88,9 +89,9 @@ func (d *decoder) sequence(node *yaml.Node, path string, into reflect.Value) {
 	into.Set(reflect.MakeSlice(into.Type(), len(node.Content), len(node.Content)))
 	for i, child := range node.Content {
 		if child.Tag == "!!null" {
-			d.fail(child, item(path, i), "is empty")
+			d.fail(child, Item(path, i), "is empty")
 		}
-		d.value(child, item(path, i), into.Index(i))
+		d.value(child, Item(path, i), into.Index(i))
 	}
 }
 
@@ -111,7 +112,7 @@ func (d *decoder) mapping(node *yaml.Node, path string, into reflect.Value, take
 			continue
 		}
 		name, index, known := lookupKey(into.Type(), key.Value)
-		switch field := joinPath(path, name); {
+		switch field := Path(path, name); {
 		case !known:
 			d.unknown(key, path, into.Type())
 		case own[name]:
@@ -137,18 +138,21 @@ func (d *decoder) mapItem(node *yaml.Node, path string, into reflect.Value, name
 	into.SetMapIndex(reflect.ValueOf(name), value)
 }
 
+// keyPattern fits the unknown keys that are plain enough to show.
+var keyPattern = regexp.MustCompile(`^\w[\w.@+-]{0,39}$`)
+
 func (d *decoder) unknown(key *yaml.Node, path string, in reflect.Type) {
 	var names []string
-	for _, field := range fieldsOf(in) {
-		names = append(names, field.name)
+	for _, field := range Of(in) {
+		names = append(names, field.Name)
 	}
 	// In "{password:hunter2}" YAML reads the secret as part of the key.
 	name, _, _ := strings.Cut(key.Value, ":")
-	if name, _, _ = strings.Cut(name, " "); !namePattern.MatchString(name) || len(name) > maxName {
+	if name, _, _ = strings.Cut(name, " "); !keyPattern.MatchString(name) {
 		name = "?"
 	}
 	if len(d.Unknown) < maxFaults {
-		d.Unknown = append(d.Unknown, &FieldError{d.name, key.Line, joinPath(path, name),
+		d.Unknown = append(d.Unknown, &Error{d.name, key.Line, Path(path, name),
 			"unknown key; those here are " + strings.Join(names, ", ")})
 	}
 }
@@ -182,19 +186,19 @@ func setScalar(text string, into reflect.Value) error {
 	case into.Kind() == reflect.Bool:
 		value, ok := booleans[strings.ToLower(text)]
 		if !ok {
-			return fmt.Errorf("%s is not true or false", quote(text))
+			return fmt.Errorf("%s is not true or false", Quote(text))
 		}
 		into.SetBool(value)
 	case into.CanUint():
 		value, err := strconv.ParseUint(text, 10, into.Type().Bits())
 		if err != nil {
-			return fmt.Errorf("%s is not a whole number from 0 to %d", quote(text), uint64(1)<<into.Type().Bits()-1)
+			return fmt.Errorf("%s is not a whole number from 0 to %d", Quote(text), uint64(1)<<into.Type().Bits()-1)
 		}
 		into.SetUint(value)
 	case into.CanInt():
 		value, err := strconv.ParseInt(text, 10, into.Type().Bits())
 		if err != nil {
-			return fmt.Errorf("%s is not a whole number", quote(text))
+			return fmt.Errorf("%s is not a whole number", Quote(text))
 		}
 		into.SetInt(value)
 	default:
@@ -205,7 +209,7 @@ func setScalar(text string, into reflect.Value) error {
 
 var booleans = map[string]bool{"true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}
 
-// ParseText reads an address, a prefix or a value of this package, with an error for people.
+// ParseText reads an address, a prefix or any other text value, with an error for people.
 func ParseText(text string, into encoding.TextUnmarshaler) error {
 	err := into.UnmarshalText([]byte(text))
 	if err == nil {
@@ -213,29 +217,30 @@ func ParseText(text string, into encoding.TextUnmarshaler) error {
 	}
 	switch into.(type) {
 	case *netip.Addr:
-		return fmt.Errorf("%s is not an address in dotted-quad or IPv6 form", quote(text))
+		return fmt.Errorf("%s is not an address in dotted-quad or IPv6 form", Quote(text))
 	case *netip.Prefix:
-		return fmt.Errorf("%s is not a prefix, such as 192.0.2.0/24", quote(text))
+		return fmt.Errorf("%s is not a prefix, such as 192.0.2.0/24", Quote(text))
 	}
 	return err
 }
 
-type namedField struct {
-	name  string
-	index []int
+// A Field is one of a struct, under the name that files give it.
+type Field struct {
+	Name  string
+	Index []int
 }
 
-var fieldCache sync.Map // reflect.Type to []namedField
+var fieldCache sync.Map // reflect.Type to []Field
 
-// fieldsOf lists a struct's fields by their json names, those of embedded structs included.
-func fieldsOf(t reflect.Type) []namedField {
+// Of lists a struct's fields by their json names, those of embedded structs included.
+func Of(t reflect.Type) []Field {
 	if cached, ok := fieldCache.Load(t); ok {
-		return cached.([]namedField)
+		return cached.([]Field)
 	}
-	var fields []namedField
+	var fields []Field
 	for _, field := range reflect.VisibleFields(t) {
 		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" && name != "-" {
-			fields = append(fields, namedField{name, field.Index})
+			fields = append(fields, Field{name, field.Index})
 		}
 	}
 	fieldCache.Store(t, fields)
@@ -247,9 +252,9 @@ func lookupKey(t reflect.Type, key string) (name string, index []int, known bool
 	if t.Kind() == reflect.Map {
 		return key, nil, true
 	}
-	for _, field := range fieldsOf(t) {
-		if sameKey(field.name, key) {
-			return field.name, field.index, true
+	for _, field := range Of(t) {
+		if sameKey(field.Name, key) {
+			return field.Name, field.Index, true
 		}
 	}
 	return "", nil, false

@@ -1,4 +1,4 @@
-package render
+package compose
 
 import (
 	"os"
@@ -8,7 +8,7 @@ import (
 )
 
 func TestManualNamesEveryFieldOfTheData(t *testing.T) {
-	manual, err := os.ReadFile("../docs/templates.md")
+	manual, err := os.ReadFile("../../docs/templates.md")
 	if err != nil {
 		t.Fatal(err)
 	}

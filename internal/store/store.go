@@ -1,4 +1,5 @@
-package intents
+// Package store indexes what each owner holds, and refuses what would clash with it.
+package store
 
 import (
 	"iter"
@@ -7,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/gaissmai/bart"
+
+	"github.com/novaroute/novaroute/intents"
 )
 
 // A Store holds every owner's intents. The zero value is empty. It is not safe for concurrent use.
@@ -15,46 +18,46 @@ type Store struct {
 }
 
 type holdings struct {
-	intents map[Key]Intent
-	counts  [KindLiveness + 1]int
-	ospf    int
+	byKey  map[intents.Key]intents.Intent
+	counts [intents.KindLiveness + 1]int
+	ospf   int
 	// claims counts, by VRF, the prefix entries and routes that name each prefix.
 	claims map[string]*bart.Table[int]
 }
 
 // Get returns an intent, or nil.
-func (s *Store) Get(id ID) Intent {
+func (s *Store) Get(id intents.ID) intents.Intent {
 	if held := s.owners[id.Owner]; held != nil {
-		return held.intents[id.Key]
+		return held.byKey[id.Key]
 	}
 	return nil
 }
 
 // Set stores a normalized intent under its own ID, or removes the ID's intent if it is nil.
-func (s *Store) Set(id ID, intent Intent) {
+func (s *Store) Set(id intents.ID, intent intents.Intent) {
 	if s.owners == nil {
 		s.owners = map[string]*holdings{}
 	}
 	held := s.owners[id.Owner]
 	if held == nil {
-		held = &holdings{intents: map[Key]Intent{}, claims: map[string]*bart.Table[int]{}}
+		held = &holdings{byKey: map[intents.Key]intents.Intent{}, claims: map[string]*bart.Table[int]{}}
 		s.owners[id.Owner] = held
 	}
-	before := len(held.intents)
+	before := len(held.byKey)
 	if intent == nil {
-		delete(held.intents, id.Key)
+		delete(held.byKey, id.Key)
 	} else {
-		held.intents[id.Key] = intent
+		held.byKey[id.Key] = intent
 	}
-	held.count(id.Key, len(held.intents)-before)
-	if len(held.intents) == 0 {
+	held.count(id.Key, len(held.byKey)-before)
+	if len(held.byKey) == 0 {
 		delete(s.owners, id.Owner)
 	}
 }
 
-func (h *holdings) count(key Key, step int) {
+func (h *holdings) count(key intents.Key, step int) {
 	h.counts[key.Kind] += step
-	if key.Protocol == ProtocolOSPF {
+	if key.Protocol == intents.ProtocolOSPF {
 		h.ospf += step
 	}
 	if step == 0 || !key.Prefix.IsValid() {
@@ -70,30 +73,30 @@ func (h *holdings) count(key Key, step int) {
 func (s *Store) Owners() []string { return slices.Sorted(maps.Keys(s.owners)) }
 
 // Of yields one owner's intents in no order. They may be removed meanwhile.
-func (s *Store) Of(owner string) iter.Seq2[Key, Intent] {
+func (s *Store) Of(owner string) iter.Seq2[intents.Key, intents.Intent] {
 	if held := s.owners[owner]; held != nil {
-		return maps.All(held.intents)
+		return maps.All(held.byKey)
 	}
-	return maps.All(map[Key]Intent(nil))
+	return maps.All(map[intents.Key]intents.Intent(nil))
 }
 
 // Entries returns every entry, in no order.
-func (s *Store) Entries() []Entry {
+func (s *Store) Entries() []intents.Entry {
 	total := 0
 	for _, held := range s.owners {
-		total += len(held.intents)
+		total += len(held.byKey)
 	}
-	entries := make([]Entry, 0, total)
+	entries := make([]intents.Entry, 0, total)
 	for owner, held := range s.owners {
-		for _, intent := range held.intents {
-			entries = append(entries, Entry{owner, intent})
+		for _, intent := range held.byKey {
+			entries = append(entries, intents.Entry{Owner: owner, Intent: intent})
 		}
 	}
 	return entries
 }
 
 // Count returns how many intents of a kind an owner holds.
-func (s *Store) Count(owner string, kind Kind) int {
+func (s *Store) Count(owner string, kind intents.Kind) int {
 	if held := s.owners[owner]; held != nil {
 		return held.counts[kind]
 	}
@@ -101,20 +104,20 @@ func (s *Store) Count(owner string, kind Kind) int {
 }
 
 // CountPrefixes returns how many prefix entries of a protocol an owner holds.
-func (s *Store) CountPrefixes(owner string, protocol Protocol) int {
+func (s *Store) CountPrefixes(owner string, protocol intents.Protocol) int {
 	held := s.owners[owner]
 	switch {
 	case held == nil:
 		return 0
-	case protocol == ProtocolOSPF:
+	case protocol == intents.ProtocolOSPF:
 		return held.ospf
 	}
-	return held.counts[KindPrefix] - held.ospf
+	return held.counts[intents.KindPrefix] - held.ospf
 }
 
-// Overlapping returns a prefix of an owner's entries or routes that equals prefix, or else
+// overlapping returns a prefix of an owner's entries or routes that equals prefix, or else
 // one that lies around or inside it.
-func (s *Store) Overlapping(owner, vrf string, prefix netip.Prefix) (netip.Prefix, bool) {
+func (s *Store) overlapping(owner, vrf string, prefix netip.Prefix) (netip.Prefix, bool) {
 	held := s.owners[owner]
 	if held == nil || held.claims[vrf] == nil {
 		return netip.Prefix{}, false

@@ -1,4 +1,4 @@
-package intents
+package fields
 
 import (
 	"bytes"
@@ -29,7 +29,7 @@ type Document struct {
 	name string
 	root *yaml.Node
 	// Faults are the values that could not be read, and Unknown the keys that name no field.
-	Faults, Unknown []*FieldError
+	Faults, Unknown []*Error
 	// unread holds the paths of Faults, below which nothing more is worth saying.
 	unread map[string]bool
 	// gaps holds the lists that have an item which could not be read, and so holds a zero.
@@ -54,14 +54,14 @@ func Decode(name string, text []byte, into any, expand func(path, text string) (
 
 // Err joins the document's Faults with more that were found in its values. Each gets its file
 // and line, and they are listed in that order.
-func (d *Document) Err(more ...*FieldError) error {
+func (d *Document) Err(more ...*Error) error {
 	faults := slices.Clone(d.Faults)
 	for _, fault := range more {
 		if !d.belowUnread(fault.Field) && len(faults) < maxFaults {
-			faults = append(faults, &FieldError{d.name, d.line(fault.Field), fault.Field, fault.Message})
+			faults = append(faults, &Error{d.name, d.line(fault.Field), fault.Field, fault.Message})
 		}
 	}
-	slices.SortStableFunc(faults, func(a, b *FieldError) int { return cmp.Compare(a.Line, b.Line) })
+	slices.SortStableFunc(faults, func(a, b *Error) int { return cmp.Compare(a.Line, b.Line) })
 	return Join(faults)
 }
 
@@ -155,7 +155,7 @@ func syntaxError(name string, text []byte, err error) error {
 	var broken *json.SyntaxError
 	if strings.EqualFold(filepath.Ext(name), ".json") && len(bytes.TrimSpace(text)) > 0 && errors.As(json.Unmarshal(text, new(any)), &broken) {
 		// The library's message quotes one character, which may be a secret's.
-		return &FieldError{File: name, Line: 1 + bytes.Count(text[:broken.Offset], []byte("\n")),
+		return &Error{File: name, Line: 1 + bytes.Count(text[:broken.Offset], []byte("\n")),
 			Message: "not JSON: " + characterPattern.ReplaceAllString(broken.Error(), "a stray character")}
 	}
 	place := linePattern.FindStringSubmatch(err.Error())
@@ -167,7 +167,7 @@ func syntaxError(name string, text []byte, err error) error {
 			message += " (YAML is indented with spaces, not tabs)"
 		}
 	}
-	return &FieldError{File: name, Line: line, Message: message}
+	return &Error{File: name, Line: line, Message: message}
 }
 
 // A jsonReader builds the tree that the YAML library would.

@@ -1,53 +1,31 @@
-package intents
+// Package resolve decides which entries of a snapshot are in force: it applies the gates, and
+// settles what several owners ask for at once.
+package resolve
 
 import (
 	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
+
+	"github.com/novaroute/novaroute/intents"
 )
 
-// A Snapshot is everything that decides FRR's config at one moment.
-type Snapshot struct {
-	Node
-	BGP      BGP
-	Drain    bool
-	Observed Observed
-	// Entries may come in any order.
-	Entries []Entry
-}
-
-// Observed is what was seen outside the intents.
-type Observed struct {
-	// Installed lists zebra's installed routes that a prefix may depend on.
-	Installed []InstalledRoute `json:"installed,omitzero"`
-	// Closed lists the liveness sessions whose gates are closed.
-	Closed []Session `json:"closed,omitzero"`
-}
-
-// An InstalledRoute is a route that zebra reports as installed.
-type InstalledRoute struct {
-	Prefix netip.Prefix `json:"prefix"`
-	VRF    string       `json:"vrf,omitzero"`
-	// Foreign marks a route that FRR found in the kernel, which supports no originated prefix.
-	Foreign bool `json:"foreign,omitzero"`
-}
-
-// Resolved is what FRR should hold: one intent for each subject, in the order of their keys.
-type Resolved struct {
-	Peers    []*Peer
-	Prefixes []*Prefix
-	Routes   []*Route
-	BFD      []*BFD
-	OSPF     []*OSPF
+// Result is what FRR should hold: one intent for each subject, in the order of their keys.
+type Result struct {
+	Peers    []*intents.Peer
+	Prefixes []*intents.Prefix
+	Routes   []*intents.Route
+	BFD      []*intents.BFD
+	OSPF     []*intents.OSPF
 	// Drops are the originated prefixes that get a drop route.
-	Drops []*Prefix
+	Drops []*intents.Prefix
 	// Gated are the prefixes whose learned routes stay out of the kernel.
 	Gated []netip.Prefix
 	// KeptOut says why each entry that has no part in the above has none.
-	KeptOut map[ID]Exclusion
+	KeptOut map[intents.ID]Exclusion
 	// Supporters lists what supports each originated prefix.
-	Supporters map[Key][]netip.Prefix
+	Supporters map[intents.Key][]netip.Prefix
 }
 
 // An Exclusion says why a stored entry is not rendered.
@@ -57,13 +35,13 @@ type Exclusion struct {
 	Reason string
 }
 
-// Resolve applies the gates, picks one winner for each subject, and merges shared peers.
-func (s Snapshot) Resolve() *Resolved {
-	r := &Resolved{KeptOut: map[ID]Exclusion{}, Supporters: map[Key][]netip.Prefix{}}
-	gates := s.gates()
+// Snapshot applies the gates, picks one winner for each subject, and merges shared peers.
+func Snapshot(s intents.Snapshot) *Result {
+	r := &Result{KeptOut: map[intents.ID]Exclusion{}, Supporters: map[intents.Key][]netip.Prefix{}}
+	gates := gatesOf(s)
 	r.Gated = gates.closedRoutes()
 
-	open := make([]Entry, 0, len(s.Entries)+len(s.Originated))
+	open := make([]intents.Entry, 0, len(s.Entries)+len(s.Originated))
 	for _, entry := range s.Entries {
 		if reason := gates.closedFor(entry); reason != "" {
 			r.KeptOut[entry.ID()] = Exclusion{Reason: reason}
@@ -73,7 +51,7 @@ func (s Snapshot) Resolve() *Resolved {
 	}
 	open = append(open, r.originate(s, open)...)
 
-	slices.SortFunc(open, func(a, b Entry) int {
+	slices.SortFunc(open, func(a, b intents.Entry) int {
 		if c := compareSubjects(a, b); c != 0 {
 			return c
 		}
@@ -90,10 +68,10 @@ func (s Snapshot) Resolve() *Resolved {
 	return r
 }
 
-func compareSubjects(a, b Entry) int {
+func compareSubjects(a, b intents.Entry) int {
 	// Prefixes are many, so the common case builds no keys.
-	if p, ok := a.Intent.(*Prefix); ok {
-		if q, ok := b.Intent.(*Prefix); ok && p.VRF == q.VRF && p.Prefix != q.Prefix {
+	if p, ok := a.Intent.(*intents.Prefix); ok {
+		if q, ok := b.Intent.(*intents.Prefix); ok && p.VRF == q.VRF && p.Prefix != q.Prefix {
 			return p.Prefix.Compare(q.Prefix)
 		}
 	}
@@ -101,49 +79,56 @@ func compareSubjects(a, b Entry) int {
 }
 
 // comparePrecedence puts the winner among entries of one subject first.
-func comparePrecedence(a, b Entry) int {
-	order := compareBool(b.Owner == Admin, a.Owner == Admin)
-	if p, ok := a.Intent.(*Prefix); ok {
-		q := b.Intent.(*Prefix)
+func comparePrecedence(a, b intents.Entry) int {
+	order := cmp.Compare(rank(a.Owner), rank(b.Owner))
+	if p, ok := a.Intent.(*intents.Prefix); ok {
+		q := b.Intent.(*intents.Prefix)
 		order = cmp.Or(order, cmp.Compare(q.PathPreference, p.PathPreference), cmp.Compare(q.SourcePreference, p.SourcePreference),
 			cmp.Compare(p.Distance, q.Distance), cmp.Compare(p.Source, q.Source))
 	}
 	return cmp.Or(order, cmp.Compare(a.Owner, b.Owner))
 }
 
+func rank(owner string) int {
+	if owner == intents.Admin {
+		return 0
+	}
+	return 1
+}
+
 // pick returns the winner's intent, joined by the rivals that can share it.
-func (r *Resolved) pick(winner Entry, rivals []Entry) Intent {
+func (r *Result) pick(winner intents.Entry, rivals []intents.Entry) intents.Intent {
 	intent := winner.Intent
 	for _, rival := range rivals {
-		if prefix, ok := intent.(*Prefix); ok {
+		if prefix, ok := intent.(*intents.Prefix); ok {
 			r.KeptOut[rival.ID()] = Exclusion{true, fmt.Sprintf("the entry of %s from %s wins", winner.Owner, prefix.Source)}
 		} else if field := Disagreement(intent, rival.Intent); field != "" {
 			r.KeptOut[rival.ID()] = Exclusion{true, fmt.Sprintf("%s wins, with another %s", winner.Owner, field)}
-		} else if peer, ok := intent.(*Peer); ok {
-			intent = peer.sharedWith(rival.Intent.(*Peer))
+		} else if peer, ok := intent.(*intents.Peer); ok {
+			intent = shared(peer, rival.Intent.(*intents.Peer))
 		}
 	}
 	return intent
 }
 
-func (r *Resolved) add(intent Intent) {
+func (r *Result) add(intent intents.Intent) {
 	switch intent := intent.(type) {
-	case *Peer:
+	case *intents.Peer:
 		r.Peers = append(r.Peers, intent)
-	case *Prefix:
+	case *intents.Prefix:
 		r.Prefixes = append(r.Prefixes, intent)
-	case *Route:
+	case *intents.Route:
 		r.Routes = append(r.Routes, intent)
-	case *BFD:
+	case *intents.BFD:
 		r.BFD = append(r.BFD, intent)
-	case *OSPF:
+	case *intents.OSPF:
 		r.OSPF = append(r.OSPF, intent)
 	}
 }
 
 // originate returns the entries of the originated prefixes that have enough support.
-func (r *Resolved) originate(s Snapshot, open []Entry) []Entry {
-	var supported []Entry
+func (r *Result) originate(s intents.Snapshot, open []intents.Entry) []intents.Entry {
+	var supported []intents.Entry
 	for _, originated := range s.Originated {
 		entry := originated.Entry()
 		var supporters []netip.Prefix
@@ -153,7 +138,7 @@ func (r *Resolved) originate(s Snapshot, open []Entry) []Entry {
 			}
 		}
 		for _, other := range open {
-			if prefix, ok := other.Intent.(*Prefix); ok {
+			if prefix, ok := other.Intent.(*intents.Prefix); ok {
 				offer(prefix.VRF, prefix.Prefix)
 			}
 		}
@@ -162,7 +147,8 @@ func (r *Resolved) originate(s Snapshot, open []Entry) []Entry {
 				offer(route.VRF, route.Prefix)
 			}
 		}
-		supporters = sortedSet(supporters, netip.Prefix.Compare)
+		slices.SortFunc(supporters, netip.Prefix.Compare)
+		supporters = slices.Compact(supporters)
 		r.Supporters[entry.Intent.Key()] = supporters
 		if uint64(len(supporters)) < uint64(originated.MinimumSupport) {
 			r.KeptOut[entry.ID()] = Exclusion{Reason: fmt.Sprintf("has %d of %d supporting routes", len(supporters), originated.MinimumSupport)}
@@ -170,7 +156,7 @@ func (r *Resolved) originate(s Snapshot, open []Entry) []Entry {
 		}
 		supported = append(supported, entry)
 		if originated.InstallToFIB {
-			r.Drops = append(r.Drops, entry.Intent.(*Prefix))
+			r.Drops = append(r.Drops, entry.Intent.(*intents.Prefix))
 		}
 	}
 	return supported

@@ -1,4 +1,4 @@
-package render
+package compose
 
 import (
 	"net/netip"

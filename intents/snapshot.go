@@ -1,0 +1,29 @@
+package intents
+
+import "net/netip"
+
+// A Snapshot is everything that decides FRR's config at one moment.
+type Snapshot struct {
+	Node
+	BGP      BGP
+	Drain    bool
+	Observed Observed
+	// Entries may come in any order.
+	Entries []Entry
+}
+
+// Observed is what was seen outside the intents.
+type Observed struct {
+	// Installed lists zebra's installed routes that a prefix may depend on.
+	Installed []InstalledRoute `json:"installed,omitzero"`
+	// Closed lists the liveness sessions whose gates are closed.
+	Closed []Session `json:"closed,omitzero"`
+}
+
+// An InstalledRoute is a route that zebra reports as installed.
+type InstalledRoute struct {
+	Prefix netip.Prefix `json:"prefix"`
+	VRF    string       `json:"vrf,omitzero"`
+	// Foreign marks a route that FRR found in the kernel, which supports no originated prefix.
+	Foreign bool `json:"foreign,omitzero"`
+}
