@@ -114,9 +114,9 @@ func (r *Router) BGPSession(neighbor string) (BGPSession, error) {
 
 // BGPUptime returns for how long a session has been established, in FRR's whole seconds.
 func (r *Router) BGPUptime(neighbor string) time.Duration {
-	var reply map[string]struct{ BGPTimerUpMsec time.Duration }
+	var reply map[string]struct{ BGPTimerUpMsec int64 }
 	_ = r.showJSON("bgpd", "show bgp neighbors "+neighbor+" json", &reply) // no session has no uptime
-	return reply[neighbor].BGPTimerUpMsec * time.Millisecond
+	return time.Duration(reply[neighbor].BGPTimerUpMsec) * time.Millisecond
 }
 
 // AwaitBGPSession waits until the session with a neighbor is established.
