@@ -14,10 +14,7 @@ import (
 func TestDefaultsAreNotPrinted(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, release lab.Version) {
 		v, _ := ParseVersion(string(release))
-		daemons := strings.Fields("zebra staticd bgpd bfdd ospfd ospf6d isisd fabricd ripd ripngd babeld eigrpd pimd vrrpd nhrpd")
-		if release == lab.FRR8 {
-			daemons = append(daemons, "ldpd")
-		}
+		daemons := strings.Fields("zebra staticd bgpd bfdd ospfd ospf6d isisd fabricd ripd ripngd babeld eigrpd pimd vrrpd nhrpd ldpd")
 		for name, profile := range map[string]profiles{"traditional": traditional, "datacenter": datacenter} {
 			router := lab.Start(t, release, daemons...)
 			router.Run("ip", "link", "add", "e1", "up", "type", "bridge")

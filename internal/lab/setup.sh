@@ -5,7 +5,7 @@ set -euo pipefail
 umask 022
 
 cache=${NOVAROUTE_LAB_CACHE:-/var/cache/novaroute-lab}
-home=$cache/v1 # The number changes with the layout; tools.go has it too.
+home=$cache/v2 # The number changes with the layout; tools.go has it too.
 
 ready() { [[ -e $home/ready && -x /usr/bin/python3 ]]; }
 
@@ -35,11 +35,13 @@ unpack() {
 }
 
 # wrap SUITE PROGRAM DIR writes a script into DIR that runs the program on its own suite's libraries.
+# The program gets the script's name as its own, since ldpd starts its helpers by that.
 wrap() {
   local root=$home/$1 program=$2 script=$3/${2##*/} loader libraries
   loader=$(find "$root" -type f -name 'ld-linux*.so.*' -print -quit)
   libraries=$root/usr/lib/$(basename "$(dirname "$loader")")
-  printf '#!/bin/sh\nexec "%s" --library-path "%s" "%s" "$@"\n' \
+  # shellcheck disable=SC2016 # the script expands its own name
+  printf '#!/bin/sh\nexec "%s" --argv0 "$0" --library-path "%s" "%s" "$@"\n' \
     "$loader" "$libraries/frr:$libraries:${loader%/*}" "$root/$program" >"$script"
   chmod +x "$script"
 }

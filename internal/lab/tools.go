@@ -13,7 +13,7 @@ import (
 
 // home is where setup.sh put the programs.
 func home() string {
-	return filepath.Join(cmp.Or(os.Getenv("NOVAROUTE_LAB_CACHE"), "/var/cache/novaroute-lab"), "v1")
+	return filepath.Join(cmp.Or(os.Getenv("NOVAROUTE_LAB_CACHE"), "/var/cache/novaroute-lab"), "v2")
 }
 
 var suites = map[Version]string{FRR8: "bookworm", FRR10: "trixie"}
