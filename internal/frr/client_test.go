@@ -19,7 +19,7 @@ import (
 
 func connect(t testing.TB, router *lab.Router, options frr.Options) *frr.Client {
 	options.SocketDir = router.SocketDir()
-	options.VtyshPath = strings.TrimSpace(router.Run("sh", "-c", "command -v vtysh"))
+	options.VtyshPath = router.VtyshPath()
 	client := frr.New(options)
 	t.Cleanup(func() { _ = client.Close() })
 	return client
@@ -71,6 +71,22 @@ router ospf`
 			}
 			if left := planFor(t, client, config); len(left.Commands) != 3 {
 				t.Errorf("%s: left to do:\n%s", transport, left)
+			}
+		}
+	})
+}
+
+func TestVtyshThatAdmitsNobody(t *testing.T) {
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		router := lab.Start(t, v, "zebra", "bgpd")
+		client := connect(t, router, frr.Options{Transport: frr.Vtysh})
+		plan := planFor(t, client, "router bgp 1")
+		router.Run("sed", "-i", "s/pam_rootok/pam_deny/", "/etc/pam.d/frr")
+		_, errRead := client.Running(t.Context())
+		_, errSend := client.Apply(t.Context(), plan)
+		for _, err := range []error{errRead, errSend} {
+			if err == nil || !strings.Contains(err.Error(), "vtysh does not admit this user") {
+				t.Errorf("the error is %v", err)
 			}
 		}
 	})

@@ -37,8 +37,19 @@ func (v vtysh) run(ctx context.Context, who string, timeout time.Duration, args 
 		err = fmt.Errorf("%s %w within %v", who, ErrHung, timeout)
 	case bytes.Contains(errOut.Bytes(), []byte("failed to connect to any daemons")):
 		err = fmt.Errorf("%s %w", who, ErrNotRunning)
+	case err == nil:
+		err = Denied(errOut.Bytes())
 	}
 	return out.Bytes(), errOut.Bytes(), err
+}
+
+// Denied returns an error if vtysh's output says that PAM turned the user away, for vtysh then exits 0.
+func Denied(output []byte) error {
+	_, reason, found := bytes.Cut(output, []byte("vtysh_pam: "))
+	if !found {
+		return nil
+	}
+	return fmt.Errorf("vtysh does not admit this user (see /etc/pam.d/frr): %s", bytes.TrimSpace(reason))
 }
 
 func (v vtysh) show(ctx context.Context, daemon, command string) ([]byte, error) {

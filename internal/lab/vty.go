@@ -45,6 +45,16 @@ func (r *Router) Vtysh(commands ...string) string {
 	return r.Run("vtysh", args...)
 }
 
+// VtyshPath returns a program for use outside the router. It runs vtysh with the router's own
+// files, since the host may have no FRR, and then PAM admits nobody.
+func (r *Router) VtyshPath() string {
+	r.t.Helper()
+	path := filepath.Join(r.dir, "vtysh")
+	// A child writes it: a file that this process has open could be busy in another goroutine's fork.
+	r.Run("sh", "-c", `printf '#!/bin/sh\nexec nsenter --target %s --mount vtysh "$@"\n' "$1" >"$0" && chmod +x "$0"`, path, fmt.Sprint(r.pid))
+	return path
+}
+
 // Running returns the running config as vtysh merges it, without the heading.
 func (r *Router) Running() string {
 	r.t.Helper()

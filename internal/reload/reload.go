@@ -235,8 +235,14 @@ func (o Options) save(ctx context.Context) error {
 			args = append(args, flag[:]...)
 		}
 	}
-	if output, err := exec.CommandContext(ctx, o.vtysh(), append(args, "-c", "write")...).CombinedOutput(); err != nil {
-		return fmt.Errorf("the config is applied, but not saved to %s: %w: %s", o.confPath("frr.conf"), err, bytes.TrimSpace(output))
+	output, err := exec.CommandContext(ctx, o.vtysh(), append(args, "-c", "write")...).CombinedOutput()
+	if err != nil {
+		err = fmt.Errorf("%w: %s", err, bytes.TrimSpace(output))
+	} else {
+		err = frr.Denied(output)
+	}
+	if err != nil {
+		return fmt.Errorf("the config is applied, but not saved to %s: %w", o.confPath("frr.conf"), err)
 	}
 	return nil
 }
