@@ -37,6 +37,7 @@ type ribHop struct {
 	InterfaceName  string     `json:"interfaceName"`
 	Active         bool       `json:"active"`
 	Recursive      bool       `json:"recursive"`
+	Resolver       bool       `json:"resolver"`
 	Unreachable    bool       `json:"unreachable"`
 	Reject         bool       `json:"reject"`
 	Prohibited     bool       `json:"adminProhibited"`
@@ -98,16 +99,23 @@ func (show Show) run(ctx context.Context, daemon, command string) ([]byte, error
 	return show(ctx, daemon, command)
 }
 
-func (show Show) readInto(ctx context.Context, routes rib, command string) error {
+func (show Show) decode(ctx context.Context, command string, reply any) error {
 	output, err := show.run(ctx, "zebra", command)
 	if err != nil && strings.HasSuffix(err.Error(), "{}") { // FRR gives "no such prefix" as a warning.
 		return nil
 	} else if err != nil {
 		return fmt.Errorf("ask zebra: %w", err)
 	}
-	var reply map[string][]ribEntry
-	if err := json.Unmarshal(output, &reply); err != nil {
+	if err := json.Unmarshal(output, reply); err != nil {
 		return fmt.Errorf("read zebra's reply to %q: %w", command, err)
+	}
+	return nil
+}
+
+func (show Show) readInto(ctx context.Context, routes rib, command string) error {
+	var reply map[string][]ribEntry
+	if err := show.decode(ctx, command, &reply); err != nil {
+		return err
 	}
 	for key, entries := range reply {
 		if prefix, err := netip.ParsePrefix(key); err == nil { // not "P from SOURCE"
@@ -137,15 +145,18 @@ func (show Show) ribFor(ctx context.Context, prefixes prefixSet, tableSize int) 
 	}
 	routes := rib{}
 	for prefix := range prefixes {
-		family := "ipv6"
-		if prefix.Addr().Is4() {
-			family = "ip"
-		}
-		if err := show.readInto(ctx, routes, fmt.Sprintf("show %s route %s json", family, prefix)); err != nil {
+		if err := show.readInto(ctx, routes, fmt.Sprintf("show %s route %s json", familyOf(prefix), prefix)); err != nil {
 			return nil, err
 		}
 	}
 	return routes, nil
+}
+
+func familyOf(prefix netip.Prefix) string {
+	if prefix.Addr().Is4() {
+		return "ip"
+	}
+	return "ipv6"
 }
 
 var queueNotEmpty = regexp.MustCompile(`Route update queue depth:\s+[1-9]`)

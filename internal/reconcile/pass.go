@@ -56,6 +56,7 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 		r.backoff = backoff{}
 	}
 	p.reasons = r.backoff.begin(began)
+	r.doubts.all = r.doubts.all || slices.Contains(p.causes, CauseFRR)
 
 	err := cmp.Or(readErr, r.Gates.Follow(ctx, &p.work.Snapshot))
 	if err == nil {
@@ -186,6 +187,7 @@ func (r *Reconciler) send(ctx context.Context, p *pass, plan diffengine.Plan) (*
 	for _, command := range plan.Commands {
 		if subject, _ := subjectOf(command.Blocks, command.Text); subject.Kind == intents.KindRoute {
 			r.RoutesChanged(subject.Prefix)
+			r.doubts.set(subject, doubt{})
 		}
 	}
 	if err != nil {

@@ -14,6 +14,7 @@ import (
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/config"
 	"github.com/novaroute/novaroute/internal/events"
+	"github.com/novaroute/novaroute/internal/fib"
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/gates"
 	"github.com/novaroute/novaroute/internal/journal"
@@ -25,6 +26,7 @@ import (
 type Options struct {
 	Config  config.Startup
 	FRR     *frr.Client
+	Show    fib.Show
 	Alarm   *Alarm
 	Ledger  *ledger.Ledger
 	Gates   *gates.Gates
@@ -60,6 +62,7 @@ type Reconciler struct {
 	advertised map[intents.Key]intents.Entry
 	lastPlan   AppliedPlan
 	backedUp   string
+	doubts     doubts
 }
 
 // New returns a reconciler that knows its own lines from the journal.
@@ -86,16 +89,28 @@ func (r *Reconciler) exclusive() bool {
 func (r *Reconciler) Run(ctx context.Context, finish <-chan struct{}) {
 	for {
 		r.reconcile(ctx, nil)
-		select {
-		case <-finish:
-		case <-r.Alarm.ring:
-		case <-time.After(r.pause()):
-		}
+		r.idle(ctx, finish)
 		select {
 		case <-finish:
 			return
 		default:
 		}
+	}
+}
+
+// idle returns when the next pass is due.
+func (r *Reconciler) idle(ctx context.Context, finish <-chan struct{}) {
+	due := time.After(r.pause())
+	for r.doubts.schedule(); ; {
+		select {
+		case <-r.doubts.look:
+			r.confirmRoutes(ctx)
+			continue
+		case <-finish:
+		case <-r.Alarm.ring:
+		case <-due:
+		}
+		return
 	}
 }
 
