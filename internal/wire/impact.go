@@ -1,26 +1,20 @@
 package wire
 
 import (
-	"slices"
-
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/diffengine"
 )
 
-// FromImpact converts what a plan will disturb. Commands that may move traffic count as unknown,
-// since a config does not tell which prefixes they concern.
+// FromImpact converts what a plan will disturb.
 func FromImpact(impact diffengine.Impact) *pb.Impact {
-	unknown := slices.Clone(impact.Unknown)
-	for _, d := range impact.Routing {
-		unknown = append(unknown, d.Cause)
-	}
 	return &pb.Impact{
 		Resets:      fromDisturbances(impact.Resets),
 		Adjacencies: fromDisturbances(impact.Adjacencies),
 		Announced:   impact.Announced,
 		Changed:     impact.Changed,
 		Withdrawn:   impact.Withdrawn,
-		Unknown:     unknown,
+		Routing:     fromDisturbances(impact.Routing),
+		Unknown:     impact.Unknown,
 		Summary:     impact.Summary(),
 		Text:        impact.String(),
 	}
@@ -28,7 +22,7 @@ func FromImpact(impact diffengine.Impact) *pb.Impact {
 
 func fromDisturbances(all []diffengine.Disturbance) (messages []*pb.Disturbance) {
 	for _, d := range all {
-		messages = append(messages, &pb.Disturbance{Subject: d.Subject, Cause: d.Cause})
+		messages = append(messages, &pb.Disturbance{Subject: d.Subject, Cause: d.Cause, Ends: d.Ends})
 	}
 	return messages
 }
