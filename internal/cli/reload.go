@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/novaroute/novaroute/internal/apply"
+	"github.com/novaroute/novaroute/internal/paint"
 	"github.com/novaroute/novaroute/internal/reload"
 )
 
@@ -66,7 +67,9 @@ func reloadCommand() *cobra.Command {
 		if test {
 			err = reload.Test(cmd.Context(), options, cmd.OutOrStdout())
 		} else {
+			done := paint.Progress(cmd.ErrOrStderr(), "Reloading")
 			err = reload.Reload(cmd.Context(), options)
+			done()
 		}
 		if err != nil {
 			log.Log(cmd.Context(), max(level, slog.LevelError), err.Error())

@@ -20,7 +20,8 @@ func Progress(w io.Writer, doing string) (done func()) {
 		for tick := time.Tick(500 * time.Millisecond); ; {
 			select {
 			case <-tick:
-				width, _ = fmt.Fprintf(w, "\r%s (%.0f s)", doing, time.Since(began).Seconds())
+				// The cursor goes back, so that a line which the work prints takes the place of this one.
+				width, _ = fmt.Fprintf(w, "\r%s (%.0f s)\r", doing, time.Since(began).Seconds())
 			case <-stop:
 				if width > 0 {
 					_, _ = fmt.Fprintf(w, "\r%*s\r", width, "")

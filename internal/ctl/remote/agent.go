@@ -18,6 +18,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/internal/paint"
 	"github.com/novaroute/novaroute/internal/wire"
 )
 
@@ -48,6 +49,7 @@ func (f *Flags) Dial() (*Agent, error) {
 func (a *Agent) Invoke(ctx context.Context, method string, request, response any, options ...grpc.CallOption) error {
 	ctx, cancel := context.WithTimeout(ctx, a.timeout)
 	defer cancel()
+	defer paint.Progress(os.Stderr, "Waiting for the agent")()
 	return a.explain(a.ClientConn.Invoke(ctx, method, request, response, options...))
 }
 

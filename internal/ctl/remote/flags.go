@@ -35,7 +35,7 @@ func (f *Flags) AddTo(command *cobra.Command) {
 	flags.StringVar(&f.Owner, "owner", "", "the `name` of the owner that acts (default $NOVAROUTE_OWNER)")
 	flags.StringVar(&f.token, "token", "", "the owner's `token` (default $NOVAROUTE_TOKEN)")
 	flags.StringVar(&f.tokenFile, "token-file", "", "a `file` that holds the token, which keeps it out of the process list")
-	flags.DurationVar(&f.Timeout, "timeout", 10*time.Second, "how long a call may take")
+	flags.DurationVar(&f.Timeout, "timeout", 30*time.Second, "how long a call may take")
 	command.SilenceErrors, command.SilenceUsage = true, true
 	command.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		message, _, _ := strings.Cut(err.Error(), " in -")
