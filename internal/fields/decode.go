@@ -43,7 +43,8 @@ func (d *decoder) visit(node *yaml.Node, read func(*yaml.Node)) {
 		defer func() { d.inAlias-- }()
 	}
 	if d.inAlias > 0 {
-		d.aliased += 1 + len(resolveAlias(node).Content)
+		target := resolveAlias(node)
+		d.aliased += 1 + len(target.Content) + len(target.Value)/bytesPerValue
 	}
 	switch {
 	case d.fatal != nil:
@@ -88,6 +89,9 @@ func (d *decoder) sequence(node *yaml.Node, path string, into reflect.Value) {
 	}
 	into.Set(reflect.MakeSlice(into.Type(), len(node.Content), len(node.Content)))
 	for i, child := range node.Content {
+		if d.fatal != nil {
+			return
+		}
 		if child.Tag == "!!null" {
 			d.fail(child, Item(path, i), "is empty")
 		}

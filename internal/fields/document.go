@@ -19,9 +19,13 @@ import (
 // Limits of a YAML or JSON document.
 const (
 	maxDepth = 32
+	// maxValues is checked first, since each value's node takes a hundred times its text.
+	maxValues = 5_000_000
 	// maxAliased bounds the values that aliases add, which a few lines could otherwise make endless.
 	maxAliased = 2_000_000
-	maxFaults  = 1000
+	// A long text counts as one more value for so many of its bytes.
+	bytesPerValue = 32
+	maxFaults     = 1000
 )
 
 // A Document remembers where each field of a decoded file stands.
@@ -117,6 +121,13 @@ func resolveAlias(node *yaml.Node) *yaml.Node {
 }
 
 func parseDocument(text []byte) (*yaml.Node, error) {
+	separators := 0
+	for _, separator := range []byte("\n,[{") {
+		separators += bytes.Count(text, []byte{separator})
+	}
+	if separators > maxValues {
+		return nil, fmt.Errorf("more than the limit of %d values, counted as lines, commas and opening brackets", maxValues)
+	}
 	// Not all JSON is YAML: its escapes for characters beyond 16 bits are not.
 	if json.Valid(text) {
 		reader := jsonReader{Decoder: json.NewDecoder(bytes.NewReader(text)), text: text, line: 1}
@@ -161,6 +172,9 @@ func syntaxError(name string, text []byte, err error) error {
 	place := linePattern.FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(place[1])
 	message := anchorPattern.ReplaceAllString(err.Error()[len(place[0]):], `an unknown alias: quote a value that begins with "*"`)
+	if strings.HasPrefix(message, "exceeded max depth") { // the library's own limit, which it meets first
+		message = fmt.Sprintf("nested deeper than the limit of %d", maxDepth)
+	}
 	if strings.Contains(message, "cannot start any token") {
 		// The library names no line for the first.
 		if line = max(line, 1); bytes.Contains(text, []byte("\n\t")) {
