@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
 )
@@ -32,8 +33,14 @@ func (r *Router) TryLoad(config string) error {
 	if err != nil {
 		return fmt.Errorf("vtysh -f: %w\n%s", err, output)
 	}
+	if lockedOut.Match(output) {
+		return fmt.Errorf("vtysh -f: %s", output)
+	}
 	return nil
 }
+
+// lockedOut is what mgmtd says while another session edits. vtysh may exit 0 after it.
+var lockedOut = regexp.MustCompile(`(?i)could not lock|transaction is already in progress`)
 
 // Vtysh runs the commands in one vtysh and returns its output.
 func (r *Router) Vtysh(commands ...string) string {
