@@ -22,7 +22,6 @@ import (
 // Its head may have these lines:
 //
 //	daemons: bgpd ospfd    beside zebra and staticd
-//	only: 10.3
 //	never: REGEXP          no command between two of the configs may match
 //
 // A config whose name starts with "same" must need no command. In a config, a line that starts with "8.4:" or "10.3:" is for that release only.
@@ -64,9 +63,7 @@ func TestScenarios(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		for _, path := range paths {
 			s := readScenario(t, path, v)
-			if only := s.head["only"]; only == nil || only[0] == string(v) {
-				t.Run(strings.TrimSuffix(filepath.Base(path), ".txtar"), func(t *testing.T) { s.play(t, v) })
-			}
+			t.Run(strings.TrimSuffix(filepath.Base(path), ".txtar"), func(t *testing.T) { s.play(t, v) })
 		}
 	})
 }
