@@ -33,8 +33,9 @@ check-generated:
 		diff -ru --exclude='*.proto' "$$out/api/v1" api/v1 || { echo 'api/v1 is out of date: run make generate' >&2; exit 1; }
 	go mod tidy -diff
 
+# Without cgo, the programs that it times are as static as those that ship.
 bench: lab
-	go run ./internal/bench --chart docs/performance.svg $(ARGS)
+	CGO_ENABLED=0 go run ./internal/bench --chart docs/performance.svg $(ARGS)
 
 soak: lab
 	go run ./internal/soak $(ARGS)
