@@ -98,7 +98,7 @@ func TestEveryErrorIsListed(t *testing.T) {
 		}
 	}
 	for fields, want := range map[string]string{"": "at least one owner", `"version": 2`: "newer NovaRoute",
-		"\n// a note\n" + anOwner: "config.json:2: not JSON: a stray character"} {
+		"\n// a note\n" + anOwner: "config.json:2: not JSON: a stray character looking for beginning of object key string (JSON has no comments)"} {
 		if _, err := loadText(t, fields); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("{%s}: got %v", fields, err)
 		}
