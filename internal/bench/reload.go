@@ -83,8 +83,7 @@ func slowCommits(_ lab.T, v lab.Version, runs int) (rows []row) {
 		}},
 	} {
 		times, drops := map[string]*[2]samples{}, map[string]int{}
-		// The baselines can take minutes, so there are fewer runs here.
-		for range (runs + 2) / 3 {
+		for range runs {
 			for _, with := range []tool{novaroute, frrReload, vtysh} {
 				if times[with.name] == nil {
 					times[with.name] = new([2]samples)
