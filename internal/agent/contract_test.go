@@ -280,6 +280,7 @@ func TestABatchIsAllOrNothing(t *testing.T) {
 	_, err := edge.Try("AddPrefixes", `"entries": [`+strings.Repeat(`{"prefix": "bad"},`, 999)+`{"prefix": "bad"}]`)
 	equal(t, "faults in the details", len(status.Convert(err).Details()[0].(*errdetails.BadRequest).FieldViolations), 1000)
 	refused(t, edge, "AddPrefixes", `"entries": [`+strings.Repeat(`{},`, 100_000)+`{}]`, codes.InvalidArgument, "limit of 100000")
+	refused(t, edge, "AddPrefixes", `"entries": [`+strings.Repeat(`{},`, 1_000_000)+`{}]`, codes.Internal, "limit of 10000000 values")
 	equal(t, "prefixes", len(a.Status().Prefixes), 1)
 
 	counts := func(method, fields string) string {

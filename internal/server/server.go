@@ -73,6 +73,7 @@ func New(parts Parts) *grpc.Server {
 		grpc.UnaryInterceptor(s.intercept),
 		grpc.StatsHandler(s),
 		grpc.MaxRecvMsgSize(wire.MaxRequest),
+		grpc.ForceServerCodecV2(newCodec()),
 		grpc.MaxConcurrentStreams(maxCallsAtOnce),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Nanosecond, PermitWithoutStream: true}),
 		grpc.WaitForHandlers(true),
