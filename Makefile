@@ -10,14 +10,14 @@ build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/...
 
 demo:
-	@internal/demo/run.sh
+	@internal/tools/demo/run.sh
 
 # Tests on routers mostly wait, so more run at once than there are cores.
 test: lab
 	$(call tool,grpcurl) grpcurl -version
 	go test -count=1 -timeout 40m -parallel 4 ./...
 	go test -count=1 -race -timeout 20m -run 'InProcess' ./internal/agent
-	go test -count=1 -race -timeout 20m ./internal/events ./internal/journal ./internal/liveness
+	go test -count=1 -race -timeout 20m ./internal/agent/events ./internal/agent/journal ./internal/agent/liveness
 
 lint:
 	go vet ./...
@@ -35,12 +35,12 @@ check-generated:
 
 # Without cgo, the programs that it times are as static as those that ship.
 bench: lab
-	CGO_ENABLED=0 go run ./internal/bench --chart docs/performance.svg $(ARGS)
+	CGO_ENABLED=0 go run ./internal/tools/bench --chart docs/performance.svg $(ARGS)
 
 soak: lab
-	go run ./internal/soak $(ARGS)
+	go run ./internal/tools/soak $(ARGS)
 
 lab:
-	internal/lab/setup.sh
+	internal/testing/lab/setup.sh
 
 include deploy/deploy.mk

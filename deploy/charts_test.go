@@ -10,8 +10,8 @@ import (
 	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
-	"github.com/novaroute/novaroute/internal/kubetest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/kubetest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 func TestGeneratedFilesAreCurrent(t *testing.T) {

@@ -11,7 +11,7 @@ deb:
 
 image:
 	set -e; for target in $(IMAGES); do \
-		go run ./internal/packaging/mkimage --target $$target --arch $(IMAGE_ARCH) --ldflags '$(LDFLAGS)' \
+		go run ./internal/tools/mkimage --target $$target --arch $(IMAGE_ARCH) --ldflags '$(LDFLAGS)' \
 			--tag $(IMAGE_REPOSITORY)/novaroute-$$target:$(VERSION) \
 			--output '$(DIST)'/novaroute-$${target}_$(VERSION)_$(IMAGE_ARCH).tar; \
 	done

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/novaroute/novaroute/internal/kubetest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/kubetest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 var hostPrograms = []string{"novaroute", "novaroute-agent", "novaroutectl", "novaroute-test"}

@@ -13,7 +13,7 @@ import (
 	"github.com/google/go-containerregistry/pkg/v1/tarball"
 	"github.com/google/go-containerregistry/pkg/v1/validate"
 
-	"github.com/novaroute/novaroute/internal/kubetest"
+	"github.com/novaroute/novaroute/internal/testing/kubetest"
 )
 
 // release is the version that the tests' packages and images are built as.

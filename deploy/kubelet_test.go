@@ -17,8 +17,8 @@ import (
 	corev1 "k8s.io/api/core/v1"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
-	"github.com/novaroute/novaroute/internal/kubetest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/kubetest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // A kubelet runs the pod of a DaemonSet on a lab router. The agent comes from its image, and the

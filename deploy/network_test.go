@@ -7,8 +7,8 @@ import (
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
-	"github.com/novaroute/novaroute/internal/kubetest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/kubetest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // The network of every test here:

@@ -10,8 +10,8 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 
-	"github.com/novaroute/novaroute/internal/kubetest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/kubetest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 const routerSecret = "apiVersion: v1\nkind: Secret\nmetadata: {name: router}\nstringData: {md5: se$ame}"

@@ -5,8 +5,8 @@ import (
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/agenttest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/agenttest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 func TestAGracefulRestartPeerForgetsAnInstanceThatGoes(t *testing.T) {

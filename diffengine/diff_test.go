@@ -12,7 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 func parsed(t interface{ Fatal(...any) }, text string) *frrconf.Config {

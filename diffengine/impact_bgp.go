@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // A neighbor whose BFD session is up takes its end for a failure, so removing BFD resets BGP.

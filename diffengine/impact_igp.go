@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 var igpEffects = []effects{

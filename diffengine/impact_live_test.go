@@ -12,7 +12,7 @@ import (
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // neighborSettings are each set on a live session of their own, and then removed. "@" stands for the

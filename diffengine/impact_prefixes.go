@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // announcements are the prefixes that a config has the router announce by name.

@@ -7,7 +7,7 @@ import (
 	"sort"
 
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // list is a prefix-list, access-list, AS-path list or community list.

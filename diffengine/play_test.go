@@ -15,7 +15,7 @@ import (
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // A scenario is a file in testdata: configs that a router goes through in turn, and then back to nothing.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 const defaultInstanceKey = "router bgp"

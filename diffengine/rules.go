@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // rules say how the lines of some kinds of block change. Each table has one rule a line:

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/novaroute/novaroute/internal/lab"
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/testing/lab"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // A wrong default would drop a line from the running and the desired config alike, so no diff could show it.

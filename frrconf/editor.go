@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // editor changes a tree as FRR changes its state, one statement at a time.

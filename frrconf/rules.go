@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // rules say what the grammar does not: how FRR stores and prints the lines of some kinds of block.

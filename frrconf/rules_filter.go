@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // filterRules cover route-maps and every kind of list.

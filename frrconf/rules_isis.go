@@ -1,6 +1,6 @@
 package frrconf
 
-import "github.com/novaroute/novaroute/internal/phrase"
+import "github.com/novaroute/novaroute/internal/text/phrase"
 
 func isisRules() []rules {
 	return []rules{

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // neighbor is what the lines that declare a BGP neighbor or peer-group say.

@@ -3,7 +3,7 @@ package frrconf
 import (
 	"strings"
 
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 func pimRules() []rules {

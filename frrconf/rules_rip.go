@@ -1,6 +1,6 @@
 package frrconf
 
-import "github.com/novaroute/novaroute/internal/phrase"
+import "github.com/novaroute/novaroute/internal/text/phrase"
 
 // ripRules cover the distance-vector protocols: RIP, RIPng, EIGRP and Babel.
 func ripRules() []rules {

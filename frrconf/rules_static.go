@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 func staticRules() []rules {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // printedAs is the fix for a line that FRR prints in a form that says less, or that it would misread.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf/internal/syntax"
-	"github.com/novaroute/novaroute/internal/phrase"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // statement is what one line means in one kind of block, whatever surrounds it. It never changes.

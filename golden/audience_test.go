@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // TestLimitedPrefixesNeverReachOthers sends so many that FRR announces some before the plan has ended.

@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/fields"
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 // choices has the values that a field can get, by "Type.Field", else by its name, else by its type.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/novaroute/novaroute/golden"
-	"github.com/novaroute/novaroute/internal/textfile"
+	"github.com/novaroute/novaroute/internal/text/textfile"
 )
 
 func scenarios(t *testing.T) []string {

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/novaroute/novaroute/golden"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // stages is how many scenarios are played at once for each release. Most of the time goes into

@@ -12,7 +12,7 @@ import (
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // router is a lab router that goes from config to config, since starting one costs far more.

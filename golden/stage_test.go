@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/lab"
 	"github.com/novaroute/novaroute/internal/resolve"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // A stage is a node and the routers that play its neighbors:

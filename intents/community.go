@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/novaroute/novaroute/internal/fields"
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 // A Community is a BGP community: "65001:100", or a well-known name.

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/novaroute/novaroute/internal/fields"
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 // fileVersion is the newest format of an intent file. A file without a version is of the first.

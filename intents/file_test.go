@@ -11,7 +11,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/novaroute/novaroute/internal/fields"
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 func read(text string, others ...string) (Snapshot, error) {

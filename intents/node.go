@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/novaroute/novaroute/internal/fields"
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 // OwnPrefix begins the name of every route-map, list and profile that is made for intents.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/novaroute/novaroute/internal/fields"
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/novaroute/novaroute/internal/fields"
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 // A Route is a static route: by Via, Interface or both, or else a blackhole.

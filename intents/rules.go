@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/novaroute/novaroute/internal/fields"
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 // FRR commits list and route-map entries one by one, so their number is bounded.

@@ -8,7 +8,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/novaroute/novaroute/internal/operator"
+	"github.com/novaroute/novaroute/internal/kube/operator"
 )
 
 func main() {

@@ -8,7 +8,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/novaroute/novaroute/internal/selftest"
+	"github.com/novaroute/novaroute/internal/ctl/selftest"
 )
 
 func main() {

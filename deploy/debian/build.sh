@@ -30,7 +30,7 @@ build() {
 # The programs write their own help and completions, so first come ones that run here.
 built=$(go env GOHOSTOS)/$(go env GOHOSTARCH)
 build "${built%/*}" "${built#*/}"
-go run ./internal/packaging/mkdocs "$STAGE/share" "$VERSION" "$STAGE"/bin/*
+go run ./internal/tools/mkdocs "$STAGE/share" "$VERSION" "$STAGE"/bin/*
 
 for arch; do
   [[ $built == "linux/$arch" ]] || build linux "$arch"

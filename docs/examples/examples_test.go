@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/novaroute/novaroute/internal/agenttest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/agenttest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 func output(t *testing.T, command *exec.Cmd) string {

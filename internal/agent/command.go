@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/novaroute/novaroute/internal/config"
+	"github.com/novaroute/novaroute/internal/agent/config"
 	"github.com/novaroute/novaroute/internal/version"
 )
 

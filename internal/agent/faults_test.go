@@ -12,8 +12,8 @@ import (
 	"time"
 
 	pb "github.com/novaroute/novaroute/api/v1"
-	"github.com/novaroute/novaroute/internal/agenttest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/agenttest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // cutState ends the agent, and cuts its state in the line that first has some text after an offset.

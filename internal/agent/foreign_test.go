@@ -8,8 +8,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/novaroute/novaroute/internal/agenttest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/agenttest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // handWritten leans on every default that the agent would rather change. Its neighbor 10.0.1.2

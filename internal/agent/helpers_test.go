@@ -11,8 +11,8 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/novaroute/novaroute/api/v1"
-	"github.com/novaroute/novaroute/internal/agenttest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/agenttest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 const (

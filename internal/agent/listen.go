@@ -16,8 +16,8 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/novaroute/novaroute/internal/config"
-	"github.com/novaroute/novaroute/internal/presence"
+	"github.com/novaroute/novaroute/internal/agent/config"
+	"github.com/novaroute/novaroute/internal/frr/presence"
 )
 
 type listeners struct {

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/novaroute/novaroute/internal/agenttest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/agenttest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // zebra 10.3 drops the route changes that it has queued when any daemon leaves it. Its queue

@@ -13,8 +13,8 @@ import (
 	"google.golang.org/grpc"
 
 	pb "github.com/novaroute/novaroute/api/v1"
-	"github.com/novaroute/novaroute/internal/config"
-	"github.com/novaroute/novaroute/internal/server"
+	"github.com/novaroute/novaroute/internal/agent/config"
+	"github.com/novaroute/novaroute/internal/agent/server"
 	"github.com/novaroute/novaroute/internal/version"
 )
 

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/novaroute/novaroute/internal/agenttest"
 	"github.com/novaroute/novaroute/internal/cli"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/agenttest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 func TestBesideARunningAgent(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/novaroute/novaroute/internal/apply"
-	"github.com/novaroute/novaroute/internal/paint"
+	"github.com/novaroute/novaroute/internal/cli/apply"
+	"github.com/novaroute/novaroute/internal/text/paint"
 )
 
 func confirmCommand() *cobra.Command {

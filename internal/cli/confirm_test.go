@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 const (

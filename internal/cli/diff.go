@@ -10,8 +10,8 @@ import (
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/apply"
-	"github.com/novaroute/novaroute/internal/paint"
+	"github.com/novaroute/novaroute/internal/cli/apply"
+	"github.com/novaroute/novaroute/internal/text/paint"
 )
 
 type diffOptions struct {

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/novaroute/novaroute/golden"
-	"github.com/novaroute/novaroute/internal/paint"
-	"github.com/novaroute/novaroute/internal/textfile"
+	"github.com/novaroute/novaroute/internal/text/paint"
+	"github.com/novaroute/novaroute/internal/text/textfile"
 )
 
 func goldenCommand() *cobra.Command {

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/apply"
+	"github.com/novaroute/novaroute/internal/cli/apply"
 )
 
 func historyCommand() *cobra.Command {

@@ -9,10 +9,10 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/apply"
-	"github.com/novaroute/novaroute/internal/config"
-	"github.com/novaroute/novaroute/internal/fields"
-	"github.com/novaroute/novaroute/internal/textfile"
+	"github.com/novaroute/novaroute/internal/agent/config"
+	"github.com/novaroute/novaroute/internal/cli/apply"
+	"github.com/novaroute/novaroute/internal/text/fields"
+	"github.com/novaroute/novaroute/internal/text/textfile"
 	"github.com/novaroute/novaroute/render"
 )
 

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/novaroute/novaroute/internal/apply"
-	"github.com/novaroute/novaroute/internal/paint"
-	"github.com/novaroute/novaroute/internal/reload"
+	"github.com/novaroute/novaroute/internal/cli/apply"
+	"github.com/novaroute/novaroute/internal/cli/reload"
+	"github.com/novaroute/novaroute/internal/text/paint"
 )
 
 func reloadCommand() *cobra.Command {

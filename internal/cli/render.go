@@ -17,8 +17,8 @@ import (
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/paint"
-	"github.com/novaroute/novaroute/internal/textfile"
+	"github.com/novaroute/novaroute/internal/text/paint"
+	"github.com/novaroute/novaroute/internal/text/textfile"
 	"github.com/novaroute/novaroute/internal/wire"
 )
 

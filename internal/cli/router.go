@@ -11,10 +11,10 @@ import (
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/apply"
+	"github.com/novaroute/novaroute/internal/cli/apply"
+	"github.com/novaroute/novaroute/internal/cli/reload"
 	"github.com/novaroute/novaroute/internal/frr"
-	"github.com/novaroute/novaroute/internal/paint"
-	"github.com/novaroute/novaroute/internal/reload"
+	"github.com/novaroute/novaroute/internal/text/paint"
 )
 
 // router holds the flags that say which FRR is meant.

@@ -10,8 +10,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/novaroute/novaroute/internal/cli"
-	"github.com/novaroute/novaroute/internal/lab"
-	"github.com/novaroute/novaroute/internal/presence"
+	"github.com/novaroute/novaroute/internal/frr/presence"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 func TestMain(m *testing.M) {

@@ -14,7 +14,7 @@ import (
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/ctl/remote"
-	"github.com/novaroute/novaroute/internal/paint"
+	"github.com/novaroute/novaroute/internal/text/paint"
 )
 
 // maxSupposed is the agent's limit on the changes of one dry run.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/novaroute/novaroute/internal/fields"
-	"github.com/novaroute/novaroute/internal/textfile"
+	"github.com/novaroute/novaroute/internal/text/fields"
+	"github.com/novaroute/novaroute/internal/text/textfile"
 )
 
 // An input is the file of -f.

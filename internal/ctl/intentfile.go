@@ -10,8 +10,8 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/fields"
-	"github.com/novaroute/novaroute/internal/textfile"
+	"github.com/novaroute/novaroute/internal/text/fields"
+	"github.com/novaroute/novaroute/internal/text/textfile"
 	"github.com/novaroute/novaroute/internal/wire"
 )
 

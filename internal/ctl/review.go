@@ -16,7 +16,7 @@ import (
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/ctl/remote"
-	"github.com/novaroute/novaroute/internal/paint"
+	"github.com/novaroute/novaroute/internal/text/paint"
 )
 
 const adminTokenExample = " --token-file /etc/novaroute/admin.token"

@@ -13,7 +13,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/internal/ctl/remote"
-	"github.com/novaroute/novaroute/internal/paint"
+	"github.com/novaroute/novaroute/internal/text/paint"
 )
 
 const clearScreen = "\x1b[H\x1b[2J"

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/fields"
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 // mayDiffer lists the fields in which owners who share a subject need not agree.

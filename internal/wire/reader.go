@@ -7,7 +7,7 @@ import (
 	"net/netip"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/fields"
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 // A reader parses a message's text fields, and gathers every fault.

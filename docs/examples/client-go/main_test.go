@@ -8,8 +8,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/novaroute/novaroute/internal/agenttest"
-	"github.com/novaroute/novaroute/internal/lab"
+	"github.com/novaroute/novaroute/internal/testing/agenttest"
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 func TestItOutlastsTheAgent(t *testing.T) {

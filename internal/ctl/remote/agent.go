@@ -18,7 +18,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/novaroute/novaroute/api/v1"
-	"github.com/novaroute/novaroute/internal/paint"
+	"github.com/novaroute/novaroute/internal/text/paint"
 	"github.com/novaroute/novaroute/internal/wire"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/novaroute/novaroute/internal/textfile"
+	"github.com/novaroute/novaroute/internal/text/textfile"
 	"github.com/novaroute/novaroute/internal/wire"
 )
 

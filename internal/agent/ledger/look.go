@@ -1,0 +1,100 @@
+package ledger
+
+import (
+	"slices"
+	"time"
+
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/metrics"
+)
+
+// An Item is one entry as status shows it.
+type Item struct {
+	// Entry holds the intent in force, or if there is none yet, the one that waits.
+	intents.Entry
+	Live, Waiting, Stale bool
+}
+
+// A Look is the ledger at one moment.
+type Look struct {
+	// Items are in the order of their keys.
+	Items []Item
+	Work  Work
+	// ConfirmBy is when the next unconfirmed approval is undone, or zero.
+	ConfirmBy time.Time
+}
+
+// Look returns the entries that pass a filter.
+func (l *Ledger) Look(keep func(intents.ID) bool) Look {
+	l.lock()
+	look := Look{Work: Work{Config: l.config, Snapshot: l.snapshot()}}
+	for _, entry := range look.Work.Snapshot.Entries {
+		if id := entry.ID(); keep(id) {
+			_, waits := l.waiting[id.Owner][id.Key]
+			look.Items = append(look.Items, Item{entry, true, waits, l.stale[id]})
+		}
+	}
+	for _, entry := range l.offered.Entries() {
+		if id := entry.ID(); keep(id) && slot(id.Owner, id.Key) == id && l.live.Get(id) == nil {
+			look.Items = append(look.Items, Item{Entry: entry, Waiting: true})
+		}
+	}
+	for _, o := range l.owners {
+		if o.trial != nil && (look.ConfirmBy.IsZero() || o.ConfirmBy.Before(look.ConfirmBy)) {
+			look.ConfirmBy = o.ConfirmBy
+		}
+	}
+	l.unlock()
+	slices.SortFunc(look.Items, func(a, b Item) int { return a.ID().Compare(b.ID()) })
+	return look
+}
+
+// InForce returns the intents in force, as Take does, and leaves the reconciler's news in place.
+func (l *Ledger) InForce() Work {
+	l.lock()
+	defer l.unlock()
+	return Work{Config: l.config, Snapshot: l.snapshot()}
+}
+
+// Holders lists the owners whose intents in force have a key.
+func (l *Ledger) Holders(key intents.Key) (entries []intents.Entry) {
+	l.lock()
+	defer l.unlock()
+	for _, name := range l.live.Owners() {
+		if intent := l.live.Get(intents.ID{Owner: name, Key: key}); intent != nil {
+			entries = append(entries, intents.Entry{Owner: name, Intent: intent})
+		}
+	}
+	return entries
+}
+
+// Report gives the ledger's gauges.
+func (l *Ledger) Report(report metrics.Reporter) {
+	l.lock()
+	defer l.unlock()
+	count := func(name string) {
+		report(metrics.ActivePeers, float64(l.live.Count(name, intents.KindPeer)), name)
+		report(metrics.ActiveBFDSessions, float64(l.live.Count(name, intents.KindBFD)), name)
+		report(metrics.ActiveOSPFInterfaces, float64(l.live.Count(name, intents.KindOSPF)), name)
+		for _, protocol := range []intents.Protocol{intents.ProtocolBGP, intents.ProtocolOSPF} {
+			report(metrics.ActivePrefixes, float64(l.live.CountPrefixes(name, protocol)), name, protocol.String())
+		}
+	}
+	if len(l.config.Intents.Entries) > 0 {
+		count(intents.ConfigOwner)
+	}
+	registered := 0
+	for name := range l.config.Policy {
+		count(name)
+		o, waited := l.ownerLocked(name), time.Duration(0)
+		if o.Session != "" {
+			registered++
+		}
+		if !o.WaitingSince.IsZero() {
+			waited = time.Since(o.WaitingSince)
+		}
+		report(metrics.ReviewWaitingSeconds, waited.Seconds(), name)
+	}
+	report(metrics.RegisteredOwners, float64(registered))
+	report(metrics.Drained, metrics.Bool(l.live.Get(slot("", drainKey)) != nil))
+}

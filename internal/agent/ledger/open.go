@@ -1,0 +1,187 @@
+package ledger
+
+import (
+	"encoding/json"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/config"
+	"github.com/novaroute/novaroute/internal/agent/journal"
+)
+
+// Open recalls the ledger from the journal, with every intent marked stale. The agent was last
+// alive at lastAlive, and bootID tells this boot of the machine from others.
+func Open(cfg *config.Config, options Options, lastAlive time.Time, bootID string) *Ledger {
+	l := &Ledger{Options: options, book: book{config: cfg}, owners: map[string]*owner{}, open: map[Connection]bool{},
+		fresh: map[intents.ID]bool{}, fleeting: map[intents.ID]intents.Intent{},
+		stale: map[intents.ID]bool{}, doubtful: map[intents.ID]bool{}, changedBy: map[string]bool{}, causes: map[string]bool{"start": true}}
+	l.lock()
+	defer l.unlock()
+
+	var last agentRecord
+	l.Journal.Get(agentTable, "run", &last)
+	away := time.Since(lastAlive)
+	l.recallLocked(last.BootID == bootID && away.Abs() < cfg.RestartGrace && !l.Journal.Get(agentTable, doubtKey, new(bool)))
+	l.edits = append(l.edits, journal.Edit{Table: agentTable, Key: "run", Value: agentRecord{bootID, cfg.Intents.BGP}})
+	l.adoptConfigLocked(last.BGP, "start")
+	for name, o := range l.owners {
+		if o.trial != nil {
+			l.timeTrialLocked(name)
+		}
+		if o.Session != "" {
+			l.awaitLocked(name, max(cfg.RestartGrace, cfg.DisconnectGrace))
+		}
+	}
+	l.saveDoubtLocked()
+	return l
+}
+
+// doubtKey is set while some intents are doubtful, so that a quick second restart does not trust them.
+const doubtKey = "doubtful"
+
+func (l *Ledger) saveDoubtLocked() {
+	edit := journal.Edit{Table: agentTable, Key: doubtKey}
+	if len(l.doubtful) > 0 {
+		edit.Value = true
+	}
+	l.edits = append(l.edits, edit)
+}
+
+// recallLocked reads the tables. Unless they are trusted, what FRR has lost does not come back.
+func (l *Ledger) recallLocked(trusted bool) {
+	for name, value := range l.Journal.Table(ownerTable) {
+		_ = json.Unmarshal(value, &l.ownerLocked(name).ownerRecord) // an unreadable record is an owner who must register
+	}
+	l.eachStoredLocked(liveTable, func(id intents.ID, intent intents.Intent) {
+		l.live.Set(id, intent)
+		if id.Owner != nodeOwner {
+			l.stale[id] = true
+		}
+		// A liveness intent has no line of its own in FRR, and only ever holds routes back.
+		if id.Owner != nodeOwner && !trusted && id.Key.Kind != intents.KindLiveness {
+			l.doubtful[id] = true
+		}
+	})
+	l.eachStoredLocked(waitingTable, func(id intents.ID, intent intents.Intent) {
+		l.ownerLocked(id.Owner)
+		l.setWaiting(id.Owner, id.Key, intent)
+	})
+	l.eachStoredLocked(trialTable, func(id intents.ID, intent intents.Intent) {
+		o := l.ownerLocked(id.Owner)
+		if o.trial == nil {
+			o.trial = &trial{before: map[intents.Key]intents.Intent{}}
+		}
+		o.trial.before[id.Key] = intent
+	})
+	if len(l.stale) > 0 {
+		l.Log.Info("intents recalled", "count", len(l.stale), "restored_if_frr_lost_them", trusted)
+	}
+}
+
+func (l *Ledger) eachStoredLocked(table string, use func(intents.ID, intents.Intent)) {
+	for key, value := range l.Journal.Table(table) {
+		if id, intent, err := readStored(value); err != nil {
+			l.Log.Error("a stored intent cannot be read, and is forgotten", "key", key, "error", err)
+			l.edits = append(l.edits, journal.Edit{Table: table, Key: key})
+		} else {
+			use(id, intent)
+		}
+	}
+}
+
+// Reload puts a new config in force. Intents that it no longer allows are withdrawn.
+func (l *Ledger) Reload(cfg *config.Config) {
+	l.lock()
+	defer l.unlock()
+	earlier, inForce, ownersBefore := l.config.Intents.BGP, l.bgp(), l.config.Owners
+	configured := l.live.Get(slot("", bgpKey)) != nil
+	l.config = cfg
+	if !configured {
+		l.reportBGPLocked(intents.ConfigOwner, inForce)
+	}
+	var run agentRecord
+	l.Journal.Get(agentTable, "run", &run)
+	l.edits = append(l.edits, journal.Edit{Table: agentTable, Key: "run", Value: agentRecord{run.BootID, cfg.Intents.BGP}})
+	l.adoptConfigLocked(earlier, "config")
+	l.changedLocked("", "config")
+	for name, o := range l.owners {
+		if o.Session != "" && o.connection == 0 && !ownersBefore[name].WithdrawOnDisconnect {
+			l.awaitLocked(name, max(cfg.RestartGrace, cfg.DisconnectGrace))
+		}
+	}
+}
+
+// adoptConfigLocked brings the ledger in line with l.config, whose BGP settings were earlier.
+func (l *Ledger) adoptConfigLocked(earlier intents.BGP, cause string) {
+	if bgp := l.config.Intents.BGP; bgp != earlier && bgp.LocalAS != 0 && l.live.Get(slot("", bgpKey)) != nil {
+		l.setLiveLocked(nodeOwner, bgpKey, nil, cause)
+	}
+	static := map[intents.Key]intents.Intent{}
+	for key := range l.live.Of(intents.ConfigOwner) {
+		static[key] = nil
+	}
+	for _, entry := range l.config.Intents.Entries {
+		static[entry.Intent.Key()] = entry.Intent
+	}
+	for key, intent := range static {
+		if !intents.Equal(l.inForce(intents.ConfigOwner, key), intent) {
+			l.setLiveLocked(intents.ConfigOwner, key, intent, cause)
+		}
+	}
+
+	names := slices.Concat(l.live.Owners(), slices.Collect(maps.Keys(l.owners)))
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
+		if name != nodeOwner && name != intents.ConfigOwner {
+			l.recheckLocked(name, cause)
+		}
+	}
+}
+
+func (l *Ledger) recheckLocked(name, cause string) {
+	if _, known := l.config.Policy[name]; !known {
+		l.dropAllLocked(name, cause, "its owner is no longer in the config")
+		if o := l.ownerLocked(name); o.Session != "" {
+			l.endSessionLocked(name, "removed from the config")
+		}
+		stop(&l.owners[name].expiry)
+		delete(l.owners, name)
+		l.edits = append(l.edits, journal.Edit{Table: ownerTable, Key: name})
+		return
+	}
+	refuses := func(intent intents.Intent) error {
+		if intent == nil {
+			return nil
+		} else if err := l.config.Intents.Check(intent); err != nil {
+			return err
+		}
+		return l.config.Policy.Permit(intents.Entry{Owner: name, Intent: intent})
+	}
+	for key, intent := range l.waiting[name] {
+		if refuses(intent) != nil {
+			l.settleLocked(name, key)
+			l.reviseLocked(name)
+		}
+	}
+	if o := l.ownerLocked(name); o.trial != nil {
+		maps.DeleteFunc(o.trial.before, func(key intents.Key, intent intents.Intent) bool {
+			refused := refuses(intent) != nil
+			if refused {
+				l.edits = append(l.edits, journal.Edit{Table: trialTable, Key: journalKey(intents.ID{Owner: name, Key: key})})
+			}
+			return refused
+		})
+	}
+	for key, intent := range l.live.Of(name) {
+		if err := refuses(intent); err != nil {
+			l.dropLocked(intents.ID{Owner: name, Key: key}, cause, err.Error())
+		}
+	}
+	if !l.config.Owners[name].Review {
+		l.endTrialLocked(name)
+		if len(l.waiting[name]) > 0 {
+			l.approveLocked(name, cause)
+		}
+	}
+}

@@ -1,0 +1,260 @@
+package ledger
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/journal"
+)
+
+// ErrReview is wrapped by the errors that say why a review cannot go on as asked.
+var ErrReview = errors.New("nothing was changed")
+
+// A trial is an approval that is undone unless it is confirmed.
+type trial struct {
+	// before holds what was in force for each key that the approval changed.
+	before map[intents.Key]intents.Intent
+	timer  *time.Timer
+}
+
+// offerLocked makes a change wait, unless it only asks for what is in force.
+func (l *Ledger) offerLocked(name string, key intents.Key, intent intents.Intent) {
+	live := l.inForce(name, key)
+	if intents.Equal(live, intent) {
+		l.settleLocked(name, key)
+		return
+	}
+	l.setWaiting(name, key, intent)
+	l.edits = append(l.edits, journal.Edit{Table: waitingTable, Key: journalKey(intents.ID{Owner: name, Key: key}), Value: storedChange(name, intent, live)})
+}
+
+// settleLocked forgets a change that waited.
+func (l *Ledger) settleLocked(name string, key intents.Key) {
+	l.clearWaiting(name, key)
+	l.edits = append(l.edits, journal.Edit{Table: waitingTable, Key: journalKey(intents.ID{Owner: name, Key: key})})
+}
+
+// reviseLocked follows every change to what waits, and makes earlier reviews stale.
+func (l *Ledger) reviseLocked(name string) {
+	o := l.ownerLocked(name)
+	o.Revision = rand.Text()
+	if len(l.waiting[name]) == 0 {
+		o.WaitingSince = time.Time{}
+	} else if o.WaitingSince.IsZero() {
+		o.WaitingSince = time.Now()
+	}
+	l.saveOwnerLocked(name)
+}
+
+// Revisions names, by owner, the waiting changes that someone has seen.
+type Revisions map[string]string
+
+// A Proposal is the intents in force before and after some changes.
+type Proposal struct {
+	Work  Work
+	After intents.Snapshot
+	// Changes are in the order of their keys.
+	Changes   []Proposed
+	Revisions Revisions
+}
+
+// Proposed is one change of a Proposal. Before is nil for a new intent, and After for a removal.
+type Proposed struct {
+	intents.ID
+	Before, After intents.Intent
+}
+
+func (p Proposed) String() string {
+	verb := "change"
+	if p.Before == nil {
+		verb = "add"
+	} else if p.After == nil {
+		verb = "remove"
+	}
+	return fmt.Sprintf("%s: %s %s", p.Owner, verb, p.Key)
+}
+
+// WaitingOwners lists those who have changes waiting.
+func (l *Ledger) WaitingOwners() []string {
+	l.lock()
+	defer l.unlock()
+	return slices.Sorted(maps.Keys(l.waiting))
+}
+
+// Waiting returns what approving these owners would do. Those with nothing waiting are left out.
+func (l *Ledger) Waiting(names ...string) Proposal {
+	l.lock()
+	defer l.unlock()
+	p, scratch := Proposal{Work: Work{Config: l.config, Snapshot: l.snapshot()}, Revisions: Revisions{}}, l.clone()
+	for _, name := range names {
+		for key, intent := range l.waiting[name] {
+			p.Revisions[name] = l.owners[name].Revision
+			p.Changes = append(p.Changes, Proposed{intents.ID{Owner: name, Key: key}, l.inForce(name, key), intent})
+		}
+		scratch.supposeApproved(name)
+	}
+	return p.finish(scratch)
+}
+
+func (p Proposal) finish(after *book) Proposal {
+	p.After = after.snapshot()
+	slices.SortStableFunc(p.Changes, func(a, b Proposed) int { return a.Compare(b.ID) })
+	return p
+}
+
+// A Step is one request of a dry run.
+type Step struct {
+	Owner   string
+	Request Request
+}
+
+// Suppose checks requests in turn as Submit would, and stores nothing. It takes what their
+// owners have waiting as approved, since that is how they would reach FRR.
+func (l *Ledger) Suppose(steps ...Step) (Proposal, error) {
+	l.lock()
+	scratch := l.clone()
+	l.unlock()
+	for _, step := range steps {
+		scratch.supposeApproved(step.Owner)
+	}
+	p := Proposal{Work: Work{Config: scratch.config, Snapshot: scratch.snapshot()}}
+	for _, step := range steps {
+		changes, err := scratch.check(step.Owner, step.Request)
+		if err != nil {
+			return Proposal{}, err
+		}
+		for _, change := range changes {
+			if before := scratch.inForce(step.Owner, change.Key); !intents.Equal(before, change.Intent) {
+				p.Changes = append(p.Changes, Proposed{intents.ID{Owner: step.Owner, Key: change.Key}, before, change.Intent})
+				scratch.live.Set(slot(step.Owner, change.Key), change.Intent)
+			}
+		}
+	}
+	return p.finish(scratch), nil
+}
+
+func (l *Ledger) checkSeenLocked(seen Revisions) error {
+	for _, name := range slices.Sorted(maps.Keys(seen)) {
+		if len(l.waiting[name]) == 0 || l.owners[name].Revision != seen[name] {
+			return fmt.Errorf("%w: %s has changed its intents since the plan was shown", ErrReview, name)
+		}
+	}
+	return nil
+}
+
+// Approve puts waiting changes in force. With a time to confirm them in, it returns the deadline.
+func (l *Ledger) Approve(seen Revisions, confirmWithin time.Duration) (confirmBy time.Time, err error) {
+	l.lock()
+	defer l.unlock()
+	if err := l.checkSeenLocked(seen); err != nil {
+		return time.Time{}, err
+	}
+	for name := range seen {
+		if l.owners[name].trial != nil {
+			return time.Time{}, fmt.Errorf("%w: an earlier approval for %s is not confirmed yet: confirm it, or wait until it is undone", ErrReview, name)
+		}
+	}
+	if confirmWithin > 0 {
+		confirmBy = time.Now().Add(confirmWithin)
+	}
+	for _, name := range slices.Sorted(maps.Keys(seen)) {
+		if confirmWithin > 0 {
+			l.startTrialLocked(name, confirmBy)
+		}
+		l.approveLocked(name, "approval")
+		l.Log.Info("changes approved", "owner", name, "confirm_within", confirmWithin.String())
+	}
+	return confirmBy, nil
+}
+
+func (l *Ledger) approveLocked(name, cause string) {
+	for key, intent := range l.waiting[name] {
+		l.setLiveLocked(name, key, intent, cause)
+		l.settleLocked(name, key)
+	}
+	l.reviseLocked(name)
+}
+
+// Reject forgets waiting changes.
+func (l *Ledger) Reject(seen Revisions) error {
+	l.lock()
+	defer l.unlock()
+	if err := l.checkSeenLocked(seen); err != nil {
+		return err
+	}
+	for name := range seen {
+		for key := range l.waiting[name] {
+			l.settleLocked(name, key)
+		}
+		l.reviseLocked(name)
+		l.Log.Info("changes rejected", "owner", name)
+	}
+	return nil
+}
+
+func (l *Ledger) startTrialLocked(name string, confirmBy time.Time) {
+	before := map[intents.Key]intents.Intent{}
+	for key, intent := range l.waiting[name] {
+		before[key] = l.live.Get(slot(name, key))
+		l.edits = append(l.edits, journal.Edit{Table: trialTable, Key: journalKey(intents.ID{Owner: name, Key: key}), Value: storedChange(name, before[key], intent)})
+	}
+	l.owners[name].ConfirmBy, l.owners[name].trial = confirmBy, &trial{before: before}
+	l.timeTrialLocked(name)
+}
+
+func (l *Ledger) timeTrialLocked(name string) {
+	o := l.owners[name]
+	if left := time.Until(o.ConfirmBy); left > 0 {
+		l.afterLocked(&o.trial.timer, left, func() { l.rollBackLocked(name) })
+	} else {
+		l.rollBackLocked(name)
+	}
+}
+
+// rollBackLocked undoes an approval. What the owner asks for stays the same, so it waits again.
+func (l *Ledger) rollBackLocked(name string) {
+	view := View{&l.book, name}
+	for key, before := range l.owners[name].trial.before {
+		asked := view.Get(key)
+		l.setLiveLocked(name, key, before, "rollback")
+		l.offerLocked(name, key, asked)
+	}
+	l.endTrialLocked(name)
+	l.reviseLocked(name)
+	l.Log.Warn("approved changes were not confirmed in time, and are undone", "owner", name)
+}
+
+func (l *Ledger) endTrialLocked(name string) {
+	o := l.owners[name]
+	if o == nil || o.trial == nil {
+		return
+	}
+	for key := range o.trial.before {
+		l.edits = append(l.edits, journal.Edit{Table: trialTable, Key: journalKey(intents.ID{Owner: name, Key: key})})
+	}
+	stop(&o.trial.timer)
+	o.trial, o.ConfirmBy = nil, time.Time{}
+	l.saveOwnerLocked(name)
+}
+
+// Confirm keeps every approval that awaits it, and returns their owners.
+func (l *Ledger) Confirm() (names []string, err error) {
+	l.lock()
+	defer l.unlock()
+	for _, name := range slices.Sorted(maps.Keys(l.owners)) {
+		if l.owners[name].trial != nil {
+			l.endTrialLocked(name)
+			l.Log.Info("changes confirmed", "owner", name)
+			names = append(names, name)
+		}
+	}
+	if names == nil {
+		return nil, fmt.Errorf("%w: no approval awaits confirmation; one that was undone waits for review again", ErrReview)
+	}
+	return names, nil
+}

@@ -1,0 +1,67 @@
+package reconcile
+
+import (
+	"net/netip"
+	"path/filepath"
+	"testing"
+
+	"github.com/novaroute/novaroute/diffengine"
+	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/config"
+	"github.com/novaroute/novaroute/internal/agent/journal"
+	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/store"
+)
+
+// BenchmarkPass times the agent's own part of a pass with 10,000 prefixes, without FRR's.
+func BenchmarkPass(b *testing.B) {
+	state, _, err := journal.Open(filepath.Join(b.TempDir(), "state"), "")
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer state.Close()
+	var store store.Store
+	add := func(i int) intents.Snapshot {
+		p := &intents.Prefix{Prefix: netip.PrefixFrom(netip.AddrFrom4([4]byte{198, 18, byte(i >> 8), byte(i)}), 32),
+			Protocol: intents.ProtocolBGP, Source: intents.SourceDefault, Attributes: intents.Attributes{MED: 5}}
+		store.Set(intents.ID{Owner: "a", Key: p.Key()}, p)
+		if i < 9999 {
+			return intents.Snapshot{}
+		}
+		return intents.Snapshot{BGP: intents.BGP{LocalAS: 65001}, Entries: store.Entries()}
+	}
+	var snapshot intents.Snapshot
+	for i := range 10_000 {
+		snapshot = add(i)
+	}
+	owned, cfg := ownership{journal: state, lines: map[lineID]bool{}}, &config.Config{}
+	router := &frr.State{Daemons: frrconf.Daemons()}
+	router.Config, _ = frrconf.Parse(frrconf.Version{})
+	var last *settled
+	pass := func() {
+		t, err := owned.target(router.Config, snapshot, cfg.Render, false)
+		if err != nil {
+			b.Fatal(err)
+		}
+		diffengine.Diff(router.Config, t.config)
+		owned.set(owned.claims(t, router), true)
+		router.Config = t.config
+		owned.released(t, router)
+		last = &settled{t.config, cfg, false, t.kept, newOutcome(snapshot, t, t.config, nil)}
+	}
+	pass()
+	b.Run("full", func(b *testing.B) {
+		for b.Loop() {
+			pass()
+		}
+	})
+	next := add(10_000)
+	b.Run("shortcut", func(b *testing.B) {
+		for b.Loop() {
+			if plan, _, _ := last.shortcut(owned, next); len(plan.Commands) != 1 {
+				b.Fatal(plan)
+			}
+		}
+	})
+}

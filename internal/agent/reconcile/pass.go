@@ -1,0 +1,239 @@
+package reconcile
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/novaroute/novaroute/diffengine"
+	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/ledger"
+	"github.com/novaroute/novaroute/internal/frr"
+)
+
+const (
+	// maxRounds lets a pass mend at once what one of its own removals took along.
+	maxRounds     = 2
+	resultApplied = "applied"
+	causeShutdown = "shutdown"
+)
+
+// errDaemonBack ends a pass, for another to begin. Its work lacks the recalled intents that only
+// that daemon could vouch for, and going on would withdraw them.
+var errDaemonBack = errors.New("a daemon has come back")
+
+// A pass is one attempt to bring FRR to the intents.
+type pass struct {
+	work   ledger.Work
+	causes []string
+	// daemons are those that answered when the work was taken.
+	daemons []string
+	// reasons says why each command failed that is not to be sent again in this pass.
+	reasons map[string]string
+}
+
+// reconcile makes one pass. At shutdown, narrow first takes out what is to go.
+func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
+	began := time.Now()
+	p := &pass{causes: r.Alarm.takeCauses()}
+	r.resumeOwnership()
+	state, readErr := r.read(ctx)
+	if readErr == nil {
+		p.daemons = state.Daemons
+	}
+	p.work = r.Ledger.Take(witness(state))
+	if p.causes = append(p.causes, p.work.Causes...); narrow != nil {
+		narrow(&p.work)
+		p.causes = append(p.causes, causeShutdown)
+	}
+	if slices.ContainsFunc(p.causes, func(c string) bool { return c == CauseFRR || c == ledger.CauseReassert || c == causeShutdown }) {
+		r.backoff = backoff{}
+	}
+	p.reasons = r.backoff.begin(began)
+	r.doubts.all = r.doubts.all || slices.Contains(p.causes, CauseFRR)
+
+	err := cmp.Or(readErr, r.Gates.Follow(ctx, &p.work.Snapshot))
+	if err == nil {
+		r.takeOverFleeting(p.work, state)
+		err = r.bringAbout(ctx, p, state)
+	}
+	if errors.Is(err, errDaemonBack) {
+		r.Alarm.keep(p.causes)
+		r.Alarm.Wake(CauseFRR)
+	} else if err != nil && ctx.Err() == nil {
+		reason := frrconf.Mask(err.Error())
+		if r.Outcome().stalled != reason {
+			r.Log.Error("cannot reconcile; FRR keeps the config that it has", "error", reason)
+		}
+		r.outcome.Store(r.Outcome().stall(reason))
+		// What this pass was woken for is still to be done.
+		r.Alarm.keep(p.causes)
+	}
+	r.Metrics.ReconcileDuration.Observe(time.Since(began).Seconds())
+}
+
+func (r *Reconciler) read(ctx context.Context) (*frr.State, error) {
+	state, err := r.FRR.Running(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("FRR cannot be reached: %w", err)
+	}
+	return state, nil
+}
+
+func witness(state *frr.State) ledger.Witness {
+	subjects := sync.OnceValue(func() map[intents.Key]bool { return subjectsIn(state.Config) })
+	return func(subject intents.Key) (has, known bool) {
+		if state == nil {
+			return false, false
+		}
+		return subjects()[subject], shows(state, subject)
+	}
+}
+
+// bringAbout builds on the last pass, if that settled and the router has not changed since.
+// The plan for a few changed prefixes then goes out without a render of all the others, and the
+// full render only serves to read it back.
+func (r *Reconciler) bringAbout(ctx context.Context, p *pass, state *frr.State) (err error) {
+	last := r.settled
+	if last != nil && last.running == state.Config && last.config == p.work.Config && last.exclusive == r.exclusive() && state.Hung == nil {
+		if len(p.causes) == 0 && r.Outcome() == last.outcome && last.isFor(p.work.Snapshot) {
+			return nil
+		}
+		if plan, t, ok := last.shortcut(r.owned, p.work.Snapshot); ok && !plan.Empty() {
+			r.settled = nil
+			r.claim(state, t, r.owned.claims(t, state))
+			if state, err = r.send(ctx, p, sendable(plan, state, p.reasons)); err != nil {
+				return err
+			}
+		}
+	}
+	r.settled = nil
+	return r.converge(ctx, p, state)
+}
+
+// converge sends plans until FRR reads back as it should, or no more can be done.
+func (r *Reconciler) converge(ctx context.Context, p *pass, state *frr.State) error {
+	var t target
+	var left diffengine.Plan
+	for round := 0; ; round++ {
+		var err error
+		if t, err = r.owned.target(state.Config, p.work.Snapshot, p.work.Config.Render, r.exclusive()); err != nil {
+			return err
+		}
+		left = diffengine.Diff(state.Config, t.config)
+		plan, claims := sendable(left, state, p.reasons), r.owned.claims(t, state)
+		r.noteDrift(p, state, plan)
+		r.last = state
+		if len(claims) > 0 || !plan.Empty() {
+			r.claim(state, t, claims)
+		}
+		if plan.Empty() || round == maxRounds {
+			break
+		}
+		if state, err = r.send(ctx, p, plan); err != nil {
+			return err
+		}
+		if left = diffengine.Diff(state.Config, t.config); left.Empty() {
+			break
+		}
+	}
+	r.conclude(p, state, t, left)
+	return nil
+}
+
+// claim comes before a plan is sent, so that a crash cannot leave lines that nobody knows for ours.
+func (r *Reconciler) claim(state *frr.State, t target, claims []lineID) {
+	r.guardForeign(state, t, claims)
+	r.own(claims, true)
+}
+
+func (r *Reconciler) own(ids []lineID, owned bool) {
+	if len(ids) > 0 {
+		r.ownershipMu.Lock()
+		defer r.ownershipMu.Unlock()
+		r.owned.set(ids, owned)
+	}
+}
+
+// send applies a plan and reads FRR back.
+func (r *Reconciler) send(ctx context.Context, p *pass, plan diffengine.Plan) (*frr.State, error) {
+	began := time.Now()
+	refusals, err := r.FRR.Apply(ctx, plan)
+	r.Metrics.TransactionDuration.Observe(time.Since(began).Seconds())
+
+	result, label := resultApplied, "success"
+	for _, refusal := range refusals {
+		reason := refusal.Reason
+		if !refusal.Absent {
+			reason = refusal.Daemon + " refused it: " + reason
+		}
+		p.reasons[commandID(refusal.Command)] = reason
+	}
+	if err != nil {
+		result, label = "interrupted: "+frrconf.Mask(err.Error()), "failure"
+	} else if len(refusals) > 0 {
+		first := failure{refusals[0].Command, p.reasons[commandID(refusals[0].Command)]}
+		result, label = fmt.Sprintf("%d refused, first %s", len(refusals), first), "failure"
+	}
+	r.Metrics.Transactions.WithLabelValues(label).Inc()
+	r.remember(p, plan, result)
+	r.logPlan(ctx, p, plan, result)
+	for _, command := range plan.Commands {
+		if subject, _ := subjectOf(command.Blocks, command.Text); subject.Kind == intents.KindRoute {
+			r.RoutesChanged(subject.Prefix)
+			r.doubts.set(subject, doubt{})
+		}
+	}
+	if err != nil {
+		r.last = nil // how far it got is not known, and must not look like drift
+		return nil, err
+	}
+	state, err := r.read(ctx)
+	if err == nil && slices.ContainsFunc(state.Daemons, func(name string) bool { return !slices.Contains(p.daemons, name) }) {
+		return nil, errDaemonBack
+	}
+	return state, err
+}
+
+func (r *Reconciler) logPlan(ctx context.Context, p *pass, plan diffengine.Plan, result string) {
+	log := r.Log.Info
+	if result != resultApplied {
+		log = r.Log.Warn
+	}
+	log("plan sent", "commands", len(plan.Commands), "owners", p.work.Owners, "causes", p.causes, "result", result)
+	if r.Log.Enabled(ctx, slog.LevelDebug) {
+		r.Log.Debug("plan", "text", frrconf.Mask(plan.String()))
+	}
+}
+
+// conclude publishes what the pass has achieved.
+func (r *Reconciler) conclude(p *pass, state *frr.State, t target, left diffengine.Plan) {
+	var failed failures
+	for _, command := range left.Commands {
+		failed = append(failed, failure{command, cmp.Or(p.reasons[commandID(command)], "FRR took it, but its config does not show it")})
+	}
+	r.backoff.end(time.Now(), failed)
+	r.own(r.owned.released(t, state), false)
+	r.last = state
+
+	outcome := newOutcome(p.work.Snapshot, t, state.Config, failed)
+	if !t.exclusive {
+		var ids identifier
+		outcome.Foreign = foreignLines(t.foreign, func(blocks []string, text string) bool { return r.owned.owns(ids.of(blocks, text)) })
+	}
+	if lines := outcome.Foreign; len(lines) > 0 && !slices.Equal(lines, r.Outcome().Foreign) {
+		r.Log.Warn("FRR has foreign lines, which stay", "count", len(lines), "lines", lines[:min(len(lines), maxLogged)])
+	}
+	if left.Empty() {
+		r.settled = &settled{state.Config, p.work.Config, t.exclusive, t.kept, outcome}
+	}
+	r.outcome.Store(outcome)
+	r.announce(outcome, state.Hung)
+	r.Gates.Applied(outcome.Snapshot, func(entry intents.Entry) string { return outcome.Verdict(entry).Reason })
+}

@@ -1,0 +1,163 @@
+// Package reconcile keeps FRR equal to the intents. One goroutine renders, diffs, applies and
+// reads back, and removes only what it once rendered.
+package reconcile
+
+import (
+	"context"
+	"log/slog"
+	"net/netip"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/config"
+	"github.com/novaroute/novaroute/internal/agent/events"
+	"github.com/novaroute/novaroute/internal/agent/fib"
+	"github.com/novaroute/novaroute/internal/agent/gates"
+	"github.com/novaroute/novaroute/internal/agent/journal"
+	"github.com/novaroute/novaroute/internal/agent/ledger"
+	"github.com/novaroute/novaroute/internal/agent/metrics"
+	"github.com/novaroute/novaroute/internal/frr"
+)
+
+// Options connect a reconciler to the rest of the agent.
+type Options struct {
+	Config  config.Startup
+	FRR     *frr.Client
+	Show    fib.Show
+	Alarm   *Alarm
+	Ledger  *ledger.Ledger
+	Gates   *gates.Gates
+	Journal *journal.Journal
+	Events  *events.Bus
+	Metrics *metrics.Metrics
+	Log     *slog.Logger
+	// BackupDir is where the running config is saved before foreign lines are first touched.
+	BackupDir string
+	// ExclusiveFrom is when frr.exclusive begins to count. Without state, owners need time to
+	// say what is theirs.
+	ExclusiveFrom time.Time
+	// Incomplete says that the journal has lost changes. Until ExclusiveFrom, no peer, prefix or
+	// route is then removed on its word alone.
+	Incomplete bool
+	// RoutesChanged is told of the prefixes whose static routes a plan has changed.
+	RoutesChanged func(...netip.Prefix)
+}
+
+// A Reconciler's Run and Withdraw must not overlap. Its other methods can be called at any time.
+type Reconciler struct {
+	Options
+	outcome atomic.Pointer[Outcome]
+
+	// ownershipMu guards owned against previews. Run's goroutine, its one writer, reads without it.
+	ownershipMu sync.RWMutex
+	owned       ownership
+
+	// The rest belongs to Run's goroutine.
+	last       *frr.State
+	settled    *settled
+	backoff    backoff
+	advertised map[intents.Key]intents.Entry
+	lastPlan   AppliedPlan
+	backedUp   string
+	doubts     doubts
+}
+
+// New returns a reconciler that knows its own lines from the journal.
+func New(options Options) *Reconciler {
+	r := &Reconciler{Options: options, owned: recallOwnership(options.Journal), advertised: map[intents.Key]intents.Entry{}}
+	if r.Incomplete {
+		r.owned.suspend()
+	}
+	r.outcome.Store(&Outcome{Needed: []string{"zebra"}})
+	if plans := r.History(); len(plans) > 0 {
+		r.lastPlan = plans[len(plans)-1]
+	}
+	return r
+}
+
+// Outcome returns that of the latest pass.
+func (r *Reconciler) Outcome() *Outcome { return r.outcome.Load() }
+
+func (r *Reconciler) exclusive() bool {
+	return r.Config.FRR.Exclusive && !time.Now().Before(r.ExclusiveFrom)
+}
+
+// Run reconciles until finish is closed. The end of ctx also cuts short the pass under way.
+func (r *Reconciler) Run(ctx context.Context, finish <-chan struct{}) {
+	for {
+		r.reconcile(ctx, nil)
+		r.idle(ctx, finish)
+		select {
+		case <-finish:
+			return
+		default:
+		}
+	}
+}
+
+// idle returns when the next pass is due.
+func (r *Reconciler) idle(ctx context.Context, finish <-chan struct{}) {
+	due := time.After(r.pause())
+	for r.doubts.schedule(); ; {
+		select {
+		case <-r.doubts.look:
+			r.confirmRoutes(ctx)
+			continue
+		case <-finish:
+		case <-r.Alarm.ring:
+		case <-due:
+		}
+		return
+	}
+}
+
+// pause is how long the next pass can wait if nothing wakes it.
+func (r *Reconciler) pause() time.Duration {
+	pause := r.Config.ReconcileInterval
+	if r.Outcome().stalled != "" {
+		return min(pause, r.Config.FRR.RetryInterval)
+	}
+	if !r.backoff.due.IsZero() {
+		pause = min(pause, time.Until(r.backoff.due))
+	}
+	if left := time.Until(r.ExclusiveFrom); left > 0 {
+		pause = min(pause, left)
+	}
+	return pause
+}
+
+// Withdraw takes everything of the agent's out of FRR. Prefixes go first, so that traffic leaves
+// while the sessions are still up, then BFD and OSPF. If that takes half of the time, the rest
+// goes at once with the peers, which is quick.
+func (r *Reconciler) Withdraw(within time.Duration) {
+	ctx, cancel := context.WithTimeout(context.Background(), within)
+	defer cancel()
+	orderly, cancelOrderly := context.WithTimeout(ctx, within/2)
+	defer cancelOrderly()
+
+	order := []intents.Kind{intents.KindPrefix, intents.KindBFD, intents.KindOSPF}
+	held := r.Ledger.InForce().Snapshot
+	for i, kind := range order {
+		ofKind := func(e intents.Entry) bool { return e.Intent.Key().Kind == kind }
+		if orderly.Err() != nil || !slices.ContainsFunc(held.Entries, ofKind) && (i > 0 || len(held.Originated)+len(held.Redistribute) == 0) {
+			continue
+		}
+		r.reconcile(orderly, func(work *ledger.Work) {
+			s := &work.Snapshot
+			s.Originated, s.Redistribute = nil, nil
+			s.Entries = slices.DeleteFunc(s.Entries, func(e intents.Entry) bool { return slices.Contains(order[:i+1], e.Intent.Key().Kind) })
+		})
+	}
+	r.reconcile(ctx, func(work *ledger.Work) {
+		// The base config's neighbors stay, and a change of router id would reset them.
+		if work.Snapshot = (intents.Snapshot{BGP: work.Snapshot.BGP}); len(work.Config.Render.Base.Text) == 0 {
+			work.Snapshot.BGP = intents.BGP{}
+		}
+	})
+	if ctx.Err() != nil {
+		r.Log.Error("time ran out before everything was withdrawn")
+	}
+}

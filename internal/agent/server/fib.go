@@ -1,0 +1,53 @@
+package server
+
+import (
+	"context"
+	"strings"
+
+	"golang.org/x/sys/unix"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/internal/agent/fib"
+)
+
+func mismatch(f fib.Finding) *pb.FIBMismatch {
+	return &pb.FIBMismatch{Prefix: f.Prefix.String(), Table: unix.RT_TABLE_MAIN, Kind: string(f.Kind), Protocol: f.Writer(),
+		Detail: f.String(), Advice: f.Advice, SinceUnix: unixOrZero(f.Since)}
+}
+
+func (s *service) GetFIB(context.Context, *pb.GetFIBRequest) (*pb.GetFIBResponse, error) {
+	report := s.Auditor.Report()
+	response := &pb.GetFIBResponse{OffReason: report.Off}
+	for _, finding := range report.Findings {
+		response.Mismatches = append(response.Mismatches, mismatch(finding))
+	}
+	return response, nil
+}
+
+func (s *service) PruneFIB(ctx context.Context, m *pb.PruneFIBRequest) (*pb.PruneFIBResponse, error) {
+	if err := s.authenticateAdmin(m, "delete kernel routes"); err != nil {
+		return nil, err
+	}
+	report, response := s.Auditor.Report(), &pb.PruneFIBResponse{}
+	if report.Off != "" {
+		return nil, status.Errorf(codes.FailedPrecondition, "the kernel audit is off: %s", report.Off)
+	}
+	if m.DryRun {
+		for _, finding := range report.Findings {
+			if finding.Kind == fib.LeftOver {
+				response.Pruned = append(response.Pruned, mismatch(finding))
+			}
+		}
+		return response, nil
+	}
+	pruned, err := s.Auditor.Prune(ctx)
+	for _, route := range pruned {
+		response.Pruned = append(response.Pruned, mismatch(fib.Finding{Prefix: route.Prefix, Kind: fib.LeftOver, Kernel: []fib.Route{route}}))
+	}
+	if err != nil {
+		response.Errors = strings.Split(err.Error(), "\n")
+	}
+	return response, nil
+}

@@ -1,0 +1,78 @@
+package server
+
+import (
+	"context"
+	"slices"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/ledger"
+	"github.com/novaroute/novaroute/internal/agent/reconcile"
+	"github.com/novaroute/novaroute/internal/wire"
+)
+
+func (s *service) ListPrefixes(ctx context.Context, m *pb.ListPrefixesRequest) (*pb.ListPrefixesResponse, error) {
+	if _, known := pb.Source_name[int32(m.Source)]; !known {
+		return nil, invalid("source", "%d is no source", m.Source)
+	}
+	keep := func(id intents.ID) bool {
+		return id.Key.Kind == intents.KindPrefix && ownedBy(m.OwnerFilter)(id) && (m.Source == 0 || id.Key.Source == intents.Source(m.Source))
+	}
+	look := s.Ledger.Look(keep)
+	rows := prefixStatuses(look, s.Reconciler.Outcome(), keep)
+	if !keep(intents.ID{Owner: intents.ConfigOwner, Key: intents.Key{Kind: intents.KindPrefix, Source: intents.SourceRIB}}) {
+		return &pb.ListPrefixesResponse{Prefixes: rows}, nil
+	}
+	// What is redistributed is known only to bgpd.
+	var vrfs []string
+	for _, r := range look.Work.Snapshot.Redistribute {
+		vrfs = append(vrfs, r.VRF)
+	}
+	for _, vrf := range slices.Compact(slices.Sorted(slices.Values(vrfs))) {
+		prefixes, err := s.Show.Redistributed(ctx, vrf)
+		if err != nil && m.Source == pb.Source_SOURCE_RIB {
+			return nil, status.Errorf(codes.Unavailable, "redistributed prefixes cannot be read: %v", err)
+		}
+		for _, prefix := range prefixes {
+			rows = append(rows, &pb.PrefixStatus{Prefix: prefix.String(), Protocol: pb.Protocol_PROTOCOL_BGP, Owner: intents.ConfigOwner,
+				State: "advertised", Intent: &pb.IntentStatus{Applied: true}, Vrf: vrf, Source: pb.Source_SOURCE_RIB})
+		}
+	}
+	return &pb.ListPrefixesResponse{Prefixes: rows}, nil
+}
+
+// prefixStatuses returns the owners' entries, and then the originated prefixes that keep accepts.
+func prefixStatuses(look ledger.Look, outcome *reconcile.Outcome, keep func(intents.ID) bool) (rows []*pb.PrefixStatus) {
+	for _, item := range look.Items {
+		if _, isPrefix := item.Intent.(*intents.Prefix); isPrefix {
+			rows = append(rows, prefixStatus(item, outcome))
+		}
+	}
+	for _, originated := range look.Work.Snapshot.Originated {
+		entry := originated.Entry()
+		if !keep(entry.ID()) {
+			continue
+		}
+		row := prefixStatus(ledger.Item{Entry: entry, Live: true}, outcome)
+		if row.MinimumSupportingRoutes = originated.MinimumSupport; outcome.Resolved != nil {
+			supporters := outcome.Resolved.Supporters[entry.Intent.Key()]
+			row.SupportingRoutes, row.Supporters = uint32(len(supporters)), wire.Texts(supporters[:min(len(supporters), maxListed)])
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func prefixStatus(item ledger.Item, outcome *reconcile.Outcome) *pb.PrefixStatus {
+	prefix, verdict, state := item.Intent.(*intents.Prefix), outcome.Verdict(item.Entry), "pending"
+	if item.Live && verdict.Applied {
+		state = "advertised"
+	} else if item.Live && verdict.KeptOut {
+		state = "withdrawn"
+	}
+	return &pb.PrefixStatus{Prefix: prefix.Prefix.String(), Protocol: pb.Protocol(prefix.Protocol), Owner: item.Owner, State: state,
+		Intent: intentStatus(item, verdict), Vrf: prefix.VRF, Source: pb.Source(prefix.Source), Attributes: wire.FromAttributes(prefix.Attributes)}
+}

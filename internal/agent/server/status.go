@@ -1,0 +1,185 @@
+package server
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"time"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/ledger"
+	"github.com/novaroute/novaroute/internal/agent/monitor"
+	"github.com/novaroute/novaroute/internal/agent/reconcile"
+	"github.com/novaroute/novaroute/internal/frr/show"
+	"github.com/novaroute/novaroute/internal/wire"
+)
+
+const (
+	// maxListed bounds the lists within a status.
+	maxListed = 100
+	// unknownState is the state of a session that FRR does not have.
+	unknownState = "Unknown"
+	// interfacePatience is how long status waits for OSPF's interfaces.
+	interfacePatience = 2 * time.Second
+)
+
+func ownedBy(filter string) func(intents.ID) bool {
+	return func(id intents.ID) bool { return filter == "" || id.Owner == filter }
+}
+
+func intentStatus(item ledger.Item, verdict reconcile.Verdict) *pb.IntentStatus {
+	if !item.Live {
+		verdict = reconcile.Verdict{}
+	}
+	if item.Waiting && verdict.Reason == "" {
+		verdict.Reason = "a change waits for review"
+	}
+	return &pb.IntentStatus{Applied: verdict.Applied, Reason: verdict.Reason, Failing: verdict.Failing, Stale: item.Stale, Waiting: item.Waiting}
+}
+
+func (s *service) GetStatus(ctx context.Context, m *pb.GetStatusRequest) (*pb.GetStatusResponse, error) {
+	sight := s.Monitor.Refresh(ctx)
+	daemons := sight.Answering()
+	if len(daemons) == 0 {
+		return nil, status.Errorf(codes.Unavailable, "FRR cannot be reached: no daemon answers in %s", s.Ledger.Config().FRR.SocketDir)
+	}
+	first := sight[daemons[len(daemons)-1]] // zebra, if it answers
+	look, outcome := s.Ledger.Look(ownedBy(m.OwnerFilter)), s.Reconciler.Outcome()
+	snapshot := look.Work.Snapshot
+	response := &pb.GetStatusResponse{
+		FrrStatus: &pb.FRRStatus{Version: first.Version, Connected: true, Uptime: uptime(time.Since(first.Started)), Daemons: daemons},
+		LocalAs:   snapshot.BGP.LocalAS, RouterId: wire.AddrText(snapshot.BGP.RouterID), Drained: snapshot.Drain,
+		ForeignLineCount: uint32(len(outcome.Foreign)), ForeignLines: outcome.Foreign[:min(len(outcome.Foreign), maxListed)],
+		Problems: s.problems(outcome), WaitingOwners: s.Ledger.WaitingOwners(), ConfirmByUnix: unixOrZero(look.ConfirmBy),
+		Prefixes: prefixStatuses(look, outcome, ownedBy(m.OwnerFilter)),
+	}
+	b := statusBuilder{GetStatusResponse: response, ctx: ctx, show: s.Show, sight: sight, node: snapshot.Node,
+		peers: sessionsByKey(sight), bfd: map[intents.ID]int{}, interfaces: map[bool]map[string]show.OSPFInterface{}}
+	for _, item := range look.Items {
+		if _, isPrefix := item.Intent.(*intents.Prefix); !isPrefix {
+			b.add(item, intentStatus(item, outcome.Verdict(item.Entry)))
+		}
+	}
+	return response, nil
+}
+
+func (s *service) problems(outcome *reconcile.Outcome) (problems []string) {
+	if stalled := outcome.Stalled(); stalled != "" {
+		problems = append(problems, stalled)
+	}
+	if err := s.Journal.Err(); err != nil {
+		problems = append(problems, "state_dir cannot be written, so a restart would lose the latest changes: "+err.Error())
+	}
+	if err := s.Gates.Err(); err != nil {
+		problems = append(problems, "liveness: "+err.Error())
+	}
+	return append(problems, outcome.Problems...)
+}
+
+func unixOrZero(t time.Time) int64 {
+	if t.IsZero() {
+		return 0
+	}
+	return t.Unix()
+}
+
+func uptime(age time.Duration) string { return age.Truncate(time.Second).String() }
+
+func sessionUptime(s show.Session) string {
+	if !s.Up {
+		return ""
+	}
+	return uptime(s.Age)
+}
+
+func sessionsByKey(sight monitor.Sight) map[intents.Key]show.Session {
+	peers := map[intents.Key]show.Session{}
+	for _, session := range sight["bgpd"].Sessions {
+		peers[intents.Key{Kind: intents.KindPeer, VRF: session.VRF, Name: session.Name}] = session
+	}
+	return peers
+}
+
+// A statusBuilder joins intents with what FRR shows of them.
+type statusBuilder struct {
+	*pb.GetStatusResponse
+	ctx   context.Context
+	show  show.Func
+	sight monitor.Sight
+	node  intents.Node
+	peers map[intents.Key]show.Session
+	// bfd finds the row of a peer's BFD session, which the same owner's BFD intent replaces.
+	bfd map[intents.ID]int
+	// interfaces holds OSPF's, by whether they are IPv6, once they have been asked for.
+	interfaces map[bool]map[string]show.OSPFInterface
+}
+
+func (b *statusBuilder) add(item ledger.Item, state *pb.IntentStatus) {
+	switch intent := item.Intent.(type) {
+	case *intents.Peer:
+		b.addPeer(item.Owner, intent, state)
+	case *intents.BFD:
+		b.addBFD(item.Owner, intent.Key(), intent.Profile, intent.BFDTimers, state)
+	case *intents.OSPF:
+		b.addOSPF(item.Owner, intent, state)
+	case *intents.Route:
+		b.Routes = append(b.Routes, &pb.RouteStatus{Prefix: intent.Prefix.String(), Via: wire.AddrText(intent.Via), InterfaceName: intent.Interface,
+			Blackhole: intent.Blackhole, Vrf: intent.VRF, Owner: item.Owner, Intent: state})
+	}
+}
+
+func (b *statusBuilder) addPeer(owner string, peer *intents.Peer, state *pb.IntentStatus) {
+	session := b.peers[peer.Key()]
+	row := &pb.PeerStatus{NeighborAddress: peer.Name(), RemoteAs: cmp.Or(uint32(max(peer.RemoteAS, 0)), session.RemoteAS),
+		State: cmp.Or(session.State, unknownState), Owner: owner, PrefixesReceived: session.Received, PrefixesSent: session.Sent,
+		Uptime: sessionUptime(session), BfdEnabled: peer.BFD, Description: peer.Description, Intent: state, Vrf: peer.VRF}
+	if peer.BFD {
+		key := intents.Key{Kind: intents.KindBFD, VRF: peer.VRF, Name: peer.Name()}
+		row.BfdStatus = b.addBFD(owner, key, peer.BFDProfile, peer.BFDTimers(), state).State
+	}
+	b.Peers = append(b.Peers, row)
+}
+
+func (b *statusBuilder) addBFD(owner string, key intents.Key, profile string, timers intents.BFDTimers, state *pb.IntentStatus) *pb.BFDSessionStatus {
+	if profile != "" {
+		timers = b.node.BFDProfiles[profile].BFDTimers
+	}
+	session := show.BFDFor(b.sight["bfdd"].Sessions, key.VRF, key.Name)
+	row := &pb.BFDSessionStatus{PeerAddress: key.Name, State: cmp.Or(session.State, "Down"), Owner: owner, MinRxMs: timers.MinRx,
+		MinTxMs: timers.MinTx, DetectMultiplier: timers.Multiplier, Uptime: sessionUptime(session), Intent: state, Vrf: key.VRF}
+	if index, listed := b.bfd[intents.ID{Owner: owner, Key: key}]; listed {
+		b.BfdSessions[index] = row
+	} else {
+		b.bfd[intents.ID{Owner: owner, Key: key}] = len(b.BfdSessions)
+		b.BfdSessions = append(b.BfdSessions, row)
+	}
+	return row
+}
+
+func (b *statusBuilder) addOSPF(owner string, ospf *intents.OSPF, state *pb.IntentStatus) {
+	daemon := "ospfd"
+	if ospf.IPv6 {
+		daemon = "ospf6d"
+	}
+	if _, asked := b.interfaces[ospf.IPv6]; !asked && b.sight.Answers(daemon) {
+		ctx, cancel := context.WithTimeout(b.ctx, interfacePatience)
+		defer cancel()
+		var err error
+		if b.interfaces[ospf.IPv6], err = b.show.OSPFInterfaces(ctx, ospf.IPv6); err != nil {
+			b.Problems = append(b.Problems, fmt.Sprintf("%s does not show its interfaces: %v", daemon, err))
+		}
+	}
+	shown := b.interfaces[ospf.IPv6][ospf.Interface]
+	row := &pb.OSPFInterfaceStatus{InterfaceName: ospf.Interface, AreaId: ospf.Area.String(), State: cmp.Or(shown.State, "Down"),
+		Owner: owner, Cost: cmp.Or(ospf.Cost, shown.Cost), Ipv6: ospf.IPv6, Intent: state}
+	for _, neighbor := range b.sight[daemon].Sessions {
+		if neighbor.Interface == ospf.Interface {
+			row.NeighborCount++
+		}
+	}
+	b.OspfInterfaces = append(b.OspfInterfaces, row)
+}
