@@ -109,7 +109,8 @@ func TestListEditsOpenNoWindow(t *testing.T) {
 		for _, rule := range rules {
 			var action string
 			var divisor int
-			if _, _ = fmt.Sscanf(rule, "%s 10.%d", &action, &divisor); route%divisor == 0 {
+			_, _ = fmt.Sscanf(rule, "%s 10.%d", &action, &divisor)
+			if route%divisor == 0 {
 				return action == "permit"
 			}
 		}
@@ -125,7 +126,8 @@ func TestListEditsOpenNoWindow(t *testing.T) {
 		for _, c := range Diff(parsed(t, running), parsed(t, "ip prefix-list L "+strings.Join(want, "\nip prefix-list L "))).Commands {
 			parts := phrase.Match("... seq # ...", c.Text)
 			var seq int
-			if _, _ = fmt.Sscan(parts[2], &seq); c.Remove {
+			_, _ = fmt.Sscan(parts[2], &seq)
+			if c.Remove {
 				delete(held, seq)
 			} else if slices.Contains(now, parts[3]) {
 				t.Fatalf("FRR would ignore %q as a repeat", c)

@@ -217,7 +217,8 @@ func TestImpactOfInterfaceSettings(t *testing.T) {
 		lab.Eventually(t, "the adjacencies that are named to drop", func() (err error) {
 			here, there := fullAdjacencies(node), fullAdjacencies(far)
 			for _, subject := range append(slices.Collect(maps.Keys(said)), everyOne...) {
-				if dropped[subject] = dropped[subject] || !slices.Contains(here, subject) || !slices.Contains(there, subject); said[subject] && !dropped[subject] {
+				dropped[subject] = dropped[subject] || !slices.Contains(here, subject) || !slices.Contains(there, subject)
+				if said[subject] && !dropped[subject] {
 					err = errors.Join(err, fmt.Errorf("%s is still full", subject))
 				}
 			}

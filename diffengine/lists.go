@@ -118,7 +118,8 @@ func (d *differ) entries(top place, name string, running, desired []entry) {
 		}
 		d.add(define, top, was.line, want.line)
 		added := &d.commands[define][len(d.commands[define])-1]
-		if added.Text = fmt.Sprintf("%s seq %d %s", name, want.seq, want.rule); stays[want.seq] {
+		added.Text = fmt.Sprintf("%s seq %d %s", name, want.seq, want.rule)
+		if stays[want.seq] {
 			added.Old, added.Daemons = "", was.line.Lacking()
 		}
 	}
@@ -170,7 +171,8 @@ func longestKept(running, desired []entry) []uint64 {
 		}
 		found[i], seqs[e.rule] = seqs[e.rule][0], seqs[e.rule][1:]
 		length := sort.Search(len(ends), func(n int) bool { return found[ends[n]] >= found[i] })
-		if previous[i] = -1; length > 0 {
+		previous[i] = -1
+		if length > 0 {
 			previous[i] = ends[length-1]
 		}
 		if length == len(ends) {

@@ -70,7 +70,8 @@ func (p Plan) Script(write func(line string, command int)) {
 			write(indent(block), i)
 			open = append(open, block)
 		}
-		if write(indent(c.Text), i); c.Opens {
+		write(indent(c.Text), i)
+		if c.Opens {
 			open = append(open, c.Text)
 		}
 	}

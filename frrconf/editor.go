@@ -232,7 +232,8 @@ func finish(block *Line, printed daemonSet) {
 			line.lacking = 0
 		}
 		if line.IsBlock() {
-			if finish(line, printed); len(line.Lines) == 0 && line.Hollow() {
+			finish(line, printed)
+			if len(line.Lines) == 0 && line.Hollow() {
 				delete(block.byKey, line.st.key)
 				return true
 			}

@@ -30,7 +30,8 @@ func (k *kind) statement(line []byte, lines int) *statement {
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.longest = max(m.longest, lines); m.young == nil || len(m.young) > smallestGeneration+m.longest*3/2 {
+	m.longest = max(m.longest, lines)
+	if m.young == nil || len(m.young) > smallestGeneration+m.longest*3/2 {
 		m.young, m.old = map[string]*statement{}, m.young
 	}
 	m.young[text] = st

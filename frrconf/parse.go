@@ -116,14 +116,16 @@ func (p *parser) line(text []byte, indent int) {
 			}
 			return
 		}
-		if p.open = p.open[:len(p.open)-1]; indent == block.indent && bytes.HasPrefix(text, []byte("exit")) {
+		p.open = p.open[:len(p.open)-1]
+		if indent == block.indent && bytes.HasPrefix(text, []byte("exit")) {
 			return
 		}
 	}
 	var st *statement
 	for depth := len(p.open) - 1; depth >= 0; depth-- {
 		block := &p.open[depth]
-		if st = block.st.opens.statement(text, p.pos.Line+p.expected); st.unknown {
+		st = block.st.opens.statement(text, p.pos.Line+p.expected)
+		if st.unknown {
 			continue
 		}
 		block.indented, p.open = indent > block.indent, p.open[:depth+1]

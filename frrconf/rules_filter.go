@@ -119,7 +119,8 @@ func storeEntry(e *editor, top *Line, st *statement) {
 			if strings.HasPrefix(name, "bgp ") {
 				next -= l.last % 5
 			}
-			if st = top.statement(name, "seq", strconv.FormatUint(next, 10), rule); st.unknown {
+			st = top.statement(name, "seq", strconv.FormatUint(next, 10), rule)
+			if st.unknown {
 				return // the numbers have run out
 			}
 		}

@@ -97,7 +97,8 @@ func isisRules() []rules {
 
 // joinArea puts an interface in an area. With the last address family all its settings go.
 func joinArea(e *editor, iface *Line, st *statement) {
-	if e.store(iface, st); !st.negated {
+	e.store(iface, st)
+	if !st.negated {
 		return
 	}
 	protocol := phrase.Match("* router * ...", st.stem())[2]

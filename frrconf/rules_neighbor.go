@@ -36,7 +36,8 @@ func (n *neighbor) note(line string) {
 		if isAddress(n.name) {
 			return // names the link of a link-local neighbor
 		}
-		if n.link, words = "interface", words[1:]; len(words) > 0 && words[0] == "v6only" {
+		n.link, words = "interface", words[1:]
+		if len(words) > 0 && words[0] == "v6only" {
 			n.link, words = "interface v6only", words[1:]
 		}
 	}
@@ -232,7 +233,8 @@ func inherits(family *Line, n neighbor) bool {
 // chooseDefaultFamily changes what new neighbors get. Those that exist stay as they are.
 func chooseDefaultFamily(e *editor, router *Line, st *statement) {
 	before := router.Find(st.key) != nil
-	if e.store(router, st); before == (router.Find(st.key) != nil) {
+	e.store(router, st)
+	if before == (router.Find(st.key) != nil) {
 		return
 	}
 	for _, n := range e.neighbors(router, "") {

@@ -123,7 +123,8 @@ func storeRoute(e *editor, block *Line, st *statement) {
 			return
 		}
 	}
-	if e.store(block, st); st.negated || e.daemon != 0 {
+	e.store(block, st)
+	if st.negated || e.daemon != 0 {
 		return
 	}
 	r := splitRoute(st.text)

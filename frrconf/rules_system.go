@@ -156,7 +156,8 @@ func chooseProfile(e *editor, top *Line, st *statement) {
 	if st.text == "frr defaults datacenter" {
 		now = datacenter
 	}
-	if e.profile = now; now == before {
+	e.profile = now
+	if now == before {
 		return
 	}
 	e.each(top, func(block *Line) {

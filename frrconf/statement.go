@@ -218,7 +218,8 @@ func (k *kind) steps(template string, parts []string, depth int) (steps []step) 
 		var s step
 		at := k
 		for hop := range strings.SplitSeq(line, ">") {
-			switch hop = strings.TrimSpace(hop); hop {
+			hop = strings.TrimSpace(hop)
+			switch hop {
 			case "/":
 				for ; at.parent != nil; at = at.parent {
 					s.path = append(s.path, nil)
@@ -229,7 +230,8 @@ func (k *kind) steps(template string, parts []string, depth int) (steps []step) 
 				if s.st != nil {
 					s.path, at = append(s.path, s.st), s.st.opens
 				}
-				if s.st = at.analyse(phrase.Expand(hop, parts), depth+1); s.st.unknown {
+				s.st = at.analyse(phrase.Expand(hop, parts), depth+1)
+				if s.st.unknown {
 					return nil
 				}
 			}
@@ -269,7 +271,8 @@ func hasNegative(t phrase.Table, line string) bool {
 func (st *statement) negate() *statement {
 	no := *st
 	no.negated, no.opens, no.spelling, no.steps = !st.negated, nil, "", nil
-	if no.text = "no " + st.text; st.negated {
+	no.text = "no " + st.text
+	if st.negated {
 		no.text = st.stem()
 	}
 	no.unstated = everyProfile &^ st.on

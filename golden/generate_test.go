@@ -146,7 +146,8 @@ func drawSnapshot(t *rapid.T) intents.Snapshot {
 	}
 	var node intents.Node
 	fill(t, reflect.ValueOf(&settings).Elem())
-	if fill(t, reflect.ValueOf(&node).Elem()); !repair(&node, node.Normalize) {
+	fill(t, reflect.ValueOf(&node).Elem())
+	if !repair(&node, node.Normalize) {
 		node = intents.Node{}
 	}
 	s := intents.Snapshot{Node: node, BGP: settings.BGP, Drain: settings.Drain, Observed: settings.Observed}

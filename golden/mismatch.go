@@ -40,7 +40,8 @@ func textOf(parts []txtar.File, name string, v frrconf.Version) string {
 			continue
 		}
 		for line := range strings.Lines(string(part.Data)) {
-			if line = strings.TrimRight(line, " \t\n"); line != "" {
+			line = strings.TrimRight(line, " \t\n")
+			if line != "" {
 				out.WriteString(line + "\n")
 			}
 		}

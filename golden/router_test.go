@@ -101,7 +101,8 @@ func printed(t lab.T, r *lab.Router) (paths []string) {
 			continue
 		}
 		depth := len(raw) - len(strings.TrimLeft(raw, " "))
-		if blocks = append(blocks[:min(depth, len(blocks))], line); !hollow.MatchString(line) {
+		blocks = append(blocks[:min(depth, len(blocks))], line)
+		if !hollow.MatchString(line) {
 			paths = append(paths, strings.Join(blocks, " > "))
 		}
 	}

@@ -79,7 +79,8 @@ func (s *stage) connect(t *testing.T, snapshot intents.Snapshot, config string) 
 			continue
 		}
 		n := s.neighborFor(peer)
-		if neighbors = append(neighbors, n); n.router == s.internal {
+		neighbors = append(neighbors, n)
+		if n.router == s.internal {
 			internal += n.config("internal")
 		} else {
 			external += n.config("external")
@@ -133,7 +134,8 @@ func (n *neighbor) awaitUp(t *testing.T, node router) {
 	lab.Eventually(t, "the session with "+n.Name(), func() error {
 		far, errFar := n.router.BGPSession(n.node)
 		near, errNear := node.BGPSession(n.Name())
-		switch n.dropped = far.Dropped; {
+		n.dropped = far.Dropped
+		switch {
 		case far.State != "Established", near.State != "Established":
 			return errors.Join(errFar, errNear, fmt.Errorf("it is %s here and %s there", near.State, far.State))
 		case n.BFD && !n.bfdIsUp():

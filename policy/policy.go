@@ -91,7 +91,8 @@ func (p Policy) Admit(base intents.Snapshot, entries []intents.Entry) []error {
 	}
 	refusals := make([]error, len(entries))
 	for i, entry := range entries {
-		if refusals[i] = p.admit(&base.Node, &held, entry); refusals[i] == nil {
+		refusals[i] = p.admit(&base.Node, &held, entry)
+		if refusals[i] == nil {
 			held.Set(entry.ID(), entry.Intent)
 		}
 	}

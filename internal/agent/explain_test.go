@@ -21,7 +21,8 @@ func stopsAt(t *testing.T, a *agenttest.Agent, prefix, step string, parts ...str
 	t.Helper()
 	var got *pb.ExplainResponse
 	lab.Eventually(t, fmt.Sprintf("%s stops at %q", prefix, step), func() error {
-		if got = explain(a, prefix); got.FirstFailure != step {
+		got = explain(a, prefix)
+		if got.FirstFailure != step {
 			return fmt.Errorf("got %v", got)
 		}
 		return nil

@@ -45,10 +45,12 @@ first. If FRR refuses a line, the earlier config is put back. FRR's own frr.conf
 		if c.sources, err = readDesired(cmd, &intents, args, true); err != nil {
 			return err
 		}
-		if c.origin = "apply -f " + intents.path; intents.path != "" {
+		c.origin = "apply -f " + intents.path
+		if intents.path != "" {
 			return c.make(cmd)
 		}
-		if c.origin = "apply " + args[0]; apply.IsSaved(c.sources[0]) {
+		c.origin = "apply " + args[0]
+		if apply.IsSaved(c.sources[0]) {
 			if c.saved, err = apply.ParseSaved(c.sources[0]); err != nil {
 				return err
 			}
@@ -170,7 +172,8 @@ func (c *change) send(cmd *cobra.Command, p proposal) error {
 	)
 	options := apply.Options{Origin: c.origin, Exact: c.saved != nil}
 	err := c.router.use(cmd, "Sending "+plural(len(p.plan.Commands), "command"), options, func(run *apply.Run) (err error) {
-		switch err = c.refuseAgent(); {
+		err = c.refuseAgent()
+		switch {
 		case err != nil:
 		case apply.Fingerprint(run.Before.Config) != apply.Fingerprint(p.running), run.Plan(p.desired).String() != p.plan.String():
 			err = apply.ErrChanged

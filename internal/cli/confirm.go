@@ -28,7 +28,8 @@ func confirmCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			done := paint.Progress(cmd.ErrOrStderr(), "Waiting for another run on this FRR")
 			err := apply.Confirm(cmd.Context(), r.stateDir, r.socketDir)
-			if done(); err != nil {
+			done()
+			if err != nil {
 				return exitError{1, err}
 			}
 			say(cmd, "Confirmed: the change stays.")
@@ -83,7 +84,8 @@ func (r router) startWatcher(id string) error {
 		return err
 	}
 	line, _ := bufio.NewReader(output).ReadString('\n')
-	if line = strings.TrimSpace(line); line != watchReady {
+	line = strings.TrimSpace(line)
+	if line != watchReady {
 		return fmt.Errorf("the watcher did not start: %s", line)
 	}
 	return watcher.Process.Release()

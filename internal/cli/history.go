@@ -38,7 +38,8 @@ func historyCommand() *cobra.Command {
 			return exitError{1, err}
 		}
 		if len(args) > 0 {
-			if changes = slices.DeleteFunc(changes, func(c apply.Change) bool { return c.Number != number }); len(changes) == 0 {
+			changes = slices.DeleteFunc(changes, func(c apply.Change) bool { return c.Number != number })
+			if len(changes) == 0 {
 				return exitError{1, fmt.Errorf("there is no change %d", number)}
 			}
 		}

@@ -36,7 +36,8 @@ func addFormatFlag(cmd *cobra.Command, format *string, choices ...string) {
 	*format = choices[0]
 	list := strings.Join(choices, ", ")
 	cmd.Flags().Func("format", fmt.Sprintf("`name` of the output's form: %s (default %s)", list, choices[0]), func(text string) error {
-		if *format = strings.ToLower(text); !slices.Contains(choices, *format) {
+		*format = strings.ToLower(text)
+		if !slices.Contains(choices, *format) {
 			return fmt.Errorf("not one of %s", list)
 		}
 		return nil

@@ -14,7 +14,8 @@ const (
 func (b *builder) addBFDPeers() {
 	for _, session := range b.BFD {
 		peer := *session
-		if peer.BFDTimers = withoutDefaults(peer.BFDTimers); peer.Profile != "" {
+		peer.BFDTimers = withoutDefaults(peer.BFDTimers)
+		if peer.Profile != "" {
 			b.bfdProfile(peer.Profile, intents.BFDTimers{})
 		}
 		b.data.BFDPeers = append(b.data.BFDPeers, peer)

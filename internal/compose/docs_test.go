@@ -22,7 +22,8 @@ func TestManualNamesEveryFieldOfTheData(t *testing.T) {
 				if !field.IsExported() || field.Anonymous {
 					continue
 				}
-				if visit(field.Type); !strings.Contains(string(manual), "`."+field.Name+"`") {
+				visit(field.Type)
+				if !strings.Contains(string(manual), "`."+field.Name+"`") {
 					t.Errorf("docs/templates.md lacks %s.%s", typ.Name(), field.Name)
 				}
 			}

@@ -49,7 +49,8 @@ func (b *builder) addNetworks(in *instance, anyInternalPeer bool) {
 		sending = AppendSending(sending[:0], prefix)
 		routeMap, ok := routeMaps[string(sending)]
 		if !ok {
-			if routeMap, ok = b.networkMap(in, prefix, anyInternalPeer); !ok {
+			routeMap, ok = b.networkMap(in, prefix, anyInternalPeer)
+			if !ok {
 				b.hold(prefix, Blocked, "it needs a route-map on every peer, and FRR has neighbors that no intent names")
 				continue
 			}

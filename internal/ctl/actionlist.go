@@ -128,7 +128,8 @@ func (x *sender) readActions(in input) ([]step, error) {
 	steps := make([]step, list.Elem().Len())
 	for i := range steps {
 		path := "[" + strconv.Itoa(i) + "]"
-		if steps[i].err = errors.Join(faults[path]...); steps[i].err != nil {
+		steps[i].err = errors.Join(faults[path]...)
+		if steps[i].err != nil {
 			continue
 		}
 		it := item{map[string][]string{}, map[string]intents.Rules{}}
@@ -144,7 +145,8 @@ func (x *sender) readActions(in input) ([]step, error) {
 func findAction(name string) (action, error) {
 	var names []string
 	for _, a := range actions {
-		if names = append(names, a.name); strings.EqualFold(a.name, strings.ReplaceAll(strings.TrimSpace(name), "_", "-")) {
+		names = append(names, a.name)
+		if strings.EqualFold(a.name, strings.ReplaceAll(strings.TrimSpace(name), "_", "-")) {
 			return a, nil
 		}
 	}

@@ -69,7 +69,8 @@ func (x *sender) supposeEach(changes []change) (plan *pb.Plan, refusals []error,
 	// The agent does not say which change it refuses, so the first is found by halving.
 	for taken := 0; ; changes = slices.Delete(slices.Clone(changes), taken, taken+1) {
 		var refusal *remote.Refusal
-		if plan, err = x.suppose(changes); !errors.As(err, &refusal) {
+		plan, err = x.suppose(changes)
+		if !errors.As(err, &refusal) {
 			return plan, refusals, err
 		}
 		for refused := len(changes); refused > taken+1; {

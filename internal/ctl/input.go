@@ -21,7 +21,8 @@ func addFileFlag(command *cobra.Command) func() (input, error) {
 	path := command.Flags().StringP("file", "f", "", "the `file` to read, or - for standard input")
 	require(command, "file")
 	return func() (in input, err error) {
-		if in.name = *path; in.name == "-" {
+		in.name = *path
+		if in.name == "-" {
 			in.name = "stdin"
 			in.text, err = textfile.ReadFrom(in.name, command.InOrStdin())
 		} else {
@@ -34,7 +35,8 @@ func addFileFlag(command *cobra.Command) func() (input, error) {
 // firstLine returns the first line that is more than a comment.
 func (in input) firstLine() string {
 	for line := range strings.Lines(string(in.text)) {
-		if line = withoutComment(line); line != "" {
+		line = withoutComment(line)
+		if line != "" {
 			return line
 		}
 	}

@@ -102,7 +102,8 @@ func (f *intentFile) changes(owners []string) (changes []change) {
 	for _, owner := range owners {
 		for i, session := range held[*intents.Liveness](f, owner) {
 			m, place := wire.FromLiveness(session), f.placeIn(owner, "liveness")(i)
-			if add(owner, "enable-liveness", place, m); session.AdminDown {
+			add(owner, "enable-liveness", place, m)
+			if session.AdminDown {
 				add(owner, "liveness-admin", place, &pb.SetLivenessAdminRequest{InterfaceName: m.InterfaceName, LocalIp: m.LocalIp, PeerIp: m.PeerIp, Down: true})
 			}
 		}

@@ -34,7 +34,8 @@ func (f *format) String() string { return string(*f) }
 func (*format) Type() string     { return "format" }
 
 func (f *format) Set(text string) error {
-	if *f = format(strings.ToLower(text)); !slices.Contains(formats, string(*f)) {
+	*f = format(strings.ToLower(text))
+	if !slices.Contains(formats, string(*f)) {
 		return errors.New("must be one of " + strings.Join(formats, ", "))
 	}
 	return nil

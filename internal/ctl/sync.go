@@ -60,7 +60,8 @@ func readPrefixList(in input, model *pb.AdvertisePrefixRequest) (entries []*pb.P
 	var numbers []int
 	number := 0
 	for line := range strings.Lines(string(in.text)) {
-		if number++; withoutComment(line) == "" {
+		number++
+		if withoutComment(line) == "" {
 			continue
 		}
 		if len(prefixes) == wire.MaxBatch {

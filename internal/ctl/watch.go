@@ -75,7 +75,8 @@ func (s *settings) readCommand(command *cobra.Command, read reader) *cobra.Comma
 				return s.show(command, v)
 			})
 		}
-		if s.streaming = w.watch; !w.watch {
+		s.streaming = w.watch
+		if !w.watch {
 			return round()
 		}
 		ctx, stop := untilInterrupted(ctx)

@@ -114,7 +114,8 @@ func (r *recipient) receive(ctx context.Context, s *sockets, commands []diffengi
 	outcomes := make([]outcome, len(commands))
 	if r.session == nil && r.lost == nil {
 		var c *conn
-		if c, r.lost = s.take(ctx, r.name); r.lost == nil {
+		c, r.lost = s.take(ctx, r.name)
+		if r.lost == nil {
 			r.session = &session{conn: c}
 		}
 	}

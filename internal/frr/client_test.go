@@ -66,7 +66,8 @@ router ospf`
 					t.Errorf("%s: %v", transport, r)
 				}
 			}
-			if slices.Sort(got); !slices.Equal(got, []string{"3bgpdfalse", "6bgpdfalse", "8ospfdtrue"}) {
+			slices.Sort(got)
+			if !slices.Equal(got, []string{"3bgpdfalse", "6bgpdfalse", "8ospfdtrue"}) {
 				t.Errorf("%s: refusals are %v", transport, got)
 			}
 			if left := planFor(t, client, config); len(left.Commands) != 3 {

@@ -168,7 +168,8 @@ func (c *conn) exchange(timeout time.Duration, commands []string) ([]answer, err
 	for start, searched := 0, 0; len(c.buffer) < maxAnswer; {
 		if at := bytes.Index(c.buffer[searched:], []byte(mark)); at >= 0 && searched+at+ending <= len(c.buffer) {
 			end := searched + at
-			if answers = append(answers, answer{c.buffer[end+len(mark)], c.buffer[start:end]}); len(answers) == len(commands) {
+			answers = append(answers, answer{c.buffer[end+len(mark)], c.buffer[start:end]})
+			if len(answers) == len(commands) {
 				return answers, nil
 			}
 			start, searched = end+ending, end+ending

@@ -180,7 +180,8 @@ func (s *session) batch(ctx context.Context, commands []diffengine.Command) erro
 		}
 		rest = rest[len(outcomes):]
 	}
-	if s.batching = false; o.err != nil {
+	s.batching = false
+	if o.err != nil {
 		return o.err
 	}
 	committed, err := s.commit(ctx, len(commands))

@@ -30,7 +30,8 @@ func (v vtysh) run(ctx context.Context, who string, timeout time.Duration, args 
 	cmd := exec.CommandContext(limited, v.options.VtyshPath, append([]string{"--vty_socket", v.options.SocketDir}, args...)...)
 	var out, errOut bytes.Buffer
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &out, &errOut, time.Second
-	switch err = cmd.Run(); {
+	err = cmd.Run()
+	switch {
 	case ctx.Err() != nil:
 		err = ctx.Err()
 	case limited.Err() != nil:

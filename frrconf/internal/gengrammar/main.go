@@ -81,7 +81,8 @@ func readListing(found string) (map[string][]*command, error) {
 	var previous, name string
 	for _, match := range listing.FindAllStringSubmatch(found, -1) {
 		if match[1] != previous {
-			if previous, name = match[1], match[1]; listed[name] != nil {
+			previous, name = match[1], match[1]
+			if listed[name] != nil {
 				name += "+"
 			}
 		}

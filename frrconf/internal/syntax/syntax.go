@@ -126,7 +126,8 @@ func (r *reader) element() fragment {
 		token.Choice = token.Choice || alternatives > 1
 	}
 	var closed bool
-	if r.rest, closed = strings.CutPrefix(r.rest, closing); !closed {
+	r.rest, closed = strings.CutPrefix(r.rest, closing)
+	if !closed {
 		r.err = strconv.ErrSyntax
 	}
 	if bracket == '{' {

@@ -38,20 +38,23 @@ func (l *loader) applyEnvironment() {
 	localAS, _ := l.env("NOVAROUTE_BGP_LOCAL_AS")
 	routerID, _ := l.env("NOVAROUTE_BGP_ROUTER_ID")
 	if bgp.AutoRouterID && !bgp.RouterID.IsValid() && routerID == "" {
-		if bgp.RouterID = l.nodeIP("bgp.auto_router_id"); bgp.RouterID.Is6() {
+		bgp.RouterID = l.nodeIP("bgp.auto_router_id")
+		if bgp.RouterID.Is6() {
 			l.fail("bgp.auto_router_id", "needs NODE_IP to be an IPv4 address")
 			bgp.RouterID = netip.Addr{}
 		}
 	}
 	if bgp.ASBase != 0 && localAS == "" {
 		node := l.nodeIP("bgp.as_base").As16()
-		if bgp.LocalAS = bgp.ASBase + uint32(node[15]); bgp.LocalAS < bgp.ASBase {
+		bgp.LocalAS = bgp.ASBase + uint32(node[15])
+		if bgp.LocalAS < bgp.ASBase {
 			l.fail("bgp.as_base", "plus the last octet of NODE_IP is more than %d", uint32(math.MaxUint32))
 		}
 	}
 	if localAS != "" {
 		as, err := strconv.ParseUint(localAS, 10, 32)
-		if bgp.LocalAS = uint32(as); err != nil || as == 0 {
+		bgp.LocalAS = uint32(as)
+		if err != nil || as == 0 {
 			l.fail("bgp.local_as", "NOVAROUTE_BGP_LOCAL_AS is %.40q, not an AS number", localAS)
 		}
 	}

@@ -132,7 +132,8 @@ func (l *loader) positive(field string, seconds uint32) time.Duration {
 }
 
 func (l *loader) oneOf(field, value string, choices ...string) string {
-	if value = strings.ToLower(strings.TrimSpace(value)); !slices.Contains(choices, value) {
+	value = strings.ToLower(strings.TrimSpace(value))
+	if !slices.Contains(choices, value) {
 		l.fail(field, "%.40q is not one of %s", value, strings.Join(choices, ", "))
 	}
 	return value
@@ -167,7 +168,8 @@ func (l *loader) allowance(path string, allowance policy.Allowance) policy.Allow
 		l.fail(path+".type", "is required: host_only, subnet or any")
 	}
 	for i, cidr := range allowance.CIDRs {
-		if allowance.CIDRs[i] = cidr.Masked(); !cidr.IsValid() {
+		allowance.CIDRs[i] = cidr.Masked()
+		if !cidr.IsValid() {
 			l.fail(fmt.Sprintf("%s.allowed_cidrs[%d]", path, i), "cannot be empty")
 		}
 	}

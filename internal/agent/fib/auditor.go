@@ -156,7 +156,8 @@ func (a *Auditor) Recheck(prefixes ...netip.Prefix) {
 	a.inbox.post(func(n *news) {
 		n.everything = n.everything || len(prefixes) == 0
 		for _, prefix := range prefixes {
-			if prefix = prefix.Masked(); prefix.IsValid() && !n.prefixes[prefix] {
+			prefix = prefix.Masked()
+			if prefix.IsValid() && !n.prefixes[prefix] {
 				n.prefixes[prefix] = false
 			}
 		}

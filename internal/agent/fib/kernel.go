@@ -58,7 +58,8 @@ func (k *kernel) routes(wanted func(netip.Prefix) bool) (routes table, count int
 		if !ok || !wanted(route.Prefix) {
 			return
 		}
-		if count++; count <= maxRoutes {
+		count++
+		if count <= maxRoutes {
 			routes[route.Prefix] = append(routes[route.Prefix], route)
 			unresolved = unresolved || route.unresolved()
 		}

@@ -66,7 +66,8 @@ func compareStatics(hops []StaticHop, entries []ribEntry) (absent []StaticHop, e
 				continue
 			}
 			matches := func(h StaticHop) bool { return h.matches(entry.Distance, got) }
-			if absent = slices.DeleteFunc(absent, matches); !slices.ContainsFunc(hops, matches) {
+			absent = slices.DeleteFunc(absent, matches)
+			if !slices.ContainsFunc(hops, matches) {
 				extra = append(extra, entry.Distance)
 			}
 		}

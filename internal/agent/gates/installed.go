@@ -106,7 +106,8 @@ func (g *Gates) Run(ctx context.Context) {
 			}
 		case <-next:
 			began := time.Now()
-			if next = nil; g.poll(ctx) {
+			next = nil
+			if g.poll(ctx) {
 				// Reading a large table must not become zebra's main work.
 				next = time.After(max(pollInterval, 2*time.Since(began)))
 			}

@@ -86,7 +86,8 @@ func Open(path, flagPath string) (*Journal, Recall, error) {
 	}
 	_, err := os.Lstat(flagPath)
 	j.flagged = err == nil
-	if recall.Incomplete = j.flagged || recall.Damage != nil || !recall.Usable; recall.Incomplete {
+	recall.Incomplete = j.flagged || recall.Damage != nil || !recall.Usable
+	if recall.Incomplete {
 		recall.LastAlive = time.Unix(0, 0)
 	}
 	j.rewriteLocked()
@@ -111,7 +112,8 @@ func (j *Journal) load() (recall Recall) {
 		recall.LastAlive = info.ModTime()
 	}
 	lines, err := j.read(io.LimitReader(file, maxFileSize))
-	if recall.Usable = lines > 0; err != nil {
+	recall.Usable = lines > 0
+	if err != nil {
 		recall.Damage = fmt.Errorf("%s:%d: %w", j.path, lines+1, err)
 	}
 	return recall
@@ -208,7 +210,8 @@ func (j *Journal) Write(edits ...Edit) {
 	}
 	if j.file != nil {
 		n, err := j.file.Write(appendLine(nil, records))
-		if j.size += int64(n); err != nil {
+		j.size += int64(n)
+		if err != nil {
 			j.failLocked(err)
 		}
 	}

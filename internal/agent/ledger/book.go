@@ -49,7 +49,8 @@ func (b *book) setWaiting(owner string, key intents.Key, intent intents.Intent) 
 }
 
 func (b *book) clearWaiting(owner string, key intents.Key) {
-	if delete(b.waiting[owner], key); len(b.waiting[owner]) == 0 {
+	delete(b.waiting[owner], key)
+	if len(b.waiting[owner]) == 0 {
 		delete(b.waiting, owner)
 	}
 	b.offered.Set(intents.ID{Owner: owner, Key: key}, nil)

@@ -61,7 +61,8 @@ func (l *Ledger) reportViolationsLocked(name string, err error) {
 			reason, metadata = "prefix_conflict", append(metadata, "existing_owner", violation.Holder)
 		}
 		l.Metrics.PolicyViolations.WithLabelValues(name, reason).Inc()
-		if emitted++; emitted <= maxViolationEvents {
+		emitted++
+		if emitted <= maxViolationEvents {
 			l.Log.Warn("refused by policy", "owner", name, "reason", violation.Error())
 			l.Events.Emit(pb.EventType_EVENT_TYPE_POLICY_VIOLATION, name, violation.Error(), metadata...)
 		}

@@ -77,7 +77,8 @@ func (e *engine) sync(now time.Time, specs map[Key]Spec) (unused []*endpoint) {
 		delete(e.sessions, key)
 		s.sendAt, s.detectAt, s.resumeBy = time.Time{}, time.Time{}, time.Time{}
 		e.schedule(s)
-		if s.endpoint.sessions--; s.endpoint.sessions == 0 {
+		s.endpoint.sessions--
+		if s.endpoint.sessions == 0 {
 			delete(e.endpoints, s.endpoint.key)
 			unused = append(unused, s.endpoint)
 		}

@@ -159,7 +159,8 @@ func TestAdminDownSaysSoOnce(t *testing.T) {
 
 	p.a.sent = nil
 	p.a.sync(p.now, nil)
-	if p.run(time.Second); len(p.a.sent) > 0 || len(p.a.queue.entries) > 0 || p.a.queue.stale != 0 {
+	p.run(time.Second)
+	if len(p.a.sent) > 0 || len(p.a.queue.entries) > 0 || p.a.queue.stale != 0 {
 		t.Errorf("an ended session sent %v and left %+v", p.a.sent, p.a.queue)
 	}
 }
@@ -190,10 +191,12 @@ func TestRememberedGateClosesAfterTwoDetectTimes(t *testing.T) {
 	p := newPair(fastConfig(), Active, Active)
 	p.a.muted = true // The peer is heard, so the session goes to and fro between Down and Init.
 	p.a.boot(fastConfig(), Spec{Mode: Active, Remembered: Memory{Open: true}})
-	if p.run(599 * ms); !p.a.status().Open || !p.a.status().Resuming {
+	p.run(599 * ms)
+	if !p.a.status().Open || !p.a.status().Resuming {
 		t.Errorf("too early: %+v", p.a.status())
 	}
-	if p.run(ms); p.a.status().Open || p.a.gateMoves != 1 {
+	p.run(ms)
+	if p.a.status().Open || p.a.gateMoves != 1 {
 		t.Errorf("too late: %+v", p.a.status())
 	}
 }
@@ -234,7 +237,8 @@ func TestMetrics(t *testing.T) {
 	a := p.a
 	a.applied(p.now, keyA, false, nil)
 	p.run(time.Second)
-	if a.applied(p.now, keyA, true, errors.New("refused")); a.status().Expected != KernelUnknown {
+	a.applied(p.now, keyA, true, errors.New("refused"))
+	if a.status().Expected != KernelUnknown {
 		t.Errorf("after a failure: %+v", a.status())
 	}
 	a.applied(p.now, keyA, true, nil)
@@ -265,7 +269,8 @@ func TestMetrics(t *testing.T) {
 		`unknown_peer_packets_total{iface="",local_ip=""} 1`, fmt.Sprintf(`control_packets_tx_total{@} %d`, len(a.sent)),
 		`convergence_to_up_seconds_count{@} 1`, `convergence_to_down_seconds_sum{@} 0.2`,
 	} {
-		if want = strings.Replace(want, "@", `iface="eth0",local_ip="10.0.0.1"`, 1); !strings.Contains(got, metricPrefix+want+"\n") {
+		want = strings.Replace(want, "@", `iface="eth0",local_ip="10.0.0.1"`, 1)
+		if !strings.Contains(got, metricPrefix+want+"\n") {
 			t.Errorf("no %s", want)
 		}
 	}
@@ -274,7 +279,8 @@ func TestMetrics(t *testing.T) {
 	}
 
 	a.metrics.forget(a.sync(p.now, nil)[0])
-	if p.run(time.Minute); strings.Contains(scrape(t, c), "eth0") {
+	p.run(time.Minute)
+	if strings.Contains(scrape(t, c), "eth0") {
 		t.Errorf("series are left:\n%s", scrape(t, c))
 	}
 }

@@ -86,7 +86,8 @@ func TestPacketsThatChangeNoState(t *testing.T) {
 	} {
 		m := machineIn(test.state)
 		deadline := m.detectAt
-		if m.receive(epoch.Add(299*ms), test.packet); m.state != test.state || m.detectAt != deadline {
+		m.receive(epoch.Add(299*ms), test.packet)
+		if m.state != test.state || m.detectAt != deadline {
 			t.Errorf("%s: now %s, deadline %v", name, m.state, m.detectAt)
 		}
 	}
@@ -97,7 +98,8 @@ func TestNewDiscriminatorIsLearnedFromAnyPacket(t *testing.T) {
 		for sent := range Up + 1 {
 			m, p := machineIn(state), from(sent, 0)
 			p.discriminator = 1234
-			if m.receive(epoch, p); m.transmit(epoch).echo != 1234 {
+			m.receive(epoch, p)
+			if m.transmit(epoch).echo != 1234 {
 				t.Errorf("%s does not learn from %s", state, sent)
 			}
 		}
@@ -144,7 +146,8 @@ func TestBackoff(t *testing.T) {
 	if got := gaps(4); got != "[100ms 200ms 400ms 800ms]" {
 		t.Errorf("after AdminDown: %s", got)
 	}
-	if m.receive(m.lastSend.Add(30*ms), from(Down, 0)); m.sendAt.Sub(m.lastSend) != 100*ms {
+	m.receive(m.lastSend.Add(30*ms), from(Down, 0))
+	if m.sendAt.Sub(m.lastSend) != 100*ms {
 		t.Errorf("a change is sent %v after the last packet", m.sendAt.Sub(m.lastSend))
 	}
 	if got := gaps(2); got != "[100ms 100ms]" {

@@ -182,7 +182,8 @@ func (m *Monitor) look(ctx context.Context, name string) {
 
 	socket, err := os.Stat(filepath.Join(m.SocketDir, name+".vty"))
 	restarted := err == nil && !socket.ModTime().Equal(last.Started)
-	if now.Err = err; err == nil && (restarted || last.Err != nil || watched == nil) {
+	now.Err = err
+	if err == nil && (restarted || last.Err != nil || watched == nil) {
 		now.Started = socket.ModTime()
 		now.Version, now.Err = m.Show.Version(ctx, name)
 	}

@@ -117,7 +117,8 @@ func (m *Monitor) emit(p *protocol, s show.Session, steps []step) {
 			owners = append(owners, entry.Owner)
 		}
 	}
-	if owners = slices.Compact(slices.Sorted(slices.Values(owners))); len(owners) == 0 {
+	owners = slices.Compact(slices.Sorted(slices.Values(owners)))
+	if len(owners) == 0 {
 		owners = []string{""}
 	}
 	for _, step := range steps {

@@ -74,7 +74,8 @@ func sendable(plan diffengine.Plan, state *frr.State, reasons map[string]string)
 			continue
 		}
 		if all := c.Daemons; slices.ContainsFunc(all, unread) {
-			if c.Daemons = slices.DeleteFunc(slices.Clone(all), unread); len(c.Daemons) == 0 {
+			c.Daemons = slices.DeleteFunc(slices.Clone(all), unread)
+			if len(c.Daemons) == 0 {
 				cause := frr.ErrNotRunning
 				if slices.Contains(state.Hung, all[0]) {
 					cause = frr.ErrHung

@@ -51,7 +51,8 @@ func (d *doubts) schedule() {
 // confirmRoutes makes one look. If FRR cannot be asked, the next comes only after a pass.
 func (r *Reconciler) confirmRoutes(ctx context.Context) {
 	d := &r.doubts
-	if d.look = nil; d.all {
+	d.look = nil
+	if d.all {
 		d.all = false
 		for id := range r.owned.lines {
 			if subject, _ := id.subject(); subject.Kind == intents.KindRoute {
@@ -119,7 +120,8 @@ func (d *doubts) judge(stale map[intents.Key]staticPath) (lost, givenUp []static
 		return !isStale
 	})
 	for route, state := range d.routes {
-		switch state.looks++; {
+		state.looks++
+		switch {
 		case state.looks < patience:
 			d.routes[route] = state
 		case state.resends < maxResends:

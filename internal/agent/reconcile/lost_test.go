@@ -54,7 +54,8 @@ func TestARouteIsLostOnlyOnceZebraHasCaughtUpAndIsGivenUpInTheEnd(t *testing.T) 
 	}
 	look(0, 0, gone)
 	look(0, 1, gone)
-	if d.schedule(); d.look != nil {
+	d.schedule()
+	if d.look != nil {
 		t.Error("another look is due")
 	}
 }

@@ -124,7 +124,8 @@ func newOutcome(snapshot intents.Snapshot, t target, running *frrconf.Config, fa
 	for _, f := range failed {
 		subjects, known := traced[definedName(f.Blocks, f.Text)]
 		if _, direct := subjectOf(f.Blocks, f.Text); direct || !known {
-			if subjects = trace(t.config, f.Blocks, f.Text); !direct {
+			subjects = trace(t.config, f.Blocks, f.Text)
+			if !direct {
 				traced[definedName(f.Blocks, f.Text)] = subjects
 			}
 		}

@@ -97,7 +97,8 @@ func (o ownership) set(ids []lineID, owned bool) {
 	edits := make([]journal.Edit, len(ids))
 	for i, id := range ids {
 		delete(o.suspended, id)
-		if edits[i] = (journal.Edit{Table: lineTable, Key: id.blocks + "\t" + id.text}); owned {
+		edits[i] = (journal.Edit{Table: lineTable, Key: id.blocks + "\t" + id.text})
+		if owned {
 			edits[i].Value, o.lines[id] = true, true
 		} else {
 			delete(o.lines, id)

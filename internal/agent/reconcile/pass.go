@@ -48,7 +48,8 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 		p.daemons = state.Daemons
 	}
 	p.work = r.Ledger.Take(witness(state))
-	if p.causes = append(p.causes, p.work.Causes...); narrow != nil {
+	p.causes = append(p.causes, p.work.Causes...)
+	if narrow != nil {
 		narrow(&p.work)
 		p.causes = append(p.causes, causeShutdown)
 	}
@@ -139,7 +140,8 @@ func (r *Reconciler) converge(ctx context.Context, p *pass, state *frr.State) er
 		if state, err = r.send(ctx, p, plan); err != nil {
 			return err
 		}
-		if left = diffengine.Diff(state.Config, t.config); left.Empty() {
+		left = diffengine.Diff(state.Config, t.config)
+		if left.Empty() {
 			break
 		}
 	}

@@ -153,7 +153,8 @@ func (r *Reconciler) Withdraw(within time.Duration) {
 	}
 	r.reconcile(ctx, func(work *ledger.Work) {
 		// The base config's neighbors stay, and a change of router id would reset them.
-		if work.Snapshot = (intents.Snapshot{BGP: work.Snapshot.BGP}); len(work.Config.Render.Base.Text) == 0 {
+		work.Snapshot = (intents.Snapshot{BGP: work.Snapshot.BGP})
+		if len(work.Config.Render.Base.Text) == 0 {
 			work.Snapshot.BGP = intents.BGP{}
 		}
 	})

@@ -87,7 +87,8 @@ func (p staticPath) nudge(version frrconf.Version) (change, undo diffengine.Comm
 	if p.route.VRF != "" {
 		change.Blocks = []string{"vrf " + p.route.VRF}
 	}
-	if undo = change; p.blackhole {
+	undo = change
+	if p.blackhole {
 		change.Text, undo.Text = line("Null0"), line("blackhole")
 	} else {
 		undo.Text, undo.Remove = "no "+change.Text, true

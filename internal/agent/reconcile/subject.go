@@ -32,7 +32,8 @@ func subjectOf(blocks []string, text string) (key intents.Key, ok bool) {
 		return bfdSubject(strings.TrimPrefix(text, "no "))
 	case words[1] == "route":
 		prefix, err := netip.ParsePrefix(words[2])
-		if key = (intents.Key{Kind: intents.KindRoute, Prefix: prefix}); outer[0] == "vrf" {
+		key = (intents.Key{Kind: intents.KindRoute, Prefix: prefix})
+		if outer[0] == "vrf" {
 			key.VRF = outer[1]
 		}
 		return key, err == nil

@@ -102,14 +102,16 @@ func (e *explanation) gather(isAddress bool) {
 func (e *explanation) longestHolding(items []ledger.Item, refusals []ledger.PastRefusal) netip.Prefix {
 	var named []netip.Prefix
 	for _, item := range items {
-		if named = append(named, item.Intent.Key().Prefix); item.Intent.Key().Kind == intents.KindLiveness {
+		named = append(named, item.Intent.Key().Prefix)
+		if item.Intent.Key().Kind == intents.KindLiveness {
 			named = append(named, item.Intent.(*intents.Liveness).Routes...)
 		}
 	}
 	for _, refusal := range refusals {
 		named = append(named, refusal.Prefix)
 	}
-	if named = slices.DeleteFunc(named, func(p netip.Prefix) bool { return !p.Contains(e.prefix.Addr()) }); len(named) > 0 {
+	named = slices.DeleteFunc(named, func(p netip.Prefix) bool { return !p.Contains(e.prefix.Addr()) })
+	if len(named) > 0 {
 		return slices.MaxFunc(named, func(a, b netip.Prefix) int { return a.Bits() - b.Bits() })
 	}
 	if routes, _ := e.Auditor.Lookup(e.prefix); len(routes) > 0 && e.vrf == "" && routes[0].Prefix.Bits() > 0 {
@@ -123,7 +125,8 @@ func (e *explanation) narrow(details []string, passes func(ledger.Item) bool) (s
 	if len(e.items) == 0 {
 		return stepSkipped, details
 	}
-	if e.items = slices.DeleteFunc(e.items, func(item ledger.Item) bool { return !passes(item) }); len(e.items) == 0 {
+	e.items = slices.DeleteFunc(e.items, func(item ledger.Item) bool { return !passes(item) })
+	if len(e.items) == 0 {
 		return stepFailed, details
 	}
 	return stepOK, details
@@ -135,7 +138,8 @@ func describeItem(item ledger.Item) string {
 
 func (e *explanation) intent() (result string, details []string) {
 	for _, item := range e.items {
-		if details = append(details, describeItem(item)); item.Stale {
+		details = append(details, describeItem(item))
+		if item.Stale {
 			details[len(details)-1] += " (recalled after a restart, and not sent again since)"
 		}
 	}
@@ -216,7 +220,8 @@ func (e *explanation) render() (result string, details []string) {
 	rendered := map[intents.ID]bool{}
 	for _, item := range e.items {
 		lines, err := e.Reconciler.Lines(e.ctx, e.work, item.Intent.Key().Subject())
-		if rendered[item.ID()] = len(lines) > 0; err != nil {
+		rendered[item.ID()] = len(lines) > 0
+		if err != nil {
 			lines = []string{cannotRender(err).Error()}
 		} else if len(lines) == 0 {
 			lines = []string{"nothing is rendered: " + e.outcome.Verdict(item.Entry).Reason}
@@ -261,7 +266,8 @@ func (e *explanation) peers() (result string, details []string) {
 	if e.has(func(k intents.Key) bool { return k.Protocol == intents.ProtocolOSPF }) {
 		daemon := map[bool]string{true: "ospfd", false: "ospf6d"}[e.prefix.Addr().Is4()]
 		full := slices.DeleteFunc(slices.Clone(sight[daemon].Sessions), func(s show.Session) bool { return !s.Up })
-		if judge(len(full) > 0); len(full) == 0 {
+		judge(len(full) > 0)
+		if len(full) == 0 {
 			details = append(details, "OSPF has no full adjacency")
 		}
 		for _, neighbor := range full {

@@ -57,7 +57,8 @@ func prefixStatuses(look ledger.Look, outcome *reconcile.Outcome, keep func(inte
 			continue
 		}
 		row := prefixStatus(ledger.Item{Entry: entry, Live: true}, outcome)
-		if row.MinimumSupportingRoutes = originated.MinimumSupport; outcome.Resolved != nil {
+		row.MinimumSupportingRoutes = originated.MinimumSupport
+		if outcome.Resolved != nil {
 			supporters := outcome.Resolved.Supporters[entry.Intent.Key()]
 			row.SupportingRoutes, row.Supporters = uint32(len(supporters)), wire.Texts(supporters[:min(len(supporters), maxListed)])
 		}

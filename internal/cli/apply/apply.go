@@ -144,7 +144,8 @@ func (r *Run) plan(state *frr.State, desired *frrconf.Config) (diffengine.Plan, 
 func (r *Run) Apply(ctx context.Context, desired *frrconf.Config) (result Result, err error) {
 	plan, absent := r.plan(r.Before, desired)
 	known := r.store.unsettled()
-	if plan, result.Absent = without(plan, known), absent; plan.Empty() {
+	plan, result.Absent = without(plan, known), absent
+	if plan.Empty() {
 		return result, nil
 	}
 	if err := r.Unconfirmed(); err != nil {

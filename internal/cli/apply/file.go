@@ -77,7 +77,8 @@ func CheckSyntax(ctx context.Context, vtysh string, file frrconf.Source, desired
 	}
 	number := 0
 	for line := range bytes.Lines(file.Text) {
-		if number++; named[number] {
+		number++
+		if named[number] {
 			report(number, string(bytes.TrimSpace(line)))
 		}
 	}

@@ -157,7 +157,8 @@ func Earlier(stateDir, socketDir string, number int) (frrconf.Source, error) {
 	}
 	kept := 0
 	for _, change := range changes {
-		if kept = max(kept, change.Number); change.Number == number {
+		kept = max(kept, change.Number)
+		if change.Number == number {
 			var before strings.Builder
 			_, err := readChange(change.path, &before)
 			return frrconf.Source{Name: fmt.Sprintf("the config before change %d", number), Text: []byte(before.String())}, err

@@ -93,7 +93,8 @@ func (w watcher) undo(ctx context.Context, deadline time.Time) error {
 		return err
 	}
 	defer run.Close()
-	if p, err = w.awaited(); p == nil { // a rollback came first
+	p, err = w.awaited()
+	if p == nil { // a rollback came first
 		return err
 	}
 	earlier, err := Desired(run.Before.Config, frrconf.Source{Name: "the earlier config", Text: []byte(p.Before)})

@@ -114,7 +114,8 @@ func (o Options) awaitDaemons(ctx context.Context, client *frr.Client, result ap
 	o.Log.Info("waiting for watchfrr to start " + strings.Join(expected, ", "))
 	for deadline := time.Now().Add(startTime); time.Now().Before(deadline) && ctx.Err() == nil; time.Sleep(100 * time.Millisecond) {
 		if state, err := client.Running(ctx); err == nil {
-			if expected = slices.DeleteFunc(expected, state.Runs); len(expected) == 0 {
+			expected = slices.DeleteFunc(expected, state.Runs)
+			if len(expected) == 0 {
 				return true
 			}
 		}

@@ -160,7 +160,8 @@ router bgp 65001
 func TestInitScriptReloadsThroughTheLink(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		n := newNode(t, lab.Start(t, v, "zebra"))
-		if n.Stop("zebra"); v == lab.FRR10 {
+		n.Stop("zebra")
+		if v == lab.FRR10 {
 			n.Stop("mgmtd")
 		}
 		// The router gets a /usr/lib/frr of its own, with the link in it.

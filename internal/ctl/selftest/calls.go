@@ -37,7 +37,8 @@ func (r *run) register(ctx context.Context) {
 		r.report(name, err)
 	default:
 		response, err := r.agent.Register(ctx, request)
-		if r.ownSession = r.report(name, unless(response.GetSessionId() != "", err, "it has no id")); r.ownSession {
+		r.ownSession = r.report(name, unless(response.GetSessionId() != "", err, "it has no id"))
+		if r.ownSession {
 			r.report("Register: a second session is refused", refused(errOf(r.agent.Register(ctx, request)), codes.AlreadyExists))
 		}
 	}
@@ -70,7 +71,8 @@ func (r *run) identity(ctx context.Context) {
 	request := &pb.ConfigureBGPRequest{Owner: r.owner, Token: r.token}
 	r.report("ConfigureBGP: AS 0 is refused", refused(errOf(r.agent.ConfigureBGP(ctx, request)), codes.InvalidArgument))
 
-	if request.LocalAs, request.RouterId = documentationAS, "203.0.113.253"; r.before.LocalAs == documentationAS {
+	request.LocalAs, request.RouterId = documentationAS, "203.0.113.253"
+	if r.before.LocalAs == documentationAS {
 		request.LocalAs++
 	}
 	plan, err := r.agent.DryRun(ctx, &pb.DryRunRequest{Change: &pb.DryRunRequest_ConfigureBgp{ConfigureBgp: request}})

@@ -31,7 +31,8 @@ refusals, which count as policy violations in the metrics. A running program's s
 		Version: version.String(),
 		Args:    remote.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) (err error) {
-			if r.owner = flags.ActingOwner(); r.owner == "" {
+			r.owner = flags.ActingOwner()
+			if r.owner == "" {
 				return remote.ErrNoOwner
 			}
 			if r.token, err = flags.Token(r.owner); err != nil {

@@ -44,7 +44,8 @@ func (r *run) try(ctx context.Context, t trial) {
 	if r.report(name, err) && t.meanwhile != nil {
 		t.meanwhile()
 	}
-	if err = t.remove(); !accepted && status.Code(err) == codes.NotFound {
+	err = t.remove()
+	if !accepted && status.Code(err) == codes.NotFound {
 		return
 	}
 	if err == nil {

@@ -28,7 +28,8 @@ func TestTheFirstAndTheLatestStay(t *testing.T) {
 		text, _ := os.ReadFile(filepath.Join(dir, file.Name()))
 		got = append(got, string(text))
 	}
-	if want = append(want, "mine"); !slices.Equal(got, want) {
+	want = append(want, "mine")
+	if !slices.Equal(got, want) {
 		t.Errorf("the folder holds %q, want %q", got, want)
 	}
 }

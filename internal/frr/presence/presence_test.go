@@ -19,7 +19,8 @@ func TestAClaimIsSeenUntilItIsClosed(t *testing.T) {
 	if _, err := Announce(dir); err == nil || !Agent(dir) {
 		t.Errorf("with a claim: error %v, agent %v", err, Agent(dir))
 	}
-	if claim.Close(); Agent(dir) {
+	claim.Close()
+	if Agent(dir) {
 		t.Error("the mark outlives its claim")
 	}
 }

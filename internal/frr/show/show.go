@@ -19,7 +19,8 @@ func (show Func) decode(ctx context.Context, daemon, command string, into any) e
 	if err != nil {
 		return err
 	}
-	if output = bytes.TrimSpace(output); len(output) == 0 || output[0] != '{' && output[0] != '[' {
+	output = bytes.TrimSpace(output)
+	if len(output) == 0 || output[0] != '{' && output[0] != '[' {
 		return nil
 	}
 	if err := json.Unmarshal(output, into); err != nil {

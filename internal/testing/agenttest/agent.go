@@ -229,7 +229,8 @@ func (a *Agent) Metric(series string) float64 {
 func (a *Agent) Pause(meanwhile func()) {
 	a.t.Helper()
 	Must(a.t, a.process.Process.Signal(syscall.SIGSTOP))
-	if meanwhile(); a.process != nil {
+	meanwhile()
+	if a.process != nil {
 		Must(a.t, a.process.Process.Signal(syscall.SIGCONT))
 	}
 }

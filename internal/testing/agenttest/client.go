@@ -167,7 +167,8 @@ func (a *Agent) Events(ownerFilter string, types ...string) *Stream {
 			var event *pb.RouteEvent
 			event, err = call.Recv()
 			s.mu.Lock()
-			if s.err = err; err == nil {
+			s.err = err
+			if err == nil {
 				s.events = append(s.events, event)
 			}
 			s.mu.Unlock()

@@ -28,7 +28,8 @@ type decoder struct {
 func (d *decoder) run(into any) { d.value(d.root, "", reflect.ValueOf(into).Elem()) }
 
 func (d *decoder) fail(node *yaml.Node, path, message string) {
-	if d.unread[path] = true; strings.HasSuffix(path, "]") {
+	d.unread[path] = true
+	if strings.HasSuffix(path, "]") {
 		d.gaps[path[:max(strings.LastIndexByte(path, '['), 0)]] = true
 	}
 	if len(d.Faults) < maxFaults {
@@ -110,7 +111,8 @@ func (d *decoder) mapping(node *yaml.Node, path string, into reflect.Value, take
 	for pair := range slices.Chunk(node.Content, 2) {
 		key, value := resolveAlias(pair[0]), pair[1]
 		if key.Tag == "!!merge" {
-			if merged = append(merged, value); value.Kind == yaml.SequenceNode {
+			merged = append(merged, value)
+			if value.Kind == yaml.SequenceNode {
 				merged = append(merged[:len(merged)-1], value.Content...)
 			}
 			continue
@@ -152,7 +154,8 @@ func (d *decoder) unknown(key *yaml.Node, path string, in reflect.Type) {
 	}
 	// In "{password:hunter2}" YAML reads the secret as part of the key.
 	name, _, _ := strings.Cut(key.Value, ":")
-	if name, _, _ = strings.Cut(name, " "); !keyPattern.MatchString(name) {
+	name, _, _ = strings.Cut(name, " ")
+	if !keyPattern.MatchString(name) {
 		name = "?"
 	}
 	if len(d.Unknown) < maxFaults {

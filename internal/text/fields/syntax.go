@@ -75,7 +75,8 @@ func syntaxError(name string, text []byte, err error) error {
 	}
 	if strings.Contains(message, "cannot start any token") {
 		// The library names no line for the first.
-		if line = max(line, 1); bytes.Contains(text, []byte("\n\t")) {
+		line = max(line, 1)
+		if bytes.Contains(text, []byte("\n\t")) {
 			message += " (YAML is indented with spaces, not tabs)"
 		}
 	}
@@ -86,7 +87,8 @@ func syntaxError(name string, text []byte, err error) error {
 func pastingHint(text []byte, errorLine int) string {
 	number := 0
 	for line := range bytes.Lines(text) {
-		switch number++; {
+		number++
+		switch {
 		case number < errorLine-1:
 		case number > errorLine:
 			return ""

@@ -22,7 +22,8 @@ func Fits(pattern, line string) bool { return match(pattern, line, nil) }
 func match(pattern, line string, parts *[]string) bool {
 	for pattern != "" {
 		var want, word string
-		if want, pattern = cutWord(pattern); want == "..." {
+		want, pattern = cutWord(pattern)
+		if want == "..." {
 			length, ok := shortestRun(pattern, line)
 			if !ok || parts == nil {
 				return ok
@@ -74,7 +75,8 @@ func isAlternative(alternatives, word string) bool {
 	}
 	for alternatives != "" {
 		var alternative string
-		if alternative, alternatives, _ = strings.Cut(alternatives, "|"); alternative == word {
+		alternative, alternatives, _ = strings.Cut(alternatives, "|")
+		if alternative == word {
 			return true
 		}
 	}

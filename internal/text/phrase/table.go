@@ -15,7 +15,8 @@ type Table []Rule
 func (t *Table) Add(text string) {
 	for line := range strings.Lines(text) {
 		pattern, template, _ := strings.Cut(line, "=>")
-		if pattern = strings.TrimSpace(pattern); pattern != "" {
+		pattern = strings.TrimSpace(pattern)
+		if pattern != "" {
 			*t = append(*t, Rule{pattern, strings.TrimSpace(template)})
 		}
 	}

@@ -98,7 +98,8 @@ func slowCommits(_ lab.T, v lab.Version, runs int) (rows []row) {
 		for edition, step := range []string{"Load ", "Edit a tenth of "} {
 			for _, baseline := range []string{frrReload.name, vtysh.name} {
 				r := row{work: step + work.name, baseline: baseline, ours: times[novaroute.name][edition], theirs: times[baseline][edition], goal: 1}
-				if r.failed = drops[novaroute.name] > 0; r.failed {
+				r.failed = drops[novaroute.name] > 0
+				if r.failed {
 					r.note = ", and BFD dropped"
 				}
 				rows = append(rows, r)

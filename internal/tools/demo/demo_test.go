@@ -46,7 +46,8 @@ func anyProcessNames(dir string) bool {
 func wantStory(t *testing.T, cmd *exec.Cmd, ending string) {
 	out, err := cmd.CombinedOutput()
 	story := regexp.MustCompile(`(?s)1\. The preview.*\| router bgp 65001.*2\. The diff.*\+ +network 192.0.2.11/32.*Impact: no session resets.*` + ending)
-	if t.Logf("\n%s", out); err != nil || !story.Match(out) || strings.Count(string(out), "\n") > screenLines {
+	t.Logf("\n%s", out)
+	if err != nil || !story.Match(out) || strings.Count(string(out), "\n") > screenLines {
 		t.Errorf("%v, or this is not the story on one screen", err)
 	}
 }

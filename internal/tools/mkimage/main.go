@@ -112,7 +112,8 @@ func writeTar(out io.Writer, bin string, programs []program) error {
 	for _, p := range programs {
 		dir := ""
 		for part := range strings.FieldsFuncSeq(p.dir, func(r rune) bool { return r == '/' }) {
-			if dir += part + "/"; !written[dir] {
+			dir += part + "/"
+			if !written[dir] {
 				written[dir] = true
 				if err := archive.WriteHeader(&tar.Header{Typeflag: tar.TypeDir, Name: dir, Mode: 0o755}); err != nil {
 					return err

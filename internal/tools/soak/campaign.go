@@ -93,7 +93,8 @@ func (c *campaign) runShard(name string, version lab.Version, random *rand.Rand,
 				next++
 				doing = fmt.Sprintf("fault %d, %s", next, fault.name)
 				began := time.Now()
-				if r.suffer(fault); c.verbose {
+				r.suffer(fault)
+				if c.verbose {
 					_, _ = fmt.Fprintf(c.log, "%s, %s: %v\n", name, doing, time.Since(began).Round(time.Millisecond))
 				}
 				going = c.record(fault.name, r.caughtMidPlan)
@@ -112,7 +113,8 @@ func (c *campaign) record(name string, midPlan bool) (goOn bool) {
 	if midPlan {
 		c.result.midPlan++
 	}
-	if c.result.total++; c.result.total%50 == 0 {
+	c.result.total++
+	if c.result.total%50 == 0 {
 		_, _ = fmt.Fprintf(c.log, "%d of %d faults, %d violations\n", c.result.total, c.faults, len(c.result.violations))
 	}
 	return len(c.result.violations) < maxViolations

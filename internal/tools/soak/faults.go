@@ -124,7 +124,8 @@ func (r *rig) killDaemonAmidPlan() {
 	daemon := pick(r, append(r.daemons(), "bgpd", "bgpd")...)
 	backAtOnce := r.oneIn(2) && daemon != "zebra" && daemon != "mgmtd"
 	r.amidPlan(func() {
-		if r.kill(daemon); backAtOnce {
+		r.kill(daemon)
+		if backAtOnce {
 			r.node.StartDaemon(daemon)
 		}
 	})
@@ -218,7 +219,8 @@ func (r *rig) stopDaemon() {
 func (r *rig) cutLink() {
 	n := pick(r, r.neighbors[:2]...)
 	r.note("cut the link to %s", n.address)
-	if r.model.excuse(bgpSession(n.address)); n.address == steadyAddress {
+	r.model.excuse(bgpSession(n.address))
+	if n.address == steadyAddress {
 		r.model.excuse(bfdSession)
 	}
 	n.cutOff = true

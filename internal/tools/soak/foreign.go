@@ -135,7 +135,8 @@ func (r *rig) editOurs() {
 	}
 	chosen := pick(r, edits...)
 	r.model.excuse(chosen.concerns)
-	if r.byHand(chosen.config); chosen.concerns == bfdSession {
+	r.byHand(chosen.config)
+	if chosen.concerns == bfdSession {
 		r.neighbors[0].expireBFD()
 	}
 	r.churn(r.random.IntN(3))

@@ -47,7 +47,8 @@ func parseFlags(args []string) (*campaign, error) {
 		return nil, errors.New("it takes only flags, and --faults and --shards are at least 1")
 	}
 	if *version != "" {
-		if c.versions = []lab.Version{lab.Version(*version)}; !slices.Contains(lab.Versions, c.versions[0]) {
+		c.versions = []lab.Version{lab.Version(*version)}
+		if !slices.Contains(lab.Versions, c.versions[0]) {
 			return nil, fmt.Errorf("--frr is one of %v", lab.Versions)
 		}
 	}

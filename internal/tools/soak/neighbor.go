@@ -159,7 +159,8 @@ func watchDeletions(t lab.T, router *lab.Router) *deletions {
 			var update netlink.RouteUpdate
 			update, open = <-updates
 			d.mu.Lock()
-			if d.ended = !open; update.Type == unix.RTM_DELROUTE && update.Family == unix.AF_INET {
+			d.ended = !open
+			if update.Type == unix.RTM_DELROUTE && update.Family == unix.AF_INET {
 				d.prefixes = append(d.prefixes, update.Dst.String())
 			}
 			d.mu.Unlock()

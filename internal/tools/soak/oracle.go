@@ -136,7 +136,8 @@ func (r *rig) checkBFD() error {
 	for _, session := range sessions {
 		got[session.Peer], upHere = session.Interval, upHere || session.Peer == steadyAddress && session.Status == "up"
 	}
-	if delete(got, foreignAddress); !maps.Equal(got, r.model.bfd) {
+	delete(got, foreignAddress)
+	if !maps.Equal(got, r.model.bfd) {
 		return fmt.Errorf("the node's BFD sessions are %v, not %v", got, r.model.bfd)
 	}
 	up, _, err := r.neighbors[0].bfd()
@@ -189,7 +190,8 @@ func (r *rig) passes(count int) (seen []map[string]float64) {
 		before := now[ended]
 		r.owners[admin].Call("Register", `"reassert_intents": true`)
 		r.await("a pass", func() error {
-			if now = r.metrics(); now[ended] == before {
+			now = r.metrics()
+			if now[ended] == before {
 				return errors.New("none has ended")
 			}
 			return nil
@@ -203,7 +205,8 @@ func (r *rig) checkUndisturbed() error {
 	var errs []error
 	moved := func(where, how string, prefixes []string, err error) {
 		errs = append(errs, err)
-		if prefixes = slices.DeleteFunc(prefixes, func(p string) bool { return !r.model.steady[p] }); len(prefixes) > 0 {
+		prefixes = slices.DeleteFunc(prefixes, func(p string) bool { return !r.model.steady[p] })
+		if len(prefixes) > 0 {
 			errs = append(errs, fmt.Errorf("%s: %s %s", where, prefixes[:min(len(prefixes), 10)], how))
 		}
 	}
@@ -217,17 +220,20 @@ func (r *rig) checkUndisturbed() error {
 				errs = append(errs, fmt.Errorf("%s: %s was announced, though nobody wanted it", n.address, prefix))
 			}
 		}
-		if deleted, err = n.kernel.take(); r.model.steady[bgpSession(n.address)] {
+		deleted, err = n.kernel.take()
+		if r.model.steady[bgpSession(n.address)] {
 			moved(n.address, "left the kernel", deleted, err)
 		}
 		session, err := n.BGPSession(n.nodeAddress)
-		if errs = append(errs, err); r.model.steady[bgpSession(n.address)] && session.Dropped > n.dropped {
+		errs = append(errs, err)
+		if r.model.steady[bgpSession(n.address)] && session.Dropped > n.dropped {
 			errs = append(errs, errors.New(bgpSession(n.address)+" was reset"))
 		}
 		n.dropped, n.cutOff = session.Dropped, n.cutOff && session.State != "Established"
 	}
 	_, downs, err := r.neighbors[0].bfd()
-	if errs = append(errs, err); r.model.steady[bfdSession] && downs > r.bfdDowns {
+	errs = append(errs, err)
+	if r.model.steady[bfdSession] && downs > r.bfdDowns {
 		errs = append(errs, errors.New(bfdSession+" went down"))
 	}
 	r.bfdDowns = downs
