@@ -32,7 +32,7 @@ func TestScenariosOnFRR(t *testing.T) {
 }
 
 func (s *stage) play(t *testing.T, scenario *golden.Result) {
-	outcome := scenario.Outcomes[slices.Index(lab.Versions, s.node.Version())]
+	outcome := scenario.Outcomes[slices.Index(lab.Versions(), s.node.Version())]
 	if outcome.Version.String() != s.node.Version().String() {
 		t.Fatalf("the outcome is for %s", outcome.Version)
 	}

@@ -9,7 +9,7 @@ import (
 
 // BenchmarkAudit times a look, and each fault until its report, with 10,000 BGP routes.
 func BenchmarkAudit(b *testing.B) {
-	for _, v := range lab.Versions {
+	for _, v := range lab.Versions() {
 		b.Run(v.String(), func(b *testing.B) {
 			r := newRig(b, v)
 			r.feed(10000)

@@ -19,7 +19,7 @@ type Cmd struct {
 // Command prepares a program to run inside the router. Its PATH begins with the router's vtysh,
 // daemons, frr-reload.py, frrinit.sh, ip, ss, nft and birdc.
 func (r *Router) Command(name string, args ...string) *Cmd {
-	dirs := []string{r.version.dir("bin"), r.version.dir("frr")}
+	dirs := []string{r.frr.bin, r.frr.daemons, toolsDir()}
 	// The embedded command fails if started directly, which would be on the host.
 	cmd := &exec.Cmd{Path: name, Args: append([]string{name}, args...), Err: errOutside}
 	cmd.Env = append(os.Environ(), "PATH="+strings.Join(append(dirs, os.Getenv("PATH")), ":"))

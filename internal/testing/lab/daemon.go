@@ -16,7 +16,7 @@ type daemon struct {
 }
 
 // Start starts an FRR router with an empty config. With no daemons named it runs zebra, staticd,
-// bgpd, bfdd, ospfd and ospf6d. On FRR 10, mgmtd is added.
+// bgpd, bfdd, ospfd and ospf6d. From FRR 9.0 on, mgmtd is added.
 func Start(t T, v Version, daemons ...string) *Router {
 	t.Helper()
 	return newRouter(t, v).startFRR(daemons)
@@ -37,7 +37,7 @@ func (r *Router) startFRR(daemons []string) *Router {
 		daemons = []string{"zebra", "staticd", "bgpd", "bfdd", "ospfd", "ospf6d"}
 	}
 	// A daemon that finds mgmtd or zebra missing tries again only after a pause.
-	if r.version != FRR8 {
+	if r.version.From(9, 0) {
 		r.StartDaemon("mgmtd")
 	}
 	if slices.Contains(daemons, "zebra") {
@@ -110,7 +110,9 @@ func (r *Router) awaitFRR(name string) {
 		if _, err := r.TryShow(name, "show version"); err != nil {
 			return err
 		}
-		if r.version == FRR8 || !slices.Contains([]string{"zebra", "staticd", "ripd", "ripngd"}, name) {
+		managed := name == "staticd" && r.version.From(9, 0) ||
+			slices.Contains([]string{"zebra", "ripd", "ripngd"}, name) && r.version.From(10, 0)
+		if !managed {
 			return nil
 		}
 		// These take their config from mgmtd, once they have registered there.

@@ -1,4 +1,4 @@
-// Package lab runs real routers for tests, benchmarks and demos: FRR 8.4, FRR 10.3 and BIRD 2,
+// Package lab runs real routers for tests, benchmarks and demos: several releases of FRR, and BIRD 2,
 // each in its own network, mount and PID namespace, joined by veth pairs.
 //
 // A router has its own /run, /etc, /var/lib, /var/log and /var/tmp, and shares the rest of the
@@ -20,25 +20,11 @@ type T interface {
 	Logf(format string, args ...any)
 }
 
-// Version is a release of FRR.
-type Version string
-
-// The releases in Debian 12 and 13.
-const (
-	FRR8  Version = "8.4"
-	FRR10 Version = "10.3"
-)
-
-// Versions lists the releases that the lab runs, oldest first.
-var Versions = []Version{FRR8, FRR10}
-
-func (v Version) String() string { return string(v) }
-
 // EachVersion runs test once for each release, as parallel subtests.
 func EachVersion(t *testing.T, test func(t *testing.T, v Version)) {
 	t.Helper()
 	Require(t)
-	for _, v := range Versions {
+	for _, v := range Versions() {
 		t.Run(v.String(), func(t *testing.T) {
 			t.Parallel()
 			test(t, v)

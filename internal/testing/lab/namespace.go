@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -128,10 +129,10 @@ func (r *Router) overlay() error {
 		return err
 	}
 	defer func() { _ = unix.Unmount(scratch, unix.MNT_DETACH) }()
-	for _, dir := range []string{"/etc", "/usr/bin", "/usr/lib", "/var/lib", "/var/log", "/var/tmp"} {
+	for _, dir := range []string{"/etc", "/usr/bin", "/usr/lib", "/usr/share", "/var/lib", "/var/log", "/var/tmp"} {
 		lower, upper, work := dir, scratch+dir+"/upper", scratch+dir+"/work"
 		if dir == "/usr/bin" {
-			lower = r.version.dir("bin") + ":" + dir
+			lower = r.frr.bin + ":" + toolsDir() + ":" + dir
 		}
 		if err := errors.Join(os.MkdirAll(upper, 0o755), os.MkdirAll(work, 0o755)); err != nil {
 			return err
@@ -145,18 +146,17 @@ func (r *Router) overlay() error {
 
 // mountPrivate hides whatever FRR or NovaRoute the host has.
 func (r *Router) mountPrivate() error {
-	modules, err := os.Readlink(r.version.dir("modules"))
-	if err != nil {
-		return err
-	}
 	if err := os.MkdirAll(r.SocketDir(), 0o755); err != nil {
 		return err
 	}
-	for target, source := range map[string]string{
-		"/run":         filepath.Join(r.dir, "run"),
-		"/usr/lib/frr": r.version.dir("frr"),
-		modules[strings.LastIndex(modules, "/usr/lib/"):]: modules,
-	} {
+	binds := map[string]string{"/run": filepath.Join(r.dir, "run"), "/usr/lib/frr": r.frr.daemons}
+	// The daemons look for their modules, and libyang for its own, where the package would put them.
+	for _, pattern := range []string{"usr/lib/*/frr/modules", "usr/share/yang"} {
+		for _, dir := range r.frr.unpacked(pattern) {
+			binds[strings.TrimPrefix(dir, r.frr.root)] = dir
+		}
+	}
+	for target, source := range binds {
 		if err := mount(source, target, "", unix.MS_BIND, ""); err != nil {
 			return err
 		}
@@ -203,13 +203,9 @@ func addFRRUser() error {
 
 // configurePAM lets root use vtysh, through a module that was built for vtysh's own libraries.
 func (r *Router) configurePAM() error {
-	for _, lib := range []string{"usr/lib", "lib"} {
-		modules, _ := filepath.Glob(filepath.Join(home(), suites[r.version], lib, "*/security/pam_rootok.so"))
-		if len(modules) > 0 {
-			return os.WriteFile("/etc/pam.d/frr", fmt.Appendf(nil, "auth required %s\naccount required %[1]s\n", modules[0]), 0o644)
-		}
-	}
-	return fmt.Errorf("no pam_rootok.so in %s", home())
+	const module = "pam_rootok.so"
+	modules := slices.Concat(r.frr.unpacked("usr/lib/*/security/"+module), r.frr.unpacked("lib/*/security/"+module), []string{module})
+	return os.WriteFile("/etc/pam.d/frr", fmt.Appendf(nil, "auth required %s\naccount required %[1]s\n", modules[0]), 0o644)
 }
 
 func writeDefaults() error {

@@ -16,6 +16,7 @@ import (
 type Router struct {
 	t       T
 	version Version
+	frr     installation
 	dir     string // on the host
 	pid     int    // of its process 1, as the host sees it
 	netns   netns.NsHandle
@@ -41,7 +42,11 @@ func newRouter(t T, v Version) *Router {
 	must(t, "create a router", err)
 	t.Cleanup(func() { os.RemoveAll(dir) })
 
-	r := &Router{t: t, version: v, dir: dir, daemons: map[string]*daemon{}}
+	frr, ok := installations().byVersion[v]
+	if !ok {
+		t.Fatalf("the lab has no FRR %s", v)
+	}
+	r := &Router{t: t, version: v, frr: frr, dir: dir, daemons: map[string]*daemon{}}
 	must(t, "create namespaces", r.startInit())
 	must(t, "set up the router's files", r.enter(r.furnish, everyNamespace...))
 

@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
-# Installs what the lab runs: FRR 8.4 from Debian 12, FRR 10.3 from Debian 13, BIRD 2, nftables
-# and iproute2. The packages are unpacked into a cache, so no service starts on this machine.
+# Installs what the lab runs: the FRR of Debian 12, of Debian 13 and of Debian testing, BIRD 2,
+# nftables and iproute2. The packages are unpacked into a cache, so no service starts on this machine.
 set -euo pipefail
 umask 022
 
 cache=${NOVAROUTE_LAB_CACHE:-/var/cache/novaroute-lab}
-home=$cache/v2 # The number changes with the layout; tools.go has it too.
+home=$cache/v3 # The number changes with the layout; install.go has it too.
 
 ready() { [[ -e $home/ready && -x /usr/bin/python3 ]]; }
 
@@ -46,9 +46,9 @@ wrap() {
   chmod +x "$script"
 }
 
-# assemble VERSION SUITE makes the folders that a router sees in /usr/bin and as /usr/lib/frr.
+# assemble SUITE makes the folders that a router sees in /usr/bin and as /usr/lib/frr.
 assemble() {
-  local dir=$home/$1 suite=$2 file program
+  local dir=$home/$1.frr suite=$1 file program
   mkdir -p "$dir"/{bin,frr}
   for file in "$home/$suite"/usr/lib/frr/*; do
     if [[ $(head -c 4 "$file") == $'\177ELF' ]]; then
@@ -57,9 +57,7 @@ assemble() {
       cp "$file" "$dir/frr/"
     fi
   done
-  ln -s "$home/$suite"/usr/lib/*/frr/modules "$dir/modules"
   wrap "$suite" usr/bin/vtysh "$dir/bin"
-  for program in bin/ip bin/ss usr/sbin/{nft,bird,birdc}; do wrap bookworm "$program" "$dir/bin"; done
 }
 
 ready && exit
@@ -72,7 +70,7 @@ exec 9>"$cache/lock"
 flock 9
 ready && exit
 
-echo "Setting up FRR 8.4 and 10.3 in $cache" >&2
+echo "Setting up three releases of FRR in $cache" >&2
 if [[ -z $(debian_mirror) || ! -x /usr/bin/python3 ]]; then apt-get -qq update; fi
 if [[ ! -x /usr/bin/python3 ]]; then # frr-reload.py runs on it
   DEBIAN_FRONTEND=noninteractive apt-get -qqy install --no-install-recommends python3 >/dev/null
@@ -86,6 +84,8 @@ fi
 rm -rf "$home"
 unpack bookworm frr frr-pythontools libpam-modules bird2 nftables iproute2
 unpack trixie frr frr-pythontools libpam-modules
-assemble 8.4 bookworm
-assemble 10.3 trixie
+unpack forky frr frr-pythontools libpam-modules
+for suite in bookworm trixie forky; do assemble "$suite"; done
+mkdir "$home/tools"
+for program in bin/ip bin/ss usr/sbin/{nft,bird,birdc}; do wrap bookworm "$program" "$home/tools"; done
 touch "$home/ready"

@@ -44,7 +44,7 @@ func main() {
 	fmt.Printf("%s, %d cores, %s\n\n", processor(), runtime.NumCPU(), runtime.Version())
 	var rows []row
 	for _, b := range benchmarks {
-		for _, v := range lab.Versions {
+		for _, v := range lab.Versions() {
 			if !selected.MatchString(b.name + "/" + v.String()) {
 				continue
 			}

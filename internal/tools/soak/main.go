@@ -32,7 +32,7 @@ func main() {
 }
 
 func parseFlags(args []string) (*campaign, error) {
-	c := &campaign{kinds: kinds, versions: lab.Versions, log: os.Stderr}
+	c := &campaign{kinds: kinds, versions: lab.Versions(), log: os.Stderr}
 	flags := pflag.NewFlagSet("soak", pflag.ContinueOnError)
 	flags.Uint64Var(&c.seed, "seed", 0, "decides every change and fault; 0 picks one")
 	flags.IntVar(&c.faults, "faults", 1000, "how many faults to inject in all")
@@ -48,8 +48,8 @@ func parseFlags(args []string) (*campaign, error) {
 	}
 	if *version != "" {
 		c.versions = []lab.Version{lab.Version(*version)}
-		if !slices.Contains(lab.Versions, c.versions[0]) {
-			return nil, fmt.Errorf("--frr is one of %v", lab.Versions)
+		if !slices.Contains(lab.Versions(), c.versions[0]) {
+			return nil, fmt.Errorf("--frr is one of %v", lab.Versions())
 		}
 	}
 	if *only != nil {

@@ -17,7 +17,7 @@ func TestAShortCampaign(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		c := &campaign{seed: 1, shards: 1, versions: []lab.Version{v}, log: t.Output()}
 		for i, k := range kinds {
-			if i%2 != slices.Index(lab.Versions, v) {
+			if i%2 != slices.Index(lab.Versions(), v) {
 				k.weight = 1
 				c.kinds = append(c.kinds, k)
 			}
