@@ -8,7 +8,7 @@
 //	unset     lines go that might stand in the way of new ones
 //	set       lines are added, or replaced in place
 //	reroute   static routes change, in one commit
-//	release   lines go that had to hold until their successors were there
+//	withdraw  lines go that had to hold until their successors were there
 //	undefine  route-maps, key chains and profiles go
 //	unlist    lists go
 //
@@ -19,6 +19,7 @@ import (
 	"slices"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/frr/release"
 )
 
 type phase int
@@ -29,7 +30,7 @@ const (
 	unset
 	set
 	reroute
-	release
+	withdraw
 	undefine
 	unlist
 	phases
@@ -47,7 +48,7 @@ type differ struct {
 
 // place is a block, as it is and as it should be. Either may be nil.
 type place struct {
-	major     int // of the release whose rules count
+	release   release.Number // whose rules count
 	blocks    []string
 	was, want *frrconf.Line
 }
@@ -95,8 +96,21 @@ func count(b bool) int {
 	return 0
 }
 
+func rulesOf(config *frrconf.Config) release.Number { return release.Number(config.Version().Rules()) }
+
+// lacking returns the daemons that have to be sent a shared line again. A desired config that FRR has
+// printed may show that some never have it.
+func lacking(was, want *frrconf.Line) (daemons []string) {
+	for _, daemon := range was.Lacking() {
+		if !slices.Contains(want.Lacking(), daemon) {
+			daemons = append(daemons, daemon)
+		}
+	}
+	return daemons
+}
+
 func topLevel(running, desired *frrconf.Config) place {
-	return place{major: running.Version().Rules().Major, was: running.Root(), want: desired.Root()}
+	return place{release: rulesOf(running), was: running.Root(), want: desired.Root()}
 }
 
 func (p place) inside(was, want *frrconf.Line) place {
@@ -104,7 +118,7 @@ func (p place) inside(was, want *frrconf.Line) place {
 	if want != nil {
 		header = want
 	}
-	return place{p.major, slices.Clip(append(slices.Clip(p.blocks), header.Spelling())), was, want}
+	return place{p.release, slices.Clip(append(slices.Clip(p.blocks), header.Spelling())), was, want}
 }
 
 func (p place) block() *frrconf.Line {
@@ -134,7 +148,7 @@ func (p place) pairs(visit func(was, want *frrconf.Line)) (gone []*frrconf.Line)
 			was = p.was.Find(want.Key())
 		}
 		found += count(was != nil)
-		if was == nil || was.Text != want.Text || want.IsBlock() || was.Lacking() != nil {
+		if was == nil || was.Text != want.Text || want.IsBlock() || lacking(was, want) != nil {
 			visit(was, want)
 		}
 	}
@@ -180,7 +194,7 @@ func (d *differ) block(p place) {
 		case was.IsBlock() && p.undo(was) == nil:
 			d.block(p.inside(was, nil))
 		case book.late.Has(was.Text):
-			d.remove(release, p, was)
+			d.remove(withdraw, p, was)
 		default:
 			d.remove(phaseOf(was, unset), p, was)
 		}
@@ -216,7 +230,7 @@ func (p place) isStuck() bool {
 
 // open creates a block, or restates one whose first line has changed.
 func (d *differ) open(when phase, p place, was, want *frrconf.Line) {
-	if !want.Hollow() && (was == nil || was.Text != want.Text || was.Lacking() != nil) {
+	if !want.Hollow() && (was == nil || was.Text != want.Text || lacking(was, want) != nil) {
 		d.add(when, p, was, want)
 	}
 }
@@ -233,8 +247,8 @@ func (d *differ) add(when phase, p place, was, want *frrconf.Line) {
 	c := Command{Blocks: p.blocks, Text: want.Spelling(), Opens: want.IsBlock(), Pos: want.Pos, Daemons: want.Daemons()}
 	switch {
 	case was == nil:
-	case was.Text == want.Text && was.Lacking() != nil:
-		c.Daemons = was.Lacking()
+	case was.Text == want.Text && lacking(was, want) != nil:
+		c.Daemons = lacking(was, want)
 	default:
 		c.Old = was.Text
 	}
@@ -249,8 +263,8 @@ func (d *differ) remove(when phase, p place, was *frrconf.Line) {
 
 func (d *differ) removeWith(text string, when phase, p place, was *frrconf.Line) {
 	daemons := was.Daemons()
-	if lacking := was.Lacking(); lacking != nil {
-		daemons = slices.DeleteFunc(slices.Clone(daemons), func(name string) bool { return slices.Contains(lacking, name) })
+	if missing := was.Lacking(); missing != nil {
+		daemons = slices.DeleteFunc(slices.Clone(daemons), func(name string) bool { return slices.Contains(missing, name) })
 	}
 	d.commands[when] = append(d.commands[when],
 		Command{Blocks: p.blocks, Text: text, Remove: true, Old: was.Text, Pos: was.Pos, Daemons: daemons})

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -24,15 +25,15 @@ import (
 //	filter NAME        a list or route-map changes, which matters if it is in use
 //	unknown
 type effects struct {
-	in    string // a pattern over the enclosing blocks, parted by ">"
-	major int    // the one release that they hold for, or 0 for all
-	rules string
+	in     string // a pattern over the enclosing blocks, parted by ">"
+	during release.Span
+	rules  string
 }
 
 type assessor struct {
 	Impact
 	running, desired *frrconf.Line
-	major            int
+	release          release.Number
 	tables           map[string]phrase.Table // by enclosing blocks
 	instances        map[string]*instance
 	inUse            map[string]bool
@@ -45,7 +46,7 @@ func Assess(running, desired *frrconf.Config, plan Plan) Impact {
 		return Impact{}
 	}
 	a := assessor{
-		running: running.Root(), desired: desired.Root(), major: running.Version().Rules().Major,
+		running: running.Root(), desired: desired.Root(), release: rulesOf(running),
 		tables: map[string]phrase.Table{}, instances: map[string]*instance{}, named: map[string]bool{},
 	}
 	for _, c := range plan.Commands {
@@ -111,7 +112,7 @@ func (a *assessor) table(blocks string) phrase.Table {
 	t, ok := a.tables[blocks]
 	if !ok {
 		for _, e := range slices.Concat(bgpEffects, igpEffects, systemEffects) {
-			if (e.major == 0 || e.major == a.major) && phrase.Fits(e.in, blocks) {
+			if e.during.Has(a.release) && phrase.Fits(e.in, blocks) {
 				t.Add(e.rules)
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -18,7 +19,7 @@ var bgpEffects = []effects{
 			+router bgp ... => none`,
 	},
 	{
-		in: "top > router bgp ...", major: 10,
+		in: "top > router bgp ...", during: release.From(10, 0),
 		rules: `
 			bgp graceful-restart|graceful-restart-disable => restart all
 			neighbor * graceful-restart|graceful-restart-helper|graceful-restart-disable => restart $1

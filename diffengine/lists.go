@@ -67,7 +67,7 @@ func (d *differ) lists(top place) {
 		case want.remark == nil && was.remark != nil:
 			d.remove(define, top, was.remark)
 		case want.remark == nil:
-		case was.remark == nil || was.remark.Text != want.remark.Text || was.remark.Lacking() != nil:
+		case was.remark == nil || was.remark.Text != want.remark.Text || lacking(was.remark, want.remark) != nil:
 			d.add(define, top, was.remark, want.remark)
 		}
 	}
@@ -103,7 +103,7 @@ func (d *differ) entries(top place, name string, running, desired []entry) {
 	before, risky := len(d.commands[define]), false
 	for _, want := range desired {
 		was := bySeq[want.seq]
-		if stays[want.seq] && was.line.Lacking() == nil {
+		if stays[want.seq] && lacking(was.line, want.line) == nil {
 			continue
 		}
 		// FRR ignores a second entry with the same rule.
@@ -120,7 +120,7 @@ func (d *differ) entries(top place, name string, running, desired []entry) {
 		added := &d.commands[define][len(d.commands[define])-1]
 		added.Text = fmt.Sprintf("%s seq %d %s", name, want.seq, want.rule)
 		if stays[want.seq] {
-			added.Old, added.Daemons = "", was.line.Lacking()
+			added.Old, added.Daemons = "", lacking(was.line, want.line)
 		}
 	}
 	for _, was := range slices.Backward(running) {

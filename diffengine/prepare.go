@@ -33,7 +33,7 @@ func (d *differ) chooseProfile(top place) {
 	was, want := top.was.Find(profileKey), top.want.Find(profileKey)
 	switch {
 	case want == nil, was == nil && want.Text == profileKey+" traditional":
-	case was == nil || was.Text != want.Text || was.Lacking() != nil:
+	case was == nil || was.Text != want.Text || lacking(was, want) != nil:
 		d.add(prepare, top, was, want)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -42,7 +43,7 @@ func (d *differ) removeInstances(top place) {
 			}
 		}
 		// FRR 10 may only hide the instance, and hand its router id to the next.
-		if id := main.Find("bgp router-id"); id != nil && top.major >= 10 {
+		if id := main.Find("bgp router-id"); id != nil && release.From(10, 0).Has(top.release) {
 			d.remove(prepare, top.inside(main, nil), id)
 		}
 	} else {

@@ -6,14 +6,15 @@ import (
 	"sync"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // rules say how the lines of some kinds of block change. Each table has one rule a line:
 // a pattern for phrase.Match, and after "=>" a template for phrase.Expand.
 type rules struct {
-	in    string // a pattern over frrconf's names for kinds of block
-	major int    // the one release that they hold for, or 0 for all
+	in     string // a pattern over frrconf's names for kinds of block
+	during release.Span
 
 	// undo gives the commands that remove a line, parted by ";", where its plain "no" does not.
 	// The first rule counts whose commands are all in the release's grammar.
@@ -41,20 +42,20 @@ type ruleBook struct {
 }
 
 type bookName struct {
-	kind  string
-	major int
+	kind    string
+	release release.Number
 }
 
 var books sync.Map // of *ruleBook, by bookName
 
 func (p place) rules() *ruleBook {
-	name := bookName{p.block().Kind(), p.major}
+	name := bookName{p.block().Kind(), p.release}
 	if book, ok := books.Load(name); ok {
 		return book.(*ruleBook)
 	}
 	book := new(ruleBook)
 	for _, r := range slices.Concat(systemRules, filterRules, bgpRules, bfdRules, ospfRules, isisRules, ripRules, pimRules, mplsRules) {
-		if phrase.Fits(r.in, name.kind) && (r.major == 0 || r.major == name.major) {
+		if phrase.Fits(r.in, name.kind) && r.during.Has(name.release) {
 			book.undo.Add(r.undo)
 			book.overwrite.Add(r.overwrite)
 			book.replace.Add(r.replace)

@@ -1,7 +1,9 @@
 package diffengine
 
+import "github.com/novaroute/novaroute/internal/frr/release"
+
 var bgpRules = []rules{
-	{in: "top", major: 10, undo: `router bgp * view * ... => no router bgp $1 vrf $2`},
+	{in: "top", during: release.From(10, 0), undo: `router bgp * view * ... => no router bgp $1 vrf $2`},
 	{
 		in:   "top",
 		undo: `router bgp * ... as-notation * => no router bgp $1 $2`,
@@ -42,7 +44,7 @@ var bgpRules = []rules{
 			neighbor * route-map|filter-list * in|out
 			no neighbor * activate`,
 	},
-	{in: "family * unicast", major: 8, permanent: `sid vpn export *`},
+	{in: "family * unicast", during: release.Before(10, 0), permanent: `sid vpn export *`},
 	{in: "bgp srv6", permanent: `locator *`, replace: `locator *`},
 	{in: "vnc ...", permanent: `prefix|rt|rd|logical-network-id ...`},
 	{in: "vnc defaults", undo: `response-lifetime * => response-lifetime 3600`},

@@ -1,5 +1,7 @@
 package diffengine
 
+import "github.com/novaroute/novaroute/internal/frr/release"
+
 var ospfRules = []rules{
 	{
 		in: "interface",
@@ -12,7 +14,7 @@ var ospfRules = []rules{
 			ip|ipv6 ospf|ospf6 ... area ...`,
 		overwrite: `ip|ipv6 ospf|ospf6 network ...`,
 	},
-	{in: "ospf", major: 8, undo: `area * nssa no-summary|suppress-fa => no $0`},
+	{in: "ospf", during: release.Before(9, 0), undo: `area * nssa no-summary|suppress-fa => no $0`},
 	{
 		in: "ospf|ospf6",
 		undo: `

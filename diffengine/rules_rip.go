@@ -1,5 +1,7 @@
 package diffengine
 
+import "github.com/novaroute/novaroute/internal/frr/release"
+
 // ripRules cover RIP, RIPng, EIGRP and Babel.
 var ripRules = []rules{
 	// eigrpd aborts if an interface loses its address after the router has gone.
@@ -7,8 +9,8 @@ var ripRules = []rules{
 	{in: "interface", undo: `ip|ipv6 rip|ripng split-horizon poisoned-reverse => $1 $2 split-horizon`},
 	{
 		// FRR 8 has no "no" for these.
-		in:    "interface|babel",
-		major: 8,
+		in:     "interface|babel",
+		during: release.Before(10, 0),
 		undo: `
 			babel wired => babel wireless
 			babel channel * => babel channel interfering

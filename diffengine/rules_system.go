@@ -1,5 +1,7 @@
 package diffengine
 
+import "github.com/novaroute/novaroute/internal/frr/release"
+
 // systemRules cover what all daemons share, zebra and static routes.
 var systemRules = []rules{
 	{in: "...", overwrite: `description ...`},
@@ -33,10 +35,10 @@ var systemRules = []rules{
 		undo: `
 			vrrp # version # => no vrrp $1`,
 	},
-	{in: "link-params", major: 10, permanent: `max-bw|max-rsv-bw|unrsv-bw ...`},
+	{in: "link-params", during: release.From(10, 0), permanent: `max-bw|max-rsv-bw|unrsv-bw ...`},
 	{in: "vty", undo: `exec-timeout ... => exec-timeout 10 0`},
 	{in: "key", overwrite: `accept-lifetime|send-lifetime ...`},
-	{in: "key", major: 10, permanent: `accept-lifetime|send-lifetime ...`},
+	{in: "key", during: release.From(10, 0), permanent: `accept-lifetime|send-lifetime ...`},
 	{in: "nexthop-group", replace: `nexthop ...`},
 	{in: "pbr-map", replace: `set nexthop|nexthop-group|vrf ...`},
 }

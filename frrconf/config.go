@@ -1,7 +1,7 @@
 // Package frrconf reads FRR's configuration language into a tree, in canonical form, and prints it.
 //
 // Two texts that leave FRR in the same state give the same lines, however they were typed. The
-// grammar comes from FRR itself (see grammar/), and the rules_*.go files add, protocol by protocol,
+// grammar comes from FRR itself (see internal/frr/grammar), and the rules_*.go files add, protocol by protocol,
 // what the grammar does not tell: keys, defaults and other spellings.
 package frrconf
 
@@ -14,8 +14,9 @@ import (
 
 // Config is a parsed configuration. It does not change, so goroutines may share it.
 type Config struct {
-	version Version
-	root    *Line
+	version   Version
+	root      *Line
+	printedBy daemonSet
 }
 
 // Position is where a line was read.
@@ -33,12 +34,14 @@ type Line struct {
 	Lines   []*Line // inside it, in an order in which FRR can load them
 	Unknown bool    // not in the grammar, so kept as it was typed
 
-	unnumbered bool
-	removed    bool
-	lacking    daemonSet // while parsing, the daemons that do have it
-	st         *statement
-	parent     *Line
-	byKey      map[string]*Line // not nil in a block
+	unnumbered  bool
+	removed     bool
+	implied     bool // no source has stated it
+	printedBy   daemonSet
+	missingFrom daemonSet
+	st          *statement
+	parent      *Line
+	byKey       map[string]*Line // not nil in a block
 }
 
 // Version returns the version that the config was parsed for.
@@ -99,10 +102,10 @@ func (l *Line) Daemons() []string {
 // Lacking returns the daemons that should have printed this shared line and did not,
 // as after a restart. See Source.Daemon.
 func (l *Line) Lacking() []string {
-	if l.lacking == 0 {
+	if l.missingFrom == 0 {
 		return nil
 	}
-	return l.lacking.names()
+	return l.missingFrom.names()
 }
 
 // Takes reports whether the grammar has this command, with no word cut short, in the block that l opens.
@@ -137,7 +140,7 @@ func within(blocks []string, block *Line) []string {
 // Filter returns a copy with the lines that keep accepts. A block that is not kept still stays
 // if a line inside it does.
 func (c *Config) Filter(keep func(blocks []string, line *Line) bool) *Config {
-	return &Config{c.version, c.root.filter(nil, keep)}
+	return &Config{c.version, c.root.filter(nil, keep), c.printedBy}
 }
 
 func (l *Line) filter(blocks []string, keep func([]string, *Line) bool) *Line {

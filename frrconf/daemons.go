@@ -4,21 +4,19 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/novaroute/novaroute/internal/frr/grammar"
 )
 
-// daemonNames has zebra and mgmtd first, since the others build on what those two hold.
-var daemonNames = strings.Fields(`mgmtd zebra staticd bfdd bgpd ospfd ospf6d isisd fabricd ripd ripngd
-	eigrpd babeld nhrpd pimd pim6d ldpd pathd pbrd vrrpd`)
-
 // Daemons returns the names of FRR's daemons that hold configuration.
-func Daemons() []string { return slices.Clone(daemonNames) }
+func Daemons() []string { return slices.Clone(grammar.Daemons) }
 
-// daemonSet has a bit for each of daemonNames.
+// daemonSet has a bit for each of grammar.Daemons.
 type daemonSet uint32
 
 func daemonsNamed(names string) (set daemonSet) {
 	for name := range strings.FieldsSeq(names) {
-		if i := slices.Index(daemonNames, name); i >= 0 {
+		if i := slices.Index(grammar.Daemons, name); i >= 0 {
 			set |= 1 << i
 		}
 	}
@@ -33,7 +31,7 @@ func (s daemonSet) names() []string {
 		return names.([]string)
 	}
 	var names []string
-	for i, name := range daemonNames {
+	for i, name := range grammar.Daemons {
 		if s&(1<<i) != 0 {
 			names = append(names, name)
 		}

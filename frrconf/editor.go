@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/novaroute/novaroute/internal/frr/grammar"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -12,11 +13,16 @@ import (
 type editor struct {
 	root     *Line
 	pos      Position
-	daemon   daemonSet // that printed the current source
-	expected int       // lines left in the current source
+	daemon   daemonSet  // that printed the current source
+	current  *statement // the source's line that is being carried out
+	expected int        // lines left in the current source
 	visits   int
 	spare    []Line
 	lastly   []func() // to run after the last line
+
+	running    *Line              // what the router prints, if the sources are to be its config
+	doubt      string             // the first reason why the rules may have misread them
+	sharedKeys map[*Line][]string // by block, the keys of which FRR has printed several lines
 
 	profile    profiles
 	writtenFor Version // by "frr version"
@@ -26,7 +32,7 @@ type editor struct {
 }
 
 func newEditor(v Version) *editor {
-	top := &statement{opens: v.language().top(), owners: 1<<len(daemonNames) - 1}
+	top := &statement{opens: v.language().top(), owners: 1<<len(grammar.Daemons) - 1}
 	return &editor{
 		root:    &Line{st: top, byKey: map[string]*Line{}},
 		profile: traditional,
@@ -85,6 +91,9 @@ func (e *editor) imply(block *Line, implied *statement, causeIn *Line, cause *st
 	add := func() {
 		if block.Find(implied.key) == nil {
 			e.apply(block, implied)
+			if line := block.Find(implied.key); line != nil {
+				line.implied = true
+			}
 		}
 	}
 	add()
@@ -131,8 +140,13 @@ func (e *editor) enter(parent *Line, st *statement) *Line {
 
 // store is what a statement does unless it has an effect of its own.
 func (e *editor) store(block *Line, st *statement) {
+	if e.running != nil {
+		e.doubtLoss(block, st)
+	}
 	switch {
-	case st.unstated&e.profile == 0:
+	case e.daemon != 0 && st == e.current:
+		e.putPrinted(block, st)
+	case st.unstated&e.profile == 0, e.routerPrints(block, st):
 		e.put(block, st)
 	case st.partial && block.byKey[st.key] == nil:
 		start := st.stem() + " "
@@ -154,13 +168,13 @@ func (e *editor) put(block *Line, st *statement) *Line {
 		line.parent, block.Lines, block.byKey[st.key] = block, append(block.Lines, line), line
 	}
 	if line.Text != st.text {
-		line.lacking = 0
+		line.printedBy = 0
 	}
 	if line.Text != st.text || !line.IsBlock() || line.Pos.File != e.pos.File {
 		line.Pos = e.pos
 	}
-	line.st, line.Text, line.Unknown = st, st.text, st.unknown
-	line.lacking |= e.daemon
+	line.st, line.Text, line.Unknown, line.implied = st, st.text, st.unknown, false
+	line.printedBy |= e.daemon
 	return line
 }
 
@@ -217,22 +231,23 @@ func removing(pattern, template string) effect {
 }
 
 // finish drops what is gone or means nothing, sorts, and works out which daemons lack a shared line.
-func finish(block *Line, printed daemonSet) {
+func (e *editor) finish(block *Line, printed daemonSet) {
 	block.Lines = slices.DeleteFunc(block.Lines, func(line *Line) bool {
 		if line.removed {
 			return true
 		}
-		if byDaemon := line.lacking != 0; line.st.needs != "" && !byDaemon && block.byKey[line.st.needs] == nil {
+		if line.st.needs != "" && line.printedBy == 0 && block.byKey[line.st.needs] == nil && !e.routerPrints(block, line.st) {
 			delete(block.byKey, line.st.key)
 			return true
 		}
+		if line.implied {
+			e.doubtUnlessPlain(block, line.st, line.Pos, "seems to imply %q")
+		}
 		if printed != 0 && isShared(line) {
-			line.lacking = line.st.owners & printed &^ line.lacking
-		} else {
-			line.lacking = 0
+			line.missingFrom = line.st.owners & printed &^ line.printedBy &^ line.st.unkeptBy
 		}
 		if line.IsBlock() {
-			finish(line, printed)
+			e.finish(line, printed)
 			if len(line.Lines) == 0 && line.Hollow() {
 				delete(block.byKey, line.st.key)
 				return true
@@ -240,6 +255,10 @@ func finish(block *Line, printed daemonSet) {
 		}
 		return false
 	})
+	sortByRank(block)
+}
+
+func sortByRank(block *Line) {
 	byRank := func(a, b *Line) int { return cmp.Compare(a.st.rank, b.st.rank) }
 	if !slices.IsSortedFunc(block.Lines, byRank) {
 		slices.SortStableFunc(block.Lines, byRank)

@@ -10,7 +10,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/novaroute/novaroute/frrconf/internal/syntax"
+	"github.com/novaroute/novaroute/internal/frr/grammar"
+	"github.com/novaroute/novaroute/internal/frr/grammar/syntax"
 )
 
 func checkRoundTrip(t *testing.T, v Version, text string) {
@@ -68,7 +69,8 @@ func randomLine(random *rand.Rand, c *syntax.Command) string {
 // TestEveryCommand takes each command of the grammar through the rules, alone and among its neighbors.
 func TestEveryCommand(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, l := range languages {
+	for _, n := range grammar.Releases() {
+		l := Version(n).language()
 		var visit func(k *kind, entry string)
 		visit = func(k *kind, entry string) {
 			commands := k.loaded().commands
@@ -79,10 +81,10 @@ func TestEveryCommand(t *testing.T) {
 					shortest += token.Example() + " "
 				}
 				other := &commands[min(i+random.IntN(4), len(commands)-1)]
-				checkRoundTrip(t, l.version, entry+shortest)
-				checkRoundTrip(t, l.version, entry+randomLine(random, c.compiled())+"\n"+randomLine(random, other.compiled()))
-				if c.opens != "" {
-					visit(l.kind(c.opens, k), entry+shortest+"\n")
+				checkRoundTrip(t, Version(n), entry+shortest)
+				checkRoundTrip(t, Version(n), entry+randomLine(random, c.compiled())+"\n"+randomLine(random, other.compiled()))
+				if c.Opens != "" {
+					visit(l.kind(c.Opens, k), entry+shortest+"\n")
 				}
 			}
 		}

@@ -1,31 +1,30 @@
 package frrconf
 
 import (
-	_ "embed"
 	"sort"
 	"strings"
 	"sync"
 
-	"github.com/novaroute/novaroute/frrconf/internal/syntax"
-)
-
-var (
-	//go:embed grammar/8.4.txt
-	grammar8 string
-	//go:embed grammar/10.3.txt
-	grammar10 string
-
-	languages = []*language{
-		{version: Version{8, 4}, grammar: grammar8},
-		{version: Version{10, 3}, grammar: grammar10},
-	}
+	"github.com/novaroute/novaroute/internal/frr/grammar"
+	"github.com/novaroute/novaroute/internal/frr/grammar/syntax"
+	"github.com/novaroute/novaroute/internal/frr/release"
 )
 
 // language is the grammar of one release. Each kind of block is read when a line first needs it.
 type language struct {
-	version Version
-	grammar string
+	grammar *grammar.Grammar
 	kinds   sync.Map // of *kind, by name
+}
+
+var languages sync.Map // of *language, by *grammar.Grammar
+
+func (v Version) language() *language {
+	g := grammar.For(release.Number(v))
+	l, ok := languages.Load(g)
+	if !ok {
+		l, _ = languages.LoadOrStore(g, &language{grammar: g})
+	}
+	return l.(*language)
 }
 
 // kind is a kind of block: the commands that it takes, and the rules for them.
@@ -44,16 +43,14 @@ type kind struct {
 
 // command is one line of the grammar.
 type command struct {
-	notation string
-	owners   string
-	opens    string
+	grammar.Command
 
 	compile sync.Once
 	graph   *syntax.Command
 }
 
 func (c *command) compiled() *syntax.Command {
-	c.compile.Do(func() { c.graph, _ = syntax.Compile(c.notation) }) // the generator has compiled it too
+	c.compile.Do(func() { c.graph, _ = syntax.Compile(c.Notation) }) // the generator has compiled it too
 	return c.graph
 }
 
@@ -69,15 +66,11 @@ func (l *language) kind(name string, parent *kind) *kind {
 
 func (k *kind) loaded() *kind {
 	k.load.Do(func() {
-		k.rules = rulesFor(k.name, k.language.version)
-		_, section, _ := strings.Cut(k.language.grammar, "\n@"+k.name+"\n")
-		section, _, _ = strings.Cut(section, "\n@")
-		k.commands = make([]command, 0, strings.Count(section, "\n")+1)
-		for line := range strings.Lines(section) {
-			k.commands = append(k.commands, command{})
-			c := &k.commands[len(k.commands)-1]
-			c.notation, line, _ = strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
-			c.owners, c.opens, _ = strings.Cut(line, "\t")
+		k.rules = rulesFor(k.name, k.language.grammar.Rules)
+		listed := k.language.grammar.Commands(k.name)
+		k.commands = make([]command, len(listed))
+		for i, c := range listed {
+			k.commands[i].Command = c
 		}
 	})
 	return k
@@ -108,9 +101,9 @@ func (k *kind) read(words []string) (reading, bool) {
 	var best *command
 	try := func(start string) {
 		commands := k.loaded().commands
-		at := sort.Search(len(commands), func(i int) bool { return commands[i].notation >= start })
-		for ; at < len(commands) && strings.HasPrefix(commands[at].notation, start); at++ {
-			if c := &commands[at]; mayFit(c.notation, words) && matcher.Try(c.compiled()) {
+		at := sort.Search(len(commands), func(i int) bool { return commands[i].Notation >= start })
+		for ; at < len(commands) && strings.HasPrefix(commands[at].Notation, start); at++ {
+			if c := &commands[at]; mayFit(c.Notation, words) && matcher.Try(c.compiled()) {
 				best = c
 			}
 		}

@@ -3,6 +3,8 @@ package frrconf
 import (
 	"bytes"
 	"fmt"
+
+	"github.com/novaroute/novaroute/internal/text/transcript"
 )
 
 // Limits, each far above real use. FRR itself cuts a line at 4,096 bytes.
@@ -32,7 +34,7 @@ func Parse(v Version, sources ...Source) (*Config, error) {
 // After returns what an FRR that runs c holds after it has taken the commands.
 func (c *Config) After(commands Source) (*Config, error) {
 	e := newEditor(c.version)
-	e.adopt(c.Filter(func([]string, *Line) bool { return true }).root)
+	e.adopt(c.Filter(everyLine).root)
 	return parse(c.version, e, []Source{commands})
 }
 
@@ -52,12 +54,8 @@ func parse(v Version, e *editor, sources []Source) (*Config, error) {
 	for i := 0; i < len(p.lastly); i++ { // one may add another
 		p.lastly[i]()
 	}
-	if printed&daemonsNamed("mgmtd") != 0 && v.Rules().Major < 10 {
-		// In the releases between those we know, mgmtd takes over from these one by one.
-		printed &^= daemonsNamed("zebra ripd ripngd")
-	}
-	finish(p.root, printed)
-	return &Config{v, p.root}, nil
+	p.finish(p.root, printed)
+	return &Config{v, p.root, printed}, nil
 }
 
 type parser struct {
@@ -65,6 +63,9 @@ type parser struct {
 	open []openBlock // the top level first
 	// stray is the line before, if it was unknown. Lines indented under it make it a block.
 	stray openBlock
+	// ended is the block that an "end" has just left, and exited where an "exit" has left the top level.
+	ended  *Line
+	exited Position
 }
 
 type openBlock struct {
@@ -75,7 +76,7 @@ type openBlock struct {
 
 func (p *parser) read(source Source) error {
 	p.open, p.stray = append(p.open[:0], openBlock{Line: p.root, indent: -1}), openBlock{}
-	p.pos = Position{File: source.Name}
+	p.pos, p.ended, p.exited = Position{File: source.Name}, nil, Position{}
 	p.expected = bytes.Count(source.Text, []byte("\n"))
 	for raw := range bytes.Lines(bytes.TrimPrefix(source.Text, []byte("\ufeff"))) {
 		p.pos.Line++
@@ -131,14 +132,22 @@ func (p *parser) line(text []byte, indent int) {
 		block.indented, p.open = indent > block.indent, p.open[:depth+1]
 		switch st.leaves {
 		case leavesAll:
-			p.open = p.open[:1]
+			p.ended, p.open = block.Line, p.open[:1]
 		case leavesBlock:
+			if depth == 0 {
+				p.exited = p.pos
+			}
 			p.open = p.open[:max(depth, 1)]
 		default:
+			p.doubtPlace(text)
+			p.current = st
 			if opened := p.apply(block.Line, st); opened != nil {
 				p.open = append(p.open, openBlock{Line: opened, indent: indent})
 			}
 		}
+		return
+	}
+	if transcript.IsSessionLine(st.text) {
 		return
 	}
 	for block := p.innermost(); block.indented && indent <= block.indent; block = p.innermost() {
@@ -153,4 +162,5 @@ func (p *parser) keepUnknown(text string, indent int) {
 	// The mark keeps an unknown line from taking the place of a known one that has its text as key.
 	line := p.put(p.innermost().Line, &statement{text: text, key: "?" + text, unknown: true})
 	p.stray = openBlock{Line: line, indent: indent}
+	p.noteDoubt(p.pos, "is not in the grammar")
 }

@@ -129,7 +129,8 @@ func TestLimits(t *testing.T) {
 }
 
 func TestVersions(t *testing.T) {
-	for text, want := range map[string]Version{"7.5.1": v8, "8.4.4": v8, "9.1-dev": v8, "10.2": v8, "10.3": v10, "10": v10, "12.0_git": v10} {
+	newest := Version{}.Rules()
+	for text, want := range map[string]Version{"7.5.1": v8, "8.4.4": v8, "9.1-dev": {9, 1}, "9.2": {9, 1}, "10.2": {10, 2}, "10.3": v10, "10": v10, "99.0_git": newest} {
 		if v, err := ParseVersion(text); err != nil || v.Rules() != want {
 			t.Errorf("%s has the rules of %v (%v), want %v", text, v.Rules(), err, want)
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -11,9 +12,9 @@ import (
 // Each table has one rule a line: a pattern for phrase.Match, and after "=>" a template for phrase.Expand.
 // The first rule that fits counts.
 type rules struct {
-	in     string // a pattern over the names of blocks in grammar/
-	major  int    // the one release that they hold for, or 0 for all
-	hollow bool   // such a block means nothing while it is empty
+	in     string // a pattern over the names of the grammar's blocks
+	during release.Span
+	hollow bool // such a block means nothing while it is empty
 
 	// hostBits lists the lines whose prefixes keep their host bits.
 	hostBits string
@@ -35,6 +36,11 @@ type rules struct {
 	defaults, on string
 	// state lists switches of the kernel, of which a file may state either side or neither.
 	state string
+	// plain lists lines that FRR prints just when they are stated, and the "no" of which it never prints.
+	// Of any other line the rules are less sure: see Config.Target.
+	plain string
+	// unkept lists lines that an owner, named after "=>", accepts and does not keep.
+	unkept string
 	// ranks orders a block's lines so that FRR can load them. The others have 0, and blocks 5.
 	ranks string
 	// effects are for lines whose meaning depends on other lines.
@@ -56,10 +62,10 @@ type effect struct {
 
 // ruleBook is all the rules of one kind of block.
 type ruleBook struct {
-	hollow                                                              bool
-	hostBits, respell, implies, needs, keys, defaults, on, state, ranks phrase.Table
-	fixes                                                               []fix
-	effects                                                             []effect
+	hollow                                                                             bool
+	hostBits, respell, implies, needs, keys, defaults, on, state, plain, unkept, ranks phrase.Table
+	fixes                                                                              []fix
+	effects                                                                            []effect
 }
 
 var (
@@ -67,13 +73,13 @@ var (
 	allRules []rules
 )
 
-func rulesFor(name string, v Version) (book ruleBook) {
+func rulesFor(name string, n release.Number) (book ruleBook) {
 	collect.Do(func() {
 		allRules = slices.Concat(systemRules(), debugRules(), staticRules(), filterRules(), bgpRules(), bfdRules(),
-			ospfRules(), isisRules(), ripRules(), pimRules(), mplsRules())
+			ospfRules(), isisRules(), ripRules(), pimRules(), mplsRules(), plainRules())
 	})
 	for _, r := range allRules {
-		if !phrase.Fits(r.in, name) || r.major != 0 && r.major != v.Major {
+		if !phrase.Fits(r.in, name) || !r.during.Has(n) {
 			continue
 		}
 		book.hollow = book.hollow || r.hollow
@@ -85,6 +91,8 @@ func rulesFor(name string, v Version) (book ruleBook) {
 		book.defaults.Add(r.defaults)
 		book.on.Add(r.on)
 		book.state.Add(r.state)
+		book.plain.Add(r.plain)
+		book.unkept.Add(r.unkept)
 		book.ranks.Add(r.ranks)
 		book.fixes = append(book.fixes, r.fixes...)
 		book.effects = append(book.effects, r.effects...)
@@ -95,7 +103,7 @@ func rulesFor(name string, v Version) (book ruleBook) {
 // narrow returns the rules that a line with this first word can fit, in their order.
 func (book *ruleBook) narrow(word string) *ruleBook {
 	n := *book
-	for _, t := range []*phrase.Table{&n.hostBits, &n.respell, &n.implies, &n.needs, &n.keys, &n.defaults, &n.on, &n.state, &n.ranks} {
+	for _, t := range []*phrase.Table{&n.hostBits, &n.respell, &n.implies, &n.needs, &n.keys, &n.defaults, &n.on, &n.state, &n.plain, &n.unkept, &n.ranks} {
 		*t = slices.DeleteFunc(slices.Clone(*t), func(r phrase.Rule) bool { return !phrase.MayStart(r.Pattern, word) })
 	}
 	n.fixes = slices.DeleteFunc(slices.Clone(n.fixes), func(f fix) bool { return !phrase.MayStart(f.pattern, word) })

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -116,11 +117,11 @@ func bgpRules() []rules {
 				removing("neighbor * bfd", "neighbor $1 bfd ..."),
 			},
 		},
-		{in: "bgp", major: 10, effects: []effect{
+		{in: "bgp", during: release.From(10, 0), effects: []effect{
 			{"neighbor * enforce-first-as", enforceFirstAS},
 			{"neighbor * graceful-restart|graceful-restart-helper|graceful-restart-disable", unlessInherited},
 		}},
-		{in: "bgp", major: 8, effects: []effect{{"neighbor * local-role ...", unlessInherited}}},
+		{in: "bgp", during: release.Before(10, 0), effects: []effect{{"neighbor * local-role ...", unlessInherited}}},
 		{in: "bgp srv6", hollow: true},
 		{
 			in: "rpki ...",
@@ -147,15 +148,15 @@ const restartDefaults = `
 // formerDefaults has the settings that were off before a release. FRR leaves them off for a file
 // that says that it is older.
 var formerDefaults = []struct {
-	until Version
+	until release.Number
 	line  string
 }{
-	{Version{7, 4}, "no bgp ebgp-requires-policy"},
-	{Version{7, 4}, "no bgp network import-check"},
-	{Version{7, 6}, "no bgp suppress-duplicates"},
-	{Version{8, 3}, "no bgp hard-administrative-reset"},
-	{Version{8, 3}, "no bgp graceful-restart notification"},
-	{Version{9, 1}, "no bgp enforce-first-as"},
+	{release.Number{Major: 7, Minor: 4}, "no bgp ebgp-requires-policy"},
+	{release.Number{Major: 7, Minor: 4}, "no bgp network import-check"},
+	{release.Number{Major: 7, Minor: 6}, "no bgp suppress-duplicates"},
+	{release.Number{Major: 8, Minor: 3}, "no bgp hard-administrative-reset"},
+	{release.Number{Major: 8, Minor: 3}, "no bgp graceful-restart notification"},
+	{release.Number{Major: 9, Minor: 1}, "no bgp enforce-first-as"},
 }
 
 func startInstance(e *editor, block *Line, st *statement) {
@@ -164,7 +165,7 @@ func startInstance(e *editor, block *Line, st *statement) {
 		return
 	}
 	for _, former := range formerDefaults {
-		if e.writtenFor != (Version{}) && e.writtenFor.before(former.until) {
+		if e.writtenFor != (Version{}) && release.Number(e.writtenFor).Compare(former.until) < 0 {
 			e.say(block, former.line)
 		}
 	}

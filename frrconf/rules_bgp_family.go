@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"strings"
 
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -78,9 +79,9 @@ func familyRules() []rules {
 		// A neighbor's filter comes before the routes that it must stop, and goes after them.
 		{in: "family ...", ranks: `network|aggregate-address|redistribute ... => 1`},
 		{in: "family l2vpn evpn", defaults: `neighbor * attribute-unchanged next-hop`},
-		{in: "family ...", major: 8, effects: []effect{{"import vrf *", startBothInstances}}},
-		{in: "family ipv4 labeled-unicast", major: 10, respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv4 unicast > $0`},
-		{in: "family ipv6 labeled-unicast", major: 10, respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv6 unicast > $0`},
+		{in: "family ...", during: release.Before(10, 0), effects: []effect{{"import vrf *", startBothInstances}}},
+		{in: "family ipv4 labeled-unicast", during: release.From(10, 0), respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv4 unicast > $0`},
+		{in: "family ipv6 labeled-unicast", during: release.From(10, 0), respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv6 unicast > $0`},
 		{
 			in:      "family|vni ...",
 			respell: `route-target both ... => route-target import $1; route-target export $1`,

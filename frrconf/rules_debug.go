@@ -1,15 +1,19 @@
 package frrconf
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/novaroute/novaroute/internal/frr/release"
+)
 
 // debugRules have the debug lines that FRR prints as their parts.
 func debugRules() []rules {
 	return []rules{
-		{in: "top", major: 8, respell: inParts("northbound callbacks", "configuration state rpc"),
+		{in: "top", during: release.Before(10, 0), respell: inParts("northbound callbacks", "configuration state rpc"),
 			implies: `
 				debug zebra dplane => $0 dpdk
 				debug zebra dplane detailed => debug zebra dplane dpdk detailed`},
-		{in: "top", major: 10, respell: inParts("northbound callbacks", "configuration state rpc notify")},
+		{in: "top", during: release.From(10, 0), respell: inParts("northbound callbacks", "configuration state rpc notify")},
 		{
 			in:   "top",
 			keys: `debug ...`,

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -37,6 +38,7 @@ func filterRules() []rules {
 				{"bgp as-path|community-list|large-community-list|extcommunity-list ...", storeEntry},
 			},
 		},
+		{in: "top", during: release.From(10, 7), unkept: `... prefix-list|access-list ... => bfdd`},
 		{
 			in: "route-map",
 			fixes: []fix{
@@ -131,7 +133,7 @@ func storeEntry(e *editor, top *Line, st *statement) {
 }
 
 func (e *editor) allowsTwins(name string) bool {
-	return e.root.st.opens.language.version.Major >= 10 && phrase.Fits("* prefix-list *", name)
+	return release.From(10, 0).Has(e.root.st.opens.language.grammar.Rules) && phrase.Fits("* prefix-list *", name)
 }
 
 func (e *editor) recount(name string) {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"net/netip"
 	"strconv"
+
+	"github.com/novaroute/novaroute/internal/frr/release"
 )
 
 // mplsRules cover static labels, LDP and segment routing.
@@ -40,7 +42,7 @@ func mplsRules() []rules {
 		},
 		{in: "sr|te|srv6", hollow: true},
 		{in: "srv6 * ...", hollow: true},
-		{in: "srv6 locator", major: 10, fixes: []fix{{pattern: "prefix * ...", apply: spellLocator}}},
+		{in: "srv6 locator", during: release.From(8, 5), fixes: []fix{{pattern: "prefix * ...", apply: spellLocator}}},
 		{in: "srv6 ...", keys: `prefix|format|source-address * ... => $1`},
 		{in: "srv6 sids", keys: `sid * ... => sid $1`},
 		{in: "te", keys: `mpls-te import ... => mpls-te import`},

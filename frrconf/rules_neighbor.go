@@ -178,7 +178,9 @@ func unless(holds func(block *Line, n neighbor, st *statement) bool) func(*edito
 		if block.Kind() != "bgp" {
 			router = block.parent
 		}
-		redundant := func() bool { return holds(block, findNeighbor(router, neighborIn(st.stem())), st) }
+		redundant := func() bool {
+			return holds(block, findNeighbor(router, neighborIn(st.stem())), st)
+		}
 		if redundant() {
 			block.remove(st.key)
 			return

@@ -1,6 +1,10 @@
 package frrconf
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/novaroute/novaroute/internal/frr/release"
+)
 
 func ospfRules() []rules {
 	areas := []fix{{pattern: "... area # ...", apply: dottedArea, keepSpelling: true}}
@@ -120,10 +124,10 @@ func ospfRules() []rules {
 				proactive-arp|socket-per-interface
 				graceful-restart helper strict-lsa-checking`,
 		},
-		{in: "interface", major: 8, defaults: `ip ospf network broadcast`},
+		{in: "interface", during: release.Before(10, 0), defaults: `ip ospf network broadcast`},
 		{
 			in:      "ospf",
-			major:   8,
+			during:  release.Before(9, 0),
 			keys:    `area * nssa no-summary|suppress-fa`,
 			implies: `area * nssa no-summary => area $1 nssa`,
 		},

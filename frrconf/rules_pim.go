@@ -3,14 +3,15 @@ package frrconf
 import (
 	"strings"
 
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 func pimRules() []rules {
 	return []rules{
 		{
-			in:    "top",
-			major: 10,
+			in:     "top",
+			during: release.From(10, 2),
 			respell: `
 				router pim|pim6 vrf default => router $1
 				ip pim ... => router pim > $1
@@ -18,11 +19,11 @@ func pimRules() []rules {
 				ip msdp|ssmpingd ... => router pim > $1 $2
 				ipv6 ssmpingd ... => router pim6 > ssmpingd $1`,
 		},
-		{in: "vrf", major: 10, effects: []effect{{"ip|ipv6 pim|msdp|ssmpingd ...", moveToRouterPIM}}},
+		{in: "vrf", during: release.From(10, 2), effects: []effect{{"ip|ipv6 pim|msdp|ssmpingd ...", moveToRouterPIM}}},
 		{in: "pim|pim6", hollow: true},
-		pimSettings("top|vrf", 8, "ip|ipv6 pim", "ip "),
-		{in: "top|vrf", major: 8, respell: `ip pim rp * => $0 224.0.0.0/4`},
-		pimSettings("pim|pim6", 10, "", ""),
+		pimSettings("top|vrf", release.Before(10, 2), "ip|ipv6 pim", "ip "),
+		{in: "top|vrf", during: release.Before(10, 2), respell: `ip pim rp * => $0 224.0.0.0/4`},
+		pimSettings("pim|pim6", release.From(10, 2), "", ""),
 		{in: "pim", respell: `rp * => $0 224.0.0.0/4`, on: `autorp discovery`, needs: `msdp peer * password|sa-filter|sa-limit ... => msdp peer $1 source`},
 		{in: "pim|pim6", implies: `bsr candidate-rp group * => bsr candidate-rp`},
 		{in: "pim6", respell: `rp * => $0 ff00::/8`},
@@ -56,12 +57,12 @@ func pimRules() []rules {
 			on:    `ip|ipv6 pim bsm|unicast-bsm`,
 			ranks: `ip|ipv6 pim|igmp|mld => -1`,
 		},
-		{in: "interface", major: 10, respell: `ip|ipv6 igmp|mld join ... => $1 $2 join-group $3`},
+		{in: "interface", during: release.From(10, 2), respell: `ip|ipv6 igmp|mld join ... => $1 $2 join-group $3`},
 	}
 }
 
-// pimSettings has the rules for lines that FRR 8 starts with "ip pim", and FRR 10 has under "router pim".
-func pimSettings(in string, major int, pim, ip string) rules {
+// pimSettings has the rules for lines that start with "ip pim" before FRR 10.2, and are later under "router pim".
+func pimSettings(in string, during release.Span, pim, ip string) rules {
 	fill := strings.NewReplacer("PIM", pim, "IP ", ip).Replace
 	keys := `
 		PIM rp keep-alive-timer # => rp keep-alive-timer
@@ -76,10 +77,10 @@ func pimSettings(in string, major int, pim, ip string) rules {
 		msdp originator-id ... => msdp originator-id
 		bsr candidate-rp group *`
 	return rules{
-		in:    in,
-		major: major,
-		keys:  fill(keys),
-		on:    fill(`PIM send-v6-secondary`),
+		in:     in,
+		during: during,
+		keys:   fill(keys),
+		on:     fill(`PIM send-v6-secondary`),
 		effects: []effect{
 			{fill("IP msdp timers # # ..."), storeMSDPTimers},
 			{fill("IP msdp mesh-group * member *"), storeMeshMember},
@@ -94,7 +95,7 @@ func pimSettings(in string, major int, pim, ip string) rules {
 	}
 }
 
-// moveToRouterPIM stores the older spelling of a VRF's PIM settings where FRR 10 prints them.
+// moveToRouterPIM stores the older spelling of a VRF's PIM settings where FRR 10.2 prints them.
 func moveToRouterPIM(e *editor, vrf *Line, st *statement) {
 	family, setting, _ := strings.Cut(st.stem(), " ")
 	router := e.say(e.root, map[string]string{"ip": "router pim", "ipv6": "router pim6"}[family], vrf.Text)

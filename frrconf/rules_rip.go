@@ -1,6 +1,9 @@
 package frrconf
 
-import "github.com/novaroute/novaroute/internal/text/phrase"
+import (
+	"github.com/novaroute/novaroute/internal/frr/release"
+	"github.com/novaroute/novaroute/internal/text/phrase"
+)
 
 // ripRules cover the distance-vector protocols: RIP, RIPng, EIGRP and Babel.
 func ripRules() []rules {
@@ -49,7 +52,7 @@ func ripRules() []rules {
 				babel diversity-factor 256`,
 			ranks: `passive-interface default => -1`,
 		},
-		{in: "rip", major: 10, respell: `allow-ecmp => allow-ecmp 256`},
+		{in: "rip", during: release.From(9, 0), respell: `allow-ecmp => allow-ecmp 256`},
 		{in: "eigrp", respell: `metric weights # # # # # => $0 0`},
 		{in: "rip", effects: []effect{{"passive-interface *", storeRIPPassive}}},
 	}

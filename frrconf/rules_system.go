@@ -1,5 +1,7 @@
 package frrconf
 
+import "github.com/novaroute/novaroute/internal/frr/release"
+
 // systemRules cover what all daemons share, and zebra.
 func systemRules() []rules {
 	return []rules{
@@ -64,7 +66,7 @@ func systemRules() []rules {
 			respell: `router-id * => ip router-id $1`,
 			keys:    `ip|ipv6 router-id ... => $1 router-id`,
 		},
-		{in: "top|vrf", major: 10, on: `ip|ipv6 nht resolve-via-default => traditional`},
+		{in: "top|vrf", during: release.From(9, 1), on: `ip|ipv6 nht resolve-via-default => traditional`},
 		{in: "vrf", effects: []effect{{"netns *", func(e *editor, vrf *Line, st *statement) {
 			e.namespaces = true
 			e.store(vrf, st)
@@ -102,10 +104,10 @@ func systemRules() []rules {
 				vrrp # preempt|checksum-with-ipv4-pseudoheader`,
 			effects: []effect{removing("vrrp #", "vrrp $1 ..."), removing("vrrp # version #", "vrrp $1 ...")},
 		},
-		{in: "interface", major: 8, defaults: `
+		{in: "interface", during: release.Before(10, 0), defaults: `
 			ipv6 nd ra-hop-limit 64
 			ipv6 nd home-agent-preference 0`},
-		{in: "interface", major: 10, respell: `
+		{in: "interface", during: release.From(10, 0), respell: `
 			no multicast => multicast disable
 			multicast => multicast enable`},
 		{
@@ -119,8 +121,8 @@ func systemRules() []rules {
 				neighbor ... => neighbor`,
 			defaults: `affinity-mode extended`,
 		},
-		{in: "link-params", major: 8, hollow: true, implies: `* * ... => enable`},
-		{in: "link-params", major: 10, defaults: `enable`, fixes: []fix{{pattern: "packet-loss *", apply: longFloat}}},
+		{in: "link-params", during: release.Before(10, 0), hollow: true, implies: `* * ... => enable`},
+		{in: "link-params", during: release.From(10, 0), defaults: `enable`, fixes: []fix{{pattern: "packet-loss *", apply: longFloat}}},
 		{in: "vty", fixes: []fix{{pattern: "exec-timeout # ...", apply: minutesAndSeconds}}, defaults: `exec-timeout 10 0`, on: `login`},
 		{in: "nexthop-group", keys: `
 			nexthop ... onlink nexthop-vrf * ... => nexthop $1 nexthop-vrf $2

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/novaroute/novaroute/frrconf/internal/syntax"
+	"github.com/novaroute/novaroute/internal/frr/grammar/syntax"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -21,6 +21,7 @@ type statement struct {
 	effect   func(e *editor, block *Line, st *statement)
 	steps    []step // if any, they are carried out instead
 	owners   daemonSet
+	unkeptBy daemonSet
 	rank     int8
 	unstated profiles // where FRR holds this by default, and prints nothing
 	on       profiles // where FRR prints the "no" of this
@@ -108,7 +109,7 @@ func (k *kind) exit() string {
 }
 
 func (k *kind) positive(r reading, depth int) *statement {
-	st := &statement{text: strings.Join(r.words, " "), owners: daemonsNamed(r.command.owners)}
+	st := &statement{text: strings.Join(r.words, " "), owners: daemonsNamed(r.command.Owners)}
 	book := k.rulesOf(st.text)
 	if !book.hostBits.Has(st.text) && clearHostBits(r) {
 		st.text = strings.Join(r.words, " ")
@@ -116,8 +117,8 @@ func (k *kind) positive(r reading, depth int) *statement {
 	if respelled := k.respell(st, depth); respelled != nil {
 		return respelled
 	}
-	if r.command.opens != "" {
-		st.opens, st.rank = k.language.kind(r.command.opens, k), blockRank
+	if r.command.Opens != "" {
+		st.opens, st.rank = k.language.kind(r.command.Opens, k), blockRank
 	}
 	switch template, parts := book.keys.Find(st.text); {
 	case template == keyedByRoute:
@@ -149,6 +150,9 @@ func (book *ruleBook) classify(st *statement) {
 	}
 	if template, parts := book.needs.Find(st.text); parts != nil {
 		st.needs = phrase.Expand(template, parts)
+	}
+	if daemons, parts := book.unkept.Find(st.text); parts != nil {
+		st.unkeptBy = daemonsNamed(daemons)
 	}
 	st.on = profilesOf(book.on, st.text)
 	st.unstated = st.on | profilesOf(book.defaults, st.text)
@@ -242,7 +246,7 @@ func (k *kind) steps(template string, parts []string, depth int) (steps []step) 
 }
 
 func (k *kind) negative(r reading, depth int) *statement {
-	st := &statement{text: strings.Join(r.words, " "), owners: daemonsNamed(r.command.owners)}
+	st := &statement{text: strings.Join(r.words, " "), owners: daemonsNamed(r.command.Owners)}
 	if hasNegative(k.rulesOf(st.text).respell, st.text) {
 		if respelled := k.respell(st, depth); respelled != nil {
 			return respelled

@@ -1,14 +1,19 @@
 package frrconf
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/frr/grammar"
+	"github.com/novaroute/novaroute/internal/frr/release"
 )
 
 // Version is a release of FRR. The zero value is the newest that this package knows.
 // One that it does not know gets the rules of the nearest older one.
 type Version struct{ Major, Minor int }
+
+// usualMinor has the release that a bare "10" stands for.
+var usualMinor = map[int]int{8: 4, 9: 1, 10: 3}
 
 // ParseVersion reads a version as FRR prints it, such as "8.4.4" or "10.3-dev".
 func ParseVersion(text string) (Version, error) {
@@ -19,10 +24,7 @@ func ParseVersion(text string) (Version, error) {
 		return Version{}, fmt.Errorf("%q is not an FRR version such as 10.3", text)
 	}
 	if read == 1 {
-		// A bare "10" means the release of that series that we know.
-		if known := (Version{v.Major + 1, 0}).Rules(); known.Major == v.Major {
-			return known, nil
-		}
+		v.Minor = usualMinor[v.Major]
 	}
 	return v, nil
 }
@@ -35,17 +37,4 @@ func (v Version) String() string {
 }
 
 // Rules returns the known release whose grammar and rules apply to v.
-func (v Version) Rules() Version { return v.language().version }
-
-func (v Version) language() *language {
-	for i := len(languages) - 1; i > 0; i-- {
-		if v == (Version{}) || !v.before(languages[i].version) {
-			return languages[i]
-		}
-	}
-	return languages[0]
-}
-
-func (v Version) before(other Version) bool {
-	return cmp.Or(cmp.Compare(v.Major, other.Major), cmp.Compare(v.Minor, other.Minor)) < 0
-}
+func (v Version) Rules() Version { return Version(grammar.Stored(release.Number(v)).Rules) }

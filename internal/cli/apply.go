@@ -173,16 +173,17 @@ func (c *change) send(cmd *cobra.Command, p proposal) error {
 	options := apply.Options{Origin: c.origin, Exact: c.saved != nil}
 	err := c.router.use(cmd, "Sending "+plural(len(p.plan.Commands), "command"), options, func(run *apply.Run) (err error) {
 		err = c.refuseAgent()
+		plan, _, _ := run.Plan(p.target)
 		switch {
 		case err != nil:
-		case apply.Fingerprint(run.Before.Config) != apply.Fingerprint(p.running), run.Plan(p.desired).String() != p.plan.String():
+		case apply.Fingerprint(run.Before.Config) != apply.Fingerprint(p.running), plan.String() != p.plan.String():
 			err = apply.ErrChanged
 		case c.rollBack:
-			result, err = run.RollBack(cmd.Context(), p.desired)
+			result, err = run.RollBack(cmd.Context(), p.target)
 		case c.confirmWithin > 0:
-			result, deadline, err = run.ApplyUnconfirmed(cmd.Context(), p.desired, c.confirmWithin, c.router.startWatcher)
+			result, deadline, err = run.ApplyUnconfirmed(cmd.Context(), p.target, c.confirmWithin, c.router.startWatcher)
 		default:
-			result, err = run.Apply(cmd.Context(), p.desired)
+			result, err = run.Apply(cmd.Context(), p.target)
 		}
 		return err
 	})
@@ -199,8 +200,8 @@ func report(cmd *cobra.Command, p proposal, result apply.Result, took time.Durat
 	for _, daemon := range p.idle {
 		warn(cmd.ErrOrStderr(), daemon+" is not running, so its lines were left out")
 	}
-	for _, c := range result.Unsettled {
-		warn(cmd.ErrOrStderr(), fmt.Sprintf("%s: FRR accepted %q, but its config does not show that", c.Pos, frrconf.Mask(c.String())))
+	for _, c := range result.Unprinted {
+		warn(cmd.ErrOrStderr(), apply.UnprintedWarning(c))
 	}
 	if more := len(result.Sent.Commands) - len(p.plan.Commands); more > 0 {
 		warn(cmd.ErrOrStderr(), fmt.Sprintf("FRR needed %s more than planned: see novaroute history 1", plural(more, "command")))

@@ -4,13 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 
 	"github.com/spf13/cobra"
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/cli/apply"
+	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/text/paint"
 )
 
@@ -128,16 +128,14 @@ func (o *diffOptions) againstFile(cmd *cobra.Command, path string, sources []frr
 	if old.Text, err = readInput(cmd, path); err != nil {
 		return p, err
 	}
-	version, stated := o.version.Version, regexp.MustCompile(`(?m)^frr version (.*)`)
-	for _, source := range []frrconf.Source{old, sources[0]} {
-		if match := stated.FindSubmatch(source.Text); match != nil && version == (frrconf.Version{}) {
-			version, _ = frrconf.ParseVersion(string(match[1]))
-		}
+	version := o.version.Version
+	if version == (frrconf.Version{}) {
+		version, _ = frrconf.ParseVersion(frr.StatedVersion(old.Text, sources[0].Text))
 	}
 	if p.running, err = frrconf.Parse(version, old); err != nil {
 		return p, err
 	}
-	if p.desired, err = apply.Desired(p.running, sources...); err != nil {
+	if p.desired, _, err = p.running.Target(sources...); err != nil {
 		return p, err
 	}
 	warnOfUnknown(cmd.ErrOrStderr(), p.running, p.desired)

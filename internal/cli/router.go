@@ -27,16 +27,14 @@ func (r *router) addFlags(cmd *cobra.Command) {
 	_ = cmd.MarkFlagDirname("state-dir")
 }
 
-func (r router) client() *frr.Client { return frr.New(frr.Options{SocketDir: r.socketDir}) }
+func (r router) client() *frr.Client { return apply.Client(r.stateDir, r.socketDir, "vtysh") }
 
 // use gives work sole access to the router.
 func (r router) use(cmd *cobra.Command, doing string, options apply.Options, work func(*apply.Run) error) error {
 	defer paint.Progress(cmd.ErrOrStderr(), doing)()
 	client := r.client()
 	defer client.Close()
-	log, closeLog := reload.NewLog(slog.LevelWarn, cmd.ErrOrStderr(), false)
-	defer closeLog()
-	options.StateDir, options.Log = r.stateDir, log
+	options.StateDir, options.Log = r.stateDir, reload.ConsoleLog(slog.LevelWarn, cmd.ErrOrStderr())
 	run, err := apply.Begin(cmd.Context(), client, options)
 	if err != nil {
 		return err
@@ -49,27 +47,23 @@ func (r router) use(cmd *cobra.Command, doing string, options apply.Options, wor
 type proposal struct {
 	running, desired *frrconf.Config
 	plan             diffengine.Plan
+	target           *apply.Target // nil if it is against a file
 	// idle lists the daemons that the desired config has lines for, and that do not run.
 	idle []string
 }
 
 func propose(ctx context.Context, run *apply.Run, sources []frrconf.Source) (proposal, error) {
-	p := proposal{running: run.Before.Config}
-	var err error
-	if p.desired, err = apply.Desired(p.running, sources...); err != nil {
-		return p, err
+	target, err := run.Target(ctx, sources...)
+	if err != nil {
+		return proposal{}, err
 	}
-	for _, source := range sources {
-		if err := apply.CheckSyntax(ctx, "vtysh", source, p.desired); err != nil {
-			return p, err
-		}
-	}
+	p := proposal{running: run.Before.Config, target: target}
+	p.plan, p.desired, _ = run.Plan(target)
 	for _, line := range p.desired.All() {
 		if daemons := line.Daemons(); len(daemons) > 0 && !slices.ContainsFunc(daemons, run.Before.Runs) && !slices.Contains(p.idle, daemons[0]) {
 			p.idle = append(p.idle, daemons[0])
 		}
 	}
-	p.plan = run.Plan(p.desired)
 	return p, nil
 }
 

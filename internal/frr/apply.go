@@ -93,20 +93,13 @@ func (d *delivery) deliver(ctx context.Context, commands []diffengine.Command) {
 			}
 		}
 		// A line outside our grammar goes to every daemon of its block, and one that knows it is enough.
-		if !taken && refused == nil && (unknown == nil || !d.offerToMgmtd(ctx, c)) {
+		if !taken && refused == nil {
 			refused = append(unknown, absent(c))
 		}
 		if refused != nil {
 			d.refusals = append(d.refusals, refused[0])
 		}
 	}
-}
-
-// offerToMgmtd is for a release that has handed a command over to mgmtd since the one whose rules it gets.
-func (d *delivery) offerToMgmtd(ctx context.Context, c diffengine.Command) (taken bool) {
-	at := slices.IndexFunc(d.daemons, func(r *recipient) bool { return r.name == "mgmtd" && !r.takes(c) })
-	c.Daemons = []string{"mgmtd"}
-	return at >= 0 && d.daemons[at].receive(ctx, d.sockets, []diffengine.Command{c})[0].ok()
 }
 
 // receive returns an outcome for each command, including those that the daemon does not take.

@@ -15,6 +15,8 @@ import (
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/frr/grammar"
+	"github.com/novaroute/novaroute/internal/frr/release"
 )
 
 // Transport is the way to the daemons.
@@ -44,6 +46,9 @@ type Options struct {
 	Transport Transport     // VTY if empty
 	Timeout   time.Duration // for one answer of one daemon
 	VtyshPath string        // "vtysh", on the PATH, if empty
+	CacheDir  string        // where the grammar of an FRR that had to be asked is kept, if anywhere
+	// KeepGrammar is for a copy of an FRR that has been asked already.
+	KeepGrammar bool
 }
 
 // Client keeps a connection to each daemon, and dials again after a restart.
@@ -53,6 +58,9 @@ type Client struct {
 	transport transport
 	applying  sync.Mutex
 	hung      sync.Map // by daemon, whether its last read timed out
+
+	learning sync.Mutex
+	learned  lesson
 
 	mu      sync.Mutex
 	printed []frrconf.Source // what last was parsed
@@ -68,11 +76,13 @@ type transport interface {
 
 // State is what FRR runs.
 type State struct {
-	Version frrconf.Version
-	Daemons []string // those that answered
-	Hung    []string // those that run and did not: their part of the config is missing
-	Text    string   // the merged config, fit to be saved and loaded
-	Config  *frrconf.Config
+	Version     frrconf.Version
+	FullVersion string   // such as "10.3.1"
+	Daemons     []string // those that answered
+	Hung        []string // those that run and did not: their part of the config is missing
+	Text        string   // the merged config, fit to be saved and loaded
+	Config      *frrconf.Config
+	Printed     []frrconf.Source // by each daemon
 }
 
 // Runs reports whether the daemon, or an instance of it, answered.
@@ -233,6 +243,13 @@ func (c *Client) Running(ctx context.Context) (*State, error) {
 		}
 		return nil, fmt.Errorf("FRR at %s %w", c.options.SocketDir, cause)
 	}
+	parsed, err := c.parse(state, printed)
+	if err != nil || c.options.KeepGrammar || grammar.Known(release.Number(parsed.Version)) {
+		return parsed, err
+	}
+	if changed, err := c.learn(ctx, parsed); !changed {
+		return parsed, err
+	}
 	return c.parse(state, printed)
 }
 
@@ -269,9 +286,8 @@ func (c *Client) parse(state State, printed []frrconf.Source) (*State, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if !slices.EqualFunc(printed, c.printed, func(a, b frrconf.Source) bool { return a.Name == b.Name && bytes.Equal(a.Text, b.Text) }) {
-		_, rest, _ := bytes.Cut(printed[0].Text, []byte("frr version "))
-		release, _, _ := bytes.Cut(rest, []byte("\n"))
-		version, err := frrconf.ParseVersion(string(release))
+		full := StatedVersion(printed[0].Text)
+		version, err := frrconf.ParseVersion(full)
 		if err != nil {
 			return nil, fmt.Errorf("%s did not say its version: %w", printed[0].Name, err)
 		}
@@ -279,8 +295,21 @@ func (c *Client) parse(state State, printed []frrconf.Source) (*State, error) {
 		if err != nil {
 			return nil, fmt.Errorf("reading the running config: %w", err)
 		}
-		c.printed, c.last = printed, State{Version: version, Config: config, Text: fmt.Sprintf("frr version %s\n%s", release, config)}
+		c.printed, c.last = printed, State{Version: version, FullVersion: full, Config: config, Text: fmt.Sprintf("frr version %s\n%s", full, config), Printed: printed}
 	}
-	state.Version, state.Config, state.Text = c.last.Version, c.last.Config, c.last.Text
-	return &state, nil
+	parsed := c.last
+	parsed.Daemons, parsed.Hung = state.Daemons, state.Hung
+	return &parsed, nil
+}
+
+// StatedVersion returns what the first "frr version" line of some configs says, or "".
+func StatedVersion(configs ...[]byte) string {
+	for _, config := range configs {
+		for line := range bytes.Lines(config) {
+			if version, ok := bytes.CutPrefix(line, []byte("frr version ")); ok {
+				return string(bytes.TrimSpace(version))
+			}
+		}
+	}
+	return ""
 }

@@ -17,7 +17,7 @@ import (
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr"
-	"github.com/novaroute/novaroute/internal/text/phrase"
+	"github.com/novaroute/novaroute/internal/frr/converge"
 )
 
 // DefaultStateDir holds a folder for each FRR instance.
@@ -31,6 +31,8 @@ type Options struct {
 	Origin   string // what history calls the run, such as "reload frr.conf"
 	// Exact forbids any command beyond the first plan. If FRR needs more, the earlier config is put back.
 	Exact bool
+	// KeepGoing leaves in place whatever FRR takes, although other lines fail.
+	KeepGoing bool
 }
 
 // Run is sole access to one FRR, from Begin to Close.
@@ -52,32 +54,38 @@ type Result struct {
 	Backup string          // the file with the config from before, if one was needed
 	// Absent has, by daemon, the first line that was not sent because that daemon is not running.
 	Absent map[string]frrconf.Position
-	// Unsettled has commands that FRR accepted, and whose effect does not show in what it prints.
-	Unsettled []diffengine.Command
+	// Unprinted has the lines that were sent and that this FRR never prints, so that they cannot be checked.
+	Unprinted []diffengine.Command
 }
 
-// RefusedError says what FRR refused, and whether the config from before is back.
+// RefusedError names the lines that FRR refused or ignored, and says whether the config from before is back.
 type RefusedError struct {
-	Refusals []frr.Refusal
+	Failures []converge.Failure
 	Restore  error // nil if it is
 }
+
+// errKeptGoing is the Restore of a run that was told not to put the earlier config back.
+var errKeptGoing = errors.New("the other lines are applied")
 
 func (e *RefusedError) Error() string {
 	const shown = 10
 	var text strings.Builder
-	for _, r := range e.Refusals[:min(len(e.Refusals), shown)] {
-		if !r.Command.Remove {
-			fmt.Fprintf(&text, "%s: ", r.Command.Pos)
+	for _, f := range e.Failures[:min(len(e.Failures), shown)] {
+		if !f.Remove && !slices.Contains(frrconf.Daemons(), f.Pos.File) {
+			fmt.Fprintf(&text, "%s: ", f.Pos)
 		}
-		fmt.Fprintln(&text, r)
+		fmt.Fprintln(&text, f)
 	}
-	if more := len(e.Refusals) - shown; more > 0 {
+	if more := len(e.Failures) - shown; more > 0 {
 		fmt.Fprintf(&text, "and %d more\n", more)
 	}
-	if e.Restore != nil {
-		return text.String() + "the earlier config could not be put back: " + e.Restore.Error()
+	switch {
+	case e.Restore == nil:
+		return text.String() + "the earlier config is back in place"
+	case errors.Is(e.Restore, errKeptGoing):
+		return text.String() + e.Restore.Error()
 	}
-	return text.String() + "the earlier config is back in place"
+	return text.String() + "the earlier config could not be put back: " + e.Restore.Error()
 }
 
 // Begin waits until no other run has this FRR, and reads its config.
@@ -117,36 +125,13 @@ func (r *Run) read(ctx context.Context) (*frr.State, error) {
 	return state, err
 }
 
-// Plan returns what Apply would send first.
-func (r *Run) Plan(desired *frrconf.Config) diffengine.Plan {
-	plan, _ := r.plan(r.Before, desired)
-	return without(plan, r.store.unsettled())
-}
-
-// plan leaves out the commands for daemons that are not running, and names those.
-func (r *Run) plan(state *frr.State, desired *frrconf.Config) (diffengine.Plan, map[string]frrconf.Position) {
-	plan := ForDaemon(diffengine.Diff(state.Config, desired), r.options.Daemon)
-	absent := map[string]frrconf.Position{}
-	plan.Commands = slices.DeleteFunc(plan.Commands, func(c diffengine.Command) bool {
-		if slices.ContainsFunc(c.Daemons, state.Runs) {
-			return false
-		}
-		if _, named := absent[c.Daemons[0]]; !named {
-			absent[c.Daemons[0]] = c.Pos
-		}
-		return true
-	})
-	return plan, absent
-}
-
-// Apply makes FRR equal to desired. If FRR refuses a line, the error is a *RefusedError.
+// Apply makes FRR equal to a target. If FRR refuses or ignores a line, the error is a *RefusedError.
 // The result holds whatever the error.
-func (r *Run) Apply(ctx context.Context, desired *frrconf.Config) (result Result, err error) {
-	plan, absent := r.plan(r.Before, desired)
-	known := r.store.unsettled()
-	plan, result.Absent = without(plan, known), absent
+func (r *Run) Apply(ctx context.Context, target *Target) (result Result, err error) {
+	plan, _, absent := r.Plan(target)
+	result.Absent = absent
 	if plan.Empty() {
-		return result, nil
+		return result, target.skipped
 	}
 	if err := r.Unconfirmed(); err != nil {
 		return result, err
@@ -160,23 +145,73 @@ func (r *Run) Apply(ctx context.Context, desired *frrconf.Config) (result Result
 	}
 	// Once it has begun, a run ends with the new config or the old one, even if it is interrupted.
 	ctx = context.WithoutCancel(ctx)
-	end, err := r.converge(ctx, r.Before, desired, plan, known)
-	result.Sent = end.sent
-	if err == nil && end.refusals == nil {
-		result.Unsettled = without(end.left, known).Commands
-		if err := r.store.noteUnsettled(end.left, known); err != nil {
-			r.options.Log.Warn("cannot note the lines that FRR prints differently", "error", err)
+	end, err := r.converge(ctx, r.Before, func(ctx context.Context, state *frr.State, pass converge.Pass) (diffengine.Plan, error) {
+		if pass.Number == 0 {
+			return plan, nil
 		}
-		return result, nil
+		return target.Plan(ctx, state, pass)
+	})
+	result.Sent = end.Sent
+	if err == nil && (end.Failures == nil || r.options.KeepGoing) {
+		if result.Unprinted, err = target.NoteSent(end); err != nil {
+			r.options.Log.Warn("cannot note the lines that FRR never prints, so the next run sends them again", "error", err)
+		}
+		if end.Failures != nil {
+			return result, errors.Join(target.skipped, &RefusedError{end.Failures, errKeptGoing})
+		}
+		return result, target.skipped
 	}
 	restore := r.restore(ctx)
 	if restore != nil && result.Backup != "" {
 		restore = fmt.Errorf("%w; it is saved in %s", restore, result.Backup)
 	}
-	if err != nil {
-		return result, fmt.Errorf("%w\n%w", err, &RefusedError{end.refusals, restore})
+	return result, errors.Join(err, &RefusedError{end.Failures, restore})
+}
+
+// converge leaves the lines of daemons that are not running out of the failures: Plan has named those.
+func (r *Run) converge(ctx context.Context, state *frr.State,
+	plan func(context.Context, *frr.State, converge.Pass) (diffengine.Plan, error)) (converge.Result, error) {
+	var sent bool
+	var refused []frr.Refusal
+	end, err := converge.Run(ctx, state, converge.Steps{
+		Plan: plan,
+		Send: func(ctx context.Context, plan diffengine.Plan) (after *frr.State, _ []frr.Refusal, err error) {
+			if r.options.Exact && sent {
+				return nil, refused, fmt.Errorf("FRR needs more than the saved commands, such as %q", frrconf.Mask(plan.Commands[0].String()))
+			}
+			sent = true
+			after, refused, err = r.send(ctx, state, plan)
+			return after, refused, err
+		},
+	})
+	end.Failures = slices.DeleteFunc(end.Failures, func(f converge.Failure) bool { return !slices.ContainsFunc(f.Daemons, state.Runs) })
+	if len(end.Failures) == 0 {
+		end.Failures = nil
 	}
-	return result, &RefusedError{end.refusals, restore}
+	return end, err
+}
+
+func (r *Run) send(ctx context.Context, before *frr.State, plan diffengine.Plan) (*frr.State, []frr.Refusal, error) {
+	if r.options.Log.Enabled(ctx, slog.LevelInfo) {
+		r.options.Log.Info("sending:\n" + frrconf.Mask(plan.String()))
+	}
+	refusals, err := r.client.Apply(ctx, plan)
+	if err != nil {
+		return nil, refusals, err
+	}
+	for _, refusal := range refusals {
+		r.options.Log.Debug(refusal.String())
+	}
+	after, err := r.read(ctx)
+	if err != nil {
+		return nil, refusals, err
+	}
+	for _, daemon := range before.Daemons {
+		if !slices.Contains(after.Daemons, daemon) {
+			return nil, refusals, fmt.Errorf("%s ended while it was being configured", daemon)
+		}
+	}
+	return after, refusals, nil
 }
 
 func (r *Run) restore(ctx context.Context) error {
@@ -186,52 +221,19 @@ func (r *Run) restore(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	plan, absent := r.plan(state, r.Before.Config)
-	end, err := r.converge(ctx, state, r.Before.Config, plan, nil)
+	end, err := r.converge(ctx, state, func(_ context.Context, state *frr.State, _ converge.Pass) (diffengine.Plan, error) {
+		return r.narrow(diffengine.Diff(state.Config, r.Before.Config)), nil
+	})
 	switch {
 	case err != nil:
 		return err
-	case end.refusals != nil:
-		return errors.New(end.refusals[0].String())
-	case !end.left.Empty():
-		return fmt.Errorf("%q had no effect", frrconf.Mask(end.left.Commands[0].String()))
+	case end.Failures != nil:
+		return errors.New(end.Failures[0].String())
 	}
-	for daemon := range absent {
-		return fmt.Errorf("%s %w", daemon, frr.ErrNotRunning)
+	for _, daemon := range r.Before.Daemons {
+		if !slices.Contains(state.Daemons, daemon) {
+			return fmt.Errorf("%s %w", daemon, frr.ErrNotRunning)
+		}
 	}
 	return nil
-}
-
-// ForDaemon narrows a plan to one daemon. With no name it returns the plan as it is.
-func ForDaemon(plan diffengine.Plan, daemon string) diffengine.Plan {
-	if daemon == "" {
-		return plan
-	}
-	var narrowed diffengine.Plan
-	for _, c := range plan.Commands {
-		owner := daemon
-		if slices.Equal(c.Daemons, []string{"mgmtd"}) && managedFor(c) == daemon {
-			owner = "mgmtd"
-		}
-		if slices.Contains(c.Daemons, owner) {
-			c.Daemons = []string{owner}
-			narrowed.Commands = append(narrowed.Commands, c)
-		}
-	}
-	return narrowed
-}
-
-// managedFor returns the daemon for which FRR 10's mgmtd holds a line.
-func managedFor(c diffengine.Command) string {
-	line := c.String()
-	for daemon, patterns := range map[string][]string{
-		"staticd": {"... ip|ipv6 route|mroute ...", "... static-sids ..."},
-		"ripd":    {"... router|ip rip ..."},
-		"ripngd":  {"... router|ipv6 ripng ..."},
-	} {
-		if slices.ContainsFunc(patterns, func(pattern string) bool { return phrase.Fits(pattern, line) }) {
-			return daemon
-		}
-	}
-	return "zebra"
 }

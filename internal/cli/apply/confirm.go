@@ -11,8 +11,6 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
-
-	"github.com/novaroute/novaroute/frrconf"
 )
 
 // A change awaits confirmation while pendingFile exists and a watcher, a process of its own,
@@ -87,7 +85,7 @@ func (r *Run) Unconfirmed() error {
 // ApplyUnconfirmed is Apply for a change that is undone unless Confirm comes in time, and also
 // returns until when. Before anything is sent, startWatcher must start a process that runs Watch
 // with the id, and wait until that is ready.
-func (r *Run) ApplyUnconfirmed(ctx context.Context, desired *frrconf.Config, within time.Duration,
+func (r *Run) ApplyUnconfirmed(ctx context.Context, desired *Target, within time.Duration,
 	startWatcher func(id string) error) (Result, time.Time, error) {
 	if err := r.Unconfirmed(); err != nil {
 		return Result{}, time.Time{}, err

@@ -168,7 +168,7 @@ func Earlier(stateDir, socketDir string, number int) (frrconf.Source, error) {
 }
 
 // RollBack is Apply for an earlier config. It also ends the wait for a confirmation.
-func (r *Run) RollBack(ctx context.Context, earlier *frrconf.Config) (Result, error) {
+func (r *Run) RollBack(ctx context.Context, earlier *Target) (Result, error) {
 	r.supersedes = true
 	result, err := r.Apply(ctx, earlier)
 	if err == nil {

@@ -7,8 +7,10 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/frr/converge"
 )
 
 const (
@@ -97,20 +99,22 @@ func (w watcher) undo(ctx context.Context, deadline time.Time) error {
 	if p == nil { // a rollback came first
 		return err
 	}
-	earlier, err := Desired(run.Before.Config, frrconf.Source{Name: "the earlier config", Text: []byte(p.Before)})
-	if err != nil {
-		return err
-	}
 	// Unlike Apply, this keeps whatever FRR accepts: the change being undone may have cut the node off.
-	plan, _ := run.plan(run.Before, earlier)
-	end, err := run.converge(ctx, run.Before, earlier, plan, nil)
+	// For the same reason it waits for no twin. The earlier config is FRR's own print.
+	earlier, _, err := run.Before.Config.Target(frrconf.Source{Name: "the earlier config", Text: []byte(p.Before)})
 	if err != nil {
 		return err
 	}
-	if end.refusals != nil {
-		err = errors.New(end.refusals[0].String())
+	end, err := run.converge(ctx, run.Before, func(_ context.Context, state *frr.State, _ converge.Pass) (diffengine.Plan, error) {
+		return diffengine.Diff(state.Config, earlier), nil
+	})
+	if err != nil {
+		return err
 	}
-	run.record(end.sent, err)
+	if end.Failures != nil {
+		err = errors.New(end.Failures[0].String())
+	}
+	run.record(end.Sent, err)
 	return w.store.endPending()
 }
 

@@ -5,12 +5,16 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"log/syslog"
 	"os"
+	"path/filepath"
 	"strings"
+
+	"github.com/novaroute/novaroute/frrconf"
 )
 
-// logFile is where frr-reload.py logs a reload, and so where people look.
-const logFile = "/var/log/frr/frr-reload.log"
+// DefaultLogFile is where frr-reload.py logs a reload, and so where people look.
+const DefaultLogFile = "/var/log/frr/frr-reload.log"
 
 // Levels has the names that --log-level takes.
 var Levels = map[string]slog.Level{
@@ -18,24 +22,59 @@ var Levels = map[string]slog.Level{
 	"error": slog.LevelError, "critical": slog.LevelError + 4,
 }
 
-// NewLog returns a log that goes to the console. With toFile it goes to FRR's reload log instead,
-// if that can be written, and the console gets only warnings and errors.
-func NewLog(level slog.Level, console io.Writer, toFile bool) (log *slog.Logger, closeLog func()) {
-	if !toFile {
-		return slog.New(lineHandler{console, level}), func() {}
-	}
-	urgent := lineHandler{console, max(level, slog.LevelWarn)}
-	file, err := os.OpenFile(logFile, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
-	if err != nil {
-		return slog.New(urgent), func() {}
-	}
-	return slog.New(slog.NewMultiHandler(urgent, lineHandler{file, level})), func() { _ = file.Close() }
+// LogOptions say where and how a run logs.
+type LogOptions struct {
+	Level   slog.Level
+	Console io.Writer
+	// File, if set and if it can be written, gets the log. The console then gets only warnings and errors.
+	File string
+	// Logfmt gives each record as keys and values.
+	Logfmt bool
 }
 
-// lineHandler writes records in frr-reload.py's layout.
+// ConsoleLog returns a log in frr-reload.py's layout.
+func ConsoleLog(level slog.Level, console io.Writer) *slog.Logger {
+	return slog.New(lineHandler{console, level, false})
+}
+
+// NewLog returns the log of a run.
+func NewLog(o LogOptions) (log *slog.Logger, closeLog func()) {
+	if o.File == "" {
+		return slog.New(lineHandler{o.Console, o.Level, o.Logfmt}), func() {}
+	}
+	urgent := lineHandler{o.Console, max(o.Level, slog.LevelWarn), o.Logfmt}
+	_ = os.MkdirAll(filepath.Dir(o.File), 0o755) // opening the file tells if that failed
+	file, err := os.OpenFile(o.File, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+	if err != nil {
+		log = slog.New(urgent)
+		if o.File != DefaultLogFile {
+			log.Warn("going on without the log file", "error", err)
+		}
+		return log, func() {}
+	}
+	return slog.New(slog.NewMultiHandler(urgent, lineHandler{file, o.Level, o.Logfmt})), func() { _ = file.Close() }
+}
+
+// TellSyslog reports a failed reload to the journal or to syslog, since FRR's init script exits 0 whatever we do.
+func TellSyslog(file string, failure error) {
+	const priority, tag = syslog.LOG_DAEMON | syslog.LOG_ERR, "novaroute"
+	writer, err := syslog.Dial("unixgram", "/run/systemd/journal/dev-log", priority, tag)
+	if err != nil {
+		if writer, err = syslog.New(priority, tag); err != nil {
+			return
+		}
+	}
+	defer writer.Close()
+	for line := range strings.Lines(frrconf.Mask(fmt.Sprintf("reloading %s failed: %v", file, failure))) {
+		_ = writer.Err(line)
+	}
+}
+
+// lineHandler writes records in frr-reload.py's layouts.
 type lineHandler struct {
-	out   io.Writer
-	level slog.Level
+	out    io.Writer
+	level  slog.Level
+	logfmt bool
 }
 
 func (h lineHandler) Enabled(_ context.Context, level slog.Level) bool { return level >= h.level }
@@ -49,6 +88,10 @@ func (h lineHandler) Handle(_ context.Context, record slog.Record) error {
 		return true
 	})
 	level := strings.Replace(min(record.Level, slog.LevelError).String(), "WARN", "WARNING", 1)
+	if h.logfmt {
+		_, err := fmt.Fprintf(h.out, "ts=%s level=%s msg=%q\n", record.Time.Format("2006-01-02T15:04:05-07:00"), level, text)
+		return err
+	}
 	_, err := fmt.Fprintf(h.out, "%s %5s: %s\n", record.Time.Format("2006-01-02 15:04:05,000"), level, text)
 	return err
 }

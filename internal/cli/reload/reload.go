@@ -3,10 +3,12 @@ package reload
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"log/slog"
 	"maps"
 	"os"
@@ -34,8 +36,10 @@ type Options struct {
 	Pathspace string
 	BinDir    string
 	ConfDir   string
-	SocketDir string // if empty, FRR's usual one, within Pathspace
+	SocketDir string // if empty, RunDir if that has sockets, or else FRR's usual one, within Pathspace
+	RunDir    string
 
+	KeepGoing   bool
 	StateDir    string
 	ShowSecrets bool
 	Log         *slog.Logger
@@ -47,15 +51,15 @@ func Test(ctx context.Context, o Options, out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	running, err := o.running(ctx, file)
+	compare := o.againstRouter
+	if o.Input != "" {
+		compare = o.againstInput
+	}
+	plan, err := compare(ctx, file)
 	if err != nil {
 		return err
 	}
-	desired, err := o.desired(ctx, running, file)
-	if err != nil {
-		return err
-	}
-	text := listing(apply.ForDaemon(diffengine.Diff(running, desired), o.Daemon), o.TestReset)
+	text := listing(plan, o.TestReset)
 	// --test-reset is fed to vtysh, which needs the real secrets.
 	if !o.ShowSecrets && !o.TestReset {
 		text = frrconf.Mask(text)
@@ -76,29 +80,35 @@ func Reload(ctx context.Context, o Options) error {
 	client := o.client()
 	defer func() { _ = client.Close() }()
 	result, err := o.apply(ctx, client, file)
-	if err == nil && o.awaitDaemons(ctx, client, result) {
+	if (err == nil || o.KeepGoing) && o.awaitDaemons(ctx, client, result) {
 		result, err = o.apply(ctx, client, file)
 	}
-	if err != nil {
+	if err != nil && !o.KeepGoing {
 		return err
 	}
-	if err := o.report(result); err != nil {
+	if err := errors.Join(err, o.report(result)); err != nil {
 		return err
 	}
 	return o.save(ctx)
 }
 
+func (o Options) begin(ctx context.Context, client *frr.Client) (*apply.Run, error) {
+	return apply.Begin(ctx, client, apply.Options{
+		StateDir: o.StateDir, Log: o.Log, Daemon: o.Daemon, Origin: "reload " + o.File, KeepGoing: o.KeepGoing,
+	})
+}
+
 func (o Options) apply(ctx context.Context, client *frr.Client, file frrconf.Source) (apply.Result, error) {
-	run, err := apply.Begin(ctx, client, apply.Options{StateDir: o.StateDir, Log: o.Log, Daemon: o.Daemon, Origin: "reload " + o.File})
+	run, err := o.begin(ctx, client)
 	if err != nil {
 		return apply.Result{}, err
 	}
 	defer run.Close()
-	desired, err := o.desired(ctx, run.Before.Config, file)
+	target, err := run.Target(ctx, file)
 	if err != nil {
 		return apply.Result{}, err
 	}
-	return run.Apply(ctx, desired)
+	return run.Apply(ctx, target)
 }
 
 // startTime is how long watchfrr gets to start a daemon.
@@ -140,22 +150,33 @@ func (o Options) read() (frrconf.Source, error) {
 	return apply.ReadFile(o.File)
 }
 
-func (o Options) client() *frr.Client {
-	dir := o.SocketDir
-	if dir == "" {
-		dir = filepath.Join(frr.DefaultSocketDir, o.Pathspace)
+func (o Options) client() *frr.Client { return apply.Client(o.StateDir, o.socketDir(), o.vtysh()) }
+
+// socketDir heeds --rundir only if the sockets are there. frrinit.sh gives it for that, with the pathspace
+// in it, while to frr-reload.py it is any folder for a temporary file.
+func (o Options) socketDir() string {
+	if o.SocketDir != "" {
+		return o.SocketDir
 	}
-	return frr.New(frr.Options{SocketDir: dir})
+	dir := o.withPathspace(o.RunDir)
+	if sockets, _ := fs.Glob(os.DirFS(dir), "*.vty"); o.RunDir != "" && sockets != nil {
+		return dir
+	}
+	return o.withPathspace(frr.DefaultSocketDir)
+}
+
+func (o Options) withPathspace(dir string) string {
+	within := filepath.Join(dir, o.Pathspace)
+	if _, err := os.Stat(within); err != nil && filepath.Base(dir) == o.Pathspace {
+		return dir
+	}
+	return within
 }
 
 func (o Options) vtysh() string { return filepath.Join(o.BinDir, "vtysh") }
 
 func (o Options) confPath(name string) string {
-	dir := o.ConfDir
-	if dir == "" {
-		dir = "/etc/frr"
-	}
-	return filepath.Join(dir, o.Pathspace, name)
+	return filepath.Join(o.withPathspace(cmp.Or(o.ConfDir, "/etc/frr")), name)
 }
 
 // confHas reports whether one of FRR's own files has a line that fits a regular expression.
@@ -164,51 +185,53 @@ func (o Options) confHas(name, line string) bool {
 	return err == nil && regexp.MustCompile(`(?m)^\s*`+line+`\s*$`).Match(text)
 }
 
-// running returns what the file is compared with. For --input that needs no FRR.
-func (o Options) running(ctx context.Context, file frrconf.Source) (*frrconf.Config, error) {
+// againstRouter also lists the lines of daemons that are not running, as frr-reload.py does.
+func (o Options) againstRouter(ctx context.Context, file frrconf.Source) (plan diffengine.Plan, err error) {
 	client := o.client()
 	defer func() { _ = client.Close() }()
-	state, err := client.Running(ctx)
-	if o.Input == "" {
-		if err == nil && state.Hung != nil {
-			err = fmt.Errorf("%s %w", strings.Join(state.Hung, ", "), frr.ErrHung)
-		}
-		if err != nil {
-			return nil, err
-		}
-		return state.Config, nil
+	run, err := o.begin(ctx, client)
+	if err != nil {
+		return plan, err
 	}
-	text, errInput := textfile.Read(o.Input)
-	if errInput != nil {
-		return nil, errInput
-	}
-	version := statedVersion(text, file.Text)
+	defer run.Close()
+	target, err := run.Target(ctx, file)
 	if err == nil {
+		plan, _ = target.First(run.Before)
+	}
+	return plan, err
+}
+
+// againstInput needs no FRR. If one runs, its release counts.
+func (o Options) againstInput(ctx context.Context, file frrconf.Source) (plan diffengine.Plan, err error) {
+	text, err := textfile.Read(o.Input)
+	if err != nil {
+		return plan, err
+	}
+	version, _ := frrconf.ParseVersion(frr.StatedVersion(text, file.Text))
+	client := o.client()
+	defer func() { _ = client.Close() }()
+	if state, err := client.Running(ctx); err == nil {
 		version = state.Version
 	}
-	return frrconf.Parse(version, frrconf.Source{Name: o.Input, Text: text})
-}
-
-func statedVersion(texts ...[]byte) (version frrconf.Version) {
-	if match := regexp.MustCompile(`(?m)^frr version (.*)`).FindSubmatch(bytes.Join(texts, []byte("\n"))); match != nil {
-		version, _ = frrconf.ParseVersion(string(match[1]))
-	}
-	return version
-}
-
-func (o Options) desired(ctx context.Context, running *frrconf.Config, file frrconf.Source) (*frrconf.Config, error) {
-	desired, err := apply.Desired(running, file)
+	running, err := frrconf.Parse(version, frrconf.Source{Name: o.Input, Text: text})
 	if err != nil {
-		return nil, err
+		return plan, err
 	}
-	return desired, apply.CheckSyntax(ctx, o.vtysh(), file, desired)
+	desired, _, err := running.Target(file)
+	if err != nil {
+		return plan, err
+	}
+	if _, err := apply.CheckSyntax(ctx, o.vtysh(), file, desired); err != nil {
+		return plan, err
+	}
+	return apply.ForDaemon(diffengine.Diff(running, desired), o.Daemon), nil
 }
 
 // report fails only for a daemon that FRR is set up to run. Lines for one that is switched off
 // are common, and FRR itself passes over them.
 func (o Options) report(result apply.Result) error {
-	for _, c := range result.Unsettled {
-		o.Log.Warn(fmt.Sprintf("%s: FRR accepted %q, but its config does not show that", c.Pos, frrconf.Mask(c.String())))
+	for _, c := range result.Unprinted {
+		o.Log.Warn(apply.UnprintedWarning(c))
 	}
 	var errs []error
 	for _, daemon := range slices.Sorted(maps.Keys(result.Absent)) {
@@ -230,8 +253,16 @@ func (o Options) save(ctx context.Context) error {
 	if !o.Overwrite && (o.Daemon != "" || errLoaded == nil && errTarget == nil && os.SameFile(loaded, target)) {
 		return nil
 	}
+	// vtysh adds the pathspace to both folders.
+	confDir, socketDir := o.ConfDir, o.SocketDir
+	if dir := o.socketDir(); socketDir == "" && dir != o.withPathspace(frr.DefaultSocketDir) {
+		socketDir = strings.TrimSuffix(dir, "/"+o.Pathspace)
+	}
+	if confDir != "" {
+		confDir = strings.TrimSuffix(o.confPath(""), "/"+o.Pathspace)
+	}
 	var args []string
-	for _, flag := range [][2]string{{"--config_dir", o.ConfDir}, {"--vty_socket", o.SocketDir}, {"-N", o.Pathspace}} {
+	for _, flag := range [][2]string{{"--config_dir", confDir}, {"--vty_socket", socketDir}, {"-N", o.Pathspace}} {
 		if flag[1] != "" {
 			args = append(args, flag[:]...)
 		}

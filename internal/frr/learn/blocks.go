@@ -1,4 +1,4 @@
-package main
+package learn
 
 // block ties one of vtysh's lists of commands to the command that enters it.
 type block struct {
@@ -8,8 +8,8 @@ type block struct {
 	opener string // how the notation of the entering command starts
 }
 
-// blocks has parents before their children. A release need not have them all.
-var blocks = []block{
+// knownBlocks has parents before their children. A release need not have them all, and may have others.
+var knownBlocks = []block{
 	{"top", "config", "", ""},
 	{"route-map", "routemap", "top", "route-map RMAP_NAME <"},
 	{"key-chain", "keychain", "top", "key chain"},
@@ -83,6 +83,7 @@ var blocks = []block{
 	{"srv6 locators", "srv6-locators", "srv6", "locators"},
 	{"srv6 locator", "srv6-locator", "srv6 locators", "locator "},
 	{"srv6 formats", "srv6-formats", "srv6", "formats"},
-	{"srv6 format usid", "srv6-format-usid-f3216", "srv6 formats", "format usid"},
+	{"srv6 format usid", "srv6-format-usid-f3216", "srv6 formats", "format usid-f3216"},
+	{"srv6 format usid-f4816", "srv6-format-usid-f4816", "srv6 formats", "format usid-f4816"},
 	{"srv6 format uncompressed", "srv6-format-uncompressed-f4024", "srv6 formats", "format uncompressed"},
 }

@@ -1,0 +1,163 @@
+package twin
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/vishvananda/netlink"
+
+	"github.com/novaroute/novaroute/internal/frr"
+)
+
+// setup is what a twin's first process has to know of the live FRR and its machine.
+type setup struct {
+	Vtysh   string
+	Daemons []daemon // in the order to start them
+	// Private has the folders in which FRR keeps its files, and Sockets all sockets that have a path.
+	Private, Sockets []string
+	VtyGroup         string
+	Links            []link
+}
+
+type daemon struct {
+	Name, Program string
+	Args          []string
+}
+
+// link is an interface. What FRR makes of some lines depends on its kind, or on its VRF.
+type link struct {
+	Name, Kind, Master string
+	Table              uint32
+	Up                 bool
+}
+
+func setupFor(ctx context.Context, live *frr.Client, state *frr.State, configs string) (s setup, err error) {
+	for _, line := range state.Config.All() {
+		if line.Key() == "netns" {
+			return s, errors.New("the VRFs are network namespaces")
+		}
+	}
+	if s.Vtysh, err = exec.LookPath(live.VtyshPath()); err != nil {
+		return s, errors.New("vtysh is not installed here")
+	}
+	for _, name := range state.Daemons {
+		program, _, _ := strings.Cut(name, "-")
+		path, err := findDaemon(program, s.Vtysh)
+		if err != nil {
+			return s, err
+		}
+		s.Daemons = append(s.Daemons, daemon{name, path, liveOptions(live.SocketDir(), name)})
+	}
+	build, err := live.Build(ctx, state)
+	if err != nil {
+		return s, err
+	}
+	s.Private, s.Sockets = privateDirs(build), machineSockets()
+	s.VtyGroup = flagValue(build, "--enable-vty-group")
+	s.Links, err = linksNamedIn(state.Text + "\n" + configs)
+	return s, err
+}
+
+// findDaemon does not ask the live daemon where its program is: that runs with fewer rights than we may.
+func findDaemon(name, vtysh string) (string, error) {
+	prefix := filepath.Dir(filepath.Dir(vtysh))
+	for _, dir := range []string{"", prefix + "/lib/frr/", prefix + "/libexec/frr/", prefix + "/sbin/", "/usr/lib/frr/", "/usr/libexec/frr/"} {
+		if path, err := exec.LookPath(dir + name); err == nil {
+			return filepath.Abs(path)
+		}
+	}
+	return "", fmt.Errorf("%s is not installed here", name)
+}
+
+// liveOptions returns those of a live daemon's options that bear on what a config means.
+func liveOptions(socketDir, name string) (args []string) {
+	program, instance, _ := strings.Cut(name, "-")
+	if instance != "" {
+		args = append(args, "--instance", instance)
+	}
+	text, _ := os.ReadFile(filepath.Join(socketDir, name+".pid"))
+	pid, _ := strconv.Atoi(strings.TrimSpace(string(text)))
+	cmdline, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", pid))
+	// A module is taken by its name alone, without a path or the address that it is to talk to.
+	option := regexp.MustCompile(`\x00(-M|--module|-F|--profile|-e|--ecmp)[\x00=]?(\w+)`)
+	if _, rest, found := strings.Cut(string(cmdline), program+"\x00"); found {
+		for _, match := range option.FindAllStringSubmatch("\x00"+rest, -1) {
+			args = append(args, match[1], match[2])
+		}
+	}
+	return args
+}
+
+func flagValue(build frr.Build, name string) (value string) {
+	for _, flag := range build.Flags {
+		if rest, ok := strings.CutPrefix(flag, name+"="); ok {
+			value = rest
+		}
+	}
+	return value
+}
+
+// privateDirs returns the folders that a build may write to or read its config from.
+// Before 10.0 its flags name FRR's own folders, and later the system's.
+func privateDirs(build frr.Build) []string {
+	prefix := cmp.Or(flagValue(build, "--prefix"), "/usr/local")
+	dir := func(flag, usual string) string {
+		return strings.ReplaceAll(cmp.Or(flagValue(build, flag), usual), "${prefix}", prefix)
+	}
+	etc, state := dir("--sysconfdir", prefix+"/etc"), dir("--localstatedir", prefix+"/var")
+	dirs := []string{"/run", "/var/run", "/var/tmp", "/var/log", "/var/lib/frr", "/etc/frr",
+		etc + "/frr", state + "/lib/frr", dir("--runstatedir", state+"/run")}
+	for _, own := range []string{etc, state} {
+		if strings.Contains(own, "frr") && !strings.HasPrefix(prefix, own) {
+			dirs = append(dirs, own)
+		}
+	}
+	return dirs
+}
+
+func machineSockets() (paths []string) {
+	table, _ := os.ReadFile("/proc/net/unix")
+	for line := range strings.Lines(string(table)) {
+		if _, path, found := strings.Cut(strings.TrimSpace(line), " /"); found {
+			paths = append(paths, "/"+path)
+		}
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths)
+}
+
+// linksNamedIn returns the machine's interfaces whose names are words of a text, after the VRFs that they are in.
+func linksNamedIn(text string) (links []link, err error) {
+	all, err := netlink.LinkList()
+	if err != nil && !errors.Is(err, netlink.ErrDumpInterrupted) {
+		return nil, fmt.Errorf("listing the interfaces: %w", err)
+	}
+	named, vrfs := map[string]bool{}, map[int]string{}
+	for word := range strings.FieldsSeq(text) {
+		named[word] = true
+	}
+	for _, l := range all {
+		if vrf, ok := l.(*netlink.Vrf); ok {
+			vrfs[vrf.Index] = vrf.Name
+			links = append(links, link{Name: vrf.Name, Kind: "vrf", Table: vrf.Table, Up: isUp(l)})
+		}
+	}
+	for _, l := range all {
+		if a := l.Attrs(); named[a.Name] && vrfs[a.Index] == "" && a.Name != "lo" {
+			links = append(links, link{Name: a.Name, Kind: l.Type(), Master: vrfs[a.MasterIndex], Up: isUp(l)})
+		}
+	}
+	return links, nil
+}
+
+func isUp(l netlink.Link) bool { return l.Attrs().Flags&net.FlagUp != 0 }
