@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/resolve"
 	"github.com/novaroute/novaroute/internal/testing/lab"
+	"github.com/novaroute/novaroute/policy"
 )
 
 // A stage is a node and the routers that play its neighbors:
@@ -66,7 +66,7 @@ func (s *stage) neighborFor(peer *intents.Peer) *neighbor {
 
 // connect gives the node a config, and waits until all its sessions are up.
 func (s *stage) connect(t *testing.T, snapshot intents.Snapshot, config string) (neighbors []*neighbor) {
-	peers := resolve.Snapshot(snapshot).Peers
+	peers := policy.Resolve(snapshot).Peers
 	if strings.Contains(config, "neighbor 10.0.2.2 route-map UPLINK") { // of a base config
 		peers = append(peers, &intents.Peer{Address: netip.MustParseAddr("10.0.2.2"), RemoteAS: 65002, Families: []intents.Family{intents.IPv4Unicast}})
 	}
@@ -159,7 +159,7 @@ func (n *neighbor) mustReset(t *testing.T) {
 
 // mustHold first lets the neighbor notice that BFD has ended, which might take the session along.
 func (n *neighbor) mustHold(t *testing.T, node router, after intents.Snapshot) {
-	keepsBFD := slices.ContainsFunc(resolve.Snapshot(after).Peers, func(p *intents.Peer) bool { return p.Name() == n.Name() && p.BFD })
+	keepsBFD := slices.ContainsFunc(policy.Resolve(after).Peers, func(p *intents.Peer) bool { return p.Name() == n.Name() && p.BFD })
 	lab.Eventually(t, "BFD to settle", func() error {
 		if n.BFD && !keepsBFD && n.bfdIsUp() {
 			return errors.New("it is still up")

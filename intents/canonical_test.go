@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/resolve"
+	"github.com/novaroute/novaroute/policy"
 )
 
 func FuzzReadFile(f *testing.F) {
@@ -28,7 +28,7 @@ func FuzzReadFile(f *testing.F) {
 		if err != nil {
 			return
 		}
-		resolve.Snapshot(snapshot)
+		policy.Resolve(snapshot)
 		for _, entry := range snapshot.Entries {
 			before := asJSON(entry.Intent)
 			if err := entry.Intent.Normalize(); err != nil || asJSON(entry.Intent) != before || strings.Contains(before, `\n`) && !strings.Contains(before, `\\`) {

@@ -1,5 +1,6 @@
 // Package policy decides who may ask for what: which prefixes and VRFs an owner may use, how
-// many, and that it takes nothing from another owner. docs/policy.md gives the rules.
+// many, and that it takes nothing from another owner. Where several entries ask for the same thing,
+// [Resolve] picks the winner. docs/policy.md gives the rules. The package does no I/O.
 //
 // To hold an intent file to a policy, give [Policy.Admit] to [intents.ReadFile].
 package policy
@@ -11,7 +12,6 @@ import (
 	"net/netip"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/store"
 )
 
 // Policy holds each owner's rights, by name.
@@ -28,7 +28,7 @@ type Owner struct {
 }
 
 func deny(prefix netip.Prefix, format string, args ...any) error {
-	return &store.Violation{Reason: store.Denied, Prefix: prefix, Message: fmt.Sprintf(format, args...)}
+	return &Violation{Reason: Denied, Prefix: prefix, Message: fmt.Sprintf(format, args...)}
 }
 
 // Authenticate reports whether a token is the owner's. Its time does not depend on how much of
@@ -85,7 +85,7 @@ func namedPrefixes(intent intents.Intent) []netip.Prefix {
 // refused, or nil. Beyond [Policy.Permit], it checks an owner's limits, and conflicts with what
 // was admitted before. A nil Policy gives every owner every right.
 func (p Policy) Admit(base intents.Snapshot, entries []intents.Entry) []error {
-	var held store.Store
+	var held Store
 	for _, entry := range base.Entries {
 		held.Set(entry.ID(), entry.Intent)
 	}
@@ -99,7 +99,7 @@ func (p Policy) Admit(base intents.Snapshot, entries []intents.Entry) []error {
 	return refusals
 }
 
-func (p Policy) admit(node *intents.Node, held *store.Store, entry intents.Entry) error {
+func (p Policy) admit(node *intents.Node, held *Store, entry intents.Entry) error {
 	if p != nil {
 		if err := p.Permit(entry); err != nil {
 			return err

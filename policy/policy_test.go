@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"errors"
 	"net/netip"
 	"strings"
 	"testing"
@@ -80,5 +81,14 @@ func TestAdmit(t *testing.T) {
 		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", owners, err, want)
 		}
+	}
+}
+
+func TestARefusalIsAViolation(t *testing.T) {
+	route := &intents.Route{Prefix: netip.MustParsePrefix("10.1.0.0/16"), Blackhole: true}
+	refusals := Policy(nil).Admit(intents.Snapshot{}, []intents.Entry{{Owner: "a", Intent: route}, {Owner: "b", Intent: route}})
+	violation, ok := errors.AsType[*Violation](refusals[1])
+	if !ok || violation.Reason != Conflict || violation.Holder != "a" || violation.Prefix != route.Prefix {
+		t.Errorf("got %#v", refusals[1])
 	}
 }

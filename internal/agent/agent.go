@@ -65,7 +65,7 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 	if a.Auditor, err = fib.New(a.reader.Show, fib.Options{Logger: log, Registerer: a.Metrics.Registry, OnEvents: a.emitFindings}); err != nil {
 		return nil, err
 	}
-	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: a.writer, Show: a.reader.Show, Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
+	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: a.writer, Zebra: fib.Show(a.reader.Show), Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
 		Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, BackupDir: filepath.Join(cfg.StateDir, "agent-backups"),
 		ExclusiveFrom: a.exclusiveFrom(cfg, recall), Incomplete: recall.Incomplete, RoutesChanged: a.Auditor.Recheck})
 	return a, nil
@@ -108,8 +108,8 @@ func (a *agent) emitFindings(changes []fib.Event) {
 	}
 }
 
-// tendState keeps the state file fresh, and says when it cannot be written and when it can again.
-func (a *agent) tendState(ctx context.Context) {
+// watchJournal keeps the state file fresh, and says when it cannot be written and when it can again.
+func (a *agent) watchJournal(ctx context.Context) {
 	for failing := false; ctx.Err() == nil; {
 		err := a.Journal.Err()
 		if err != nil && !failing {

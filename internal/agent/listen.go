@@ -95,7 +95,7 @@ func (a *agent) webServer() *http.Server {
 	mux.Handle("GET /metrics", promhttp.HandlerFor(a.Metrics.Registry, promhttp.HandlerOpts{MaxRequestsInFlight: 10}))
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write([]byte("ok")) })
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
-		missing := slices.DeleteFunc(slices.Clone(a.Reconciler.Outcome().Needed), a.Monitor.Sight().Answers)
+		missing := slices.DeleteFunc(slices.Clone(a.Reconciler.Outcome().Needed), a.Monitor.DaemonStates().Answers)
 		if len(missing) > 0 {
 			http.Error(w, "no answer from FRR's "+strings.Join(missing, ", "), http.StatusServiceUnavailable)
 			return

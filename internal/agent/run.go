@@ -28,7 +28,7 @@ const (
 
 // run runs the agent until a signal stops it, or one of its servers fails.
 func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar, signals <-chan os.Signal) error {
-	adopt(cfg, log, level)
+	applyLogSettings(cfg, log, level)
 	// The sockets come first: clients that dial at once can queue while the state is read, and a
 	// second agent stops here, before it has touched anything.
 	listeners, err := listen(cfg)
@@ -46,7 +46,7 @@ func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar
 	watching, stopWatching := context.WithCancel(context.Background())
 	defer watchers.Wait()
 	defer stopWatching()
-	for _, watch := range []func(context.Context){a.Monitor.Run, a.Gates.Run, a.Auditor.Run, a.tendState, trimMemory} {
+	for _, watch := range []func(context.Context){a.Monitor.Run, a.Gates.Run, a.Auditor.Run, a.watchJournal, trimMemory} {
 		watchers.Go(func() { watch(watching) })
 	}
 	stopReconciling := a.startReconciling()
@@ -60,7 +60,7 @@ func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar
 	log.Info("agent started", "version", version.String(), "socket", cfg.ListenSocket, "metrics_address", listeners.webAddress())
 	notify(daemon.SdNotifyReady)
 
-	withdraw, err := a.await(path, level, signals, failed)
+	withdraw, err := a.awaitStop(path, level, signals, failed)
 	notify(daemon.SdNotifyStopping)
 	log.Info("agent stopping", "withdraw", withdraw)
 	a.Events.Emit(pb.EventType_EVENT_TYPE_FRR_DISCONNECTED, "", "the agent is shutting down")
@@ -88,8 +88,8 @@ func (a *agent) startReconciling() (stop func()) {
 	}
 }
 
-// await reloads when asked to, and returns when the agent is to stop.
-func (a *agent) await(path string, level *slog.LevelVar, signals <-chan os.Signal, failed <-chan error) (withdraw bool, err error) {
+// awaitStop reloads when asked to, and returns when the agent is to stop.
+func (a *agent) awaitStop(path string, level *slog.LevelVar, signals <-chan os.Signal, failed <-chan error) (withdraw bool, err error) {
 	for {
 		select {
 		case err := <-failed:
@@ -128,11 +128,11 @@ func (a *agent) reload(path string, level *slog.LevelVar) {
 		cfg.Startup = running
 	}
 	a.Ledger.Reload(cfg)
-	adopt(cfg, a.Log, level)
+	applyLogSettings(cfg, a.Log, level)
 	a.Log.Info("config reloaded")
 }
 
-func adopt(cfg *config.Config, log *slog.Logger, level *slog.LevelVar) {
+func applyLogSettings(cfg *config.Config, log *slog.Logger, level *slog.LevelVar) {
 	level.Set(cfg.LogLevel)
 	for _, warning := range cfg.Warnings {
 		log.Warn("a config key is ignored", "detail", warning)

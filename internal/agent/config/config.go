@@ -1,4 +1,4 @@
-// Package config reads the agent's config file, and the files that it names.
+// Package config reads the agent's config file, and the files that it names. It writes nothing.
 package config
 
 import (

@@ -9,7 +9,6 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/compose"
 	"github.com/novaroute/novaroute/internal/text/fields"
 	"github.com/novaroute/novaroute/internal/text/textfile"
 	"github.com/novaroute/novaroute/render"
@@ -82,6 +81,5 @@ func ReadTemplates(dir string) ([]frrconf.Source, error) {
 			overrides = append(overrides, frrconf.Source{Name: name, Text: text})
 		}
 	}
-	_, err = compose.ParseTemplates(overrides)
-	return overrides, err
+	return overrides, render.CheckTemplates(overrides)
 }

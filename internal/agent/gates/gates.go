@@ -1,5 +1,6 @@
 // Package gates observes what advertisements and routes depend on: liveness sessions, and the
 // routes that zebra has installed. What it sees is one more input to the render.
+// It runs the liveness sessions, writes their table in the journal, and sends FRR only show commands.
 package gates
 
 import (
@@ -137,7 +138,7 @@ func specsOf(s *intents.Snapshot) (specs []liveness.Spec) {
 	return specs
 }
 
-// Applied tells the sessions of a snapshot how their gates fared in FRR.
+// Applied tells the sessions of a snapshot whether FRR has applied their gates.
 func (g *Gates) Applied(s intents.Snapshot, failure func(intents.Entry) string) {
 	closed := map[intents.Session]bool{}
 	for _, session := range s.Observed.Closed {

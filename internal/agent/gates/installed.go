@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/compose"
 	"github.com/novaroute/novaroute/internal/frr/show"
+	"github.com/novaroute/novaroute/render"
 )
 
 const (
@@ -55,7 +55,7 @@ func readInstalled(ctx context.Context, zebra show.Func, queries []query) (insta
 		}
 		for _, r := range routes {
 			// Our own drop routes follow from advertisements, so they must not support any.
-			isDrop := r.Protocol == "static" && r.Distance == compose.DropDistance && len(r.Nexthops) == 1 && r.Nexthops[0].Blackhole
+			isDrop := r.Protocol == "static" && r.Distance == render.DropDistance && len(r.Nexthops) == 1 && r.Nexthops[0].Blackhole
 			if r.Installed && !isDrop {
 				foreign := r.Protocol == "kernel" || r.Protocol == "connected" || r.Protocol == "local"
 				installed = append(installed, intents.InstalledRoute{Prefix: r.Prefix, VRF: q.vrf, Foreign: foreign})

@@ -7,7 +7,7 @@ import (
 
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/config"
-	"github.com/novaroute/novaroute/internal/store"
+	"github.com/novaroute/novaroute/policy"
 )
 
 // nodeOwner holds the intents of which the node has one, whoever set them.
@@ -17,14 +17,14 @@ const nodeOwner = "_node"
 // It knows nothing of time or storage, so a copy can answer "what if".
 type book struct {
 	config *config.Config
-	live   store.Store
+	live   policy.Store
 	// waiting holds, by owner, what differs from live. A nil intent is a removal.
 	waiting map[string]map[intents.Key]intents.Intent
-	// offered holds the intents of waiting, which other owners must already respect.
-	offered store.Store
+	// waitingIndex holds the intents of waiting, which other owners must already respect.
+	waitingIndex policy.Store
 }
 
-// slot is where an owner's intent stands among the live ones.
+// slot returns the ID under which an owner's intent is stored among the live ones.
 func slot(owner string, key intents.Key) intents.ID {
 	if key.Kind == intents.KindBGP || key.Kind == intents.KindDrain {
 		owner = nodeOwner
@@ -45,7 +45,7 @@ func (b *book) setWaiting(owner string, key intents.Key, intent intents.Intent) 
 		b.waiting[owner] = map[intents.Key]intents.Intent{}
 	}
 	b.waiting[owner][key] = intent
-	b.offered.Set(intents.ID{Owner: owner, Key: key}, intent)
+	b.waitingIndex.Set(intents.ID{Owner: owner, Key: key}, intent)
 }
 
 func (b *book) clearWaiting(owner string, key intents.Key) {
@@ -53,7 +53,7 @@ func (b *book) clearWaiting(owner string, key intents.Key) {
 	if len(b.waiting[owner]) == 0 {
 		delete(b.waiting, owner)
 	}
-	b.offered.Set(intents.ID{Owner: owner, Key: key}, nil)
+	b.waitingIndex.Set(intents.ID{Owner: owner, Key: key}, nil)
 }
 
 func (b *book) clone() *book {

@@ -110,7 +110,7 @@ func (b *book) admit(view View, intent intents.Intent) error {
 	if err := b.live.CheckConflicts(node, entry); err != nil {
 		return err
 	}
-	return b.offered.CheckConflicts(node, entry)
+	return b.waitingIndex.CheckConflicts(node, entry)
 }
 
 // checkGrowth counts what the owner would hold once all that waits is approved.

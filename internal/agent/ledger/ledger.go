@@ -1,5 +1,6 @@
 // Package ledger is the agent's record of its owners and their intents. It checks each change
 // and stores it in one step, holds changes for review, and recalls it all after a restart.
+// It writes its own tables in the journal, and never talks to FRR.
 package ledger
 
 import (
@@ -40,14 +41,15 @@ type Ledger struct {
 	open map[Connection]bool
 	// stale holds the live entries that were recalled and not sent again since.
 	stale map[intents.ID]bool
-	// doubtful holds those of them that stay only if FRR turns out to have them.
-	doubtful map[intents.ID]bool
-	// fresh holds the entries set since the last Take, and fleeting those of them that are gone again.
-	fresh    map[intents.ID]bool
-	fleeting map[intents.ID]intents.Intent
+	// unverified holds those of them that stay only if FRR turns out to have them.
+	unverified map[intents.ID]bool
+	// addedSincePass holds the entries set since the last Take, and addedThenRemoved those of them
+	// that were removed or replaced before a pass could see them.
+	addedSincePass   map[intents.ID]bool
+	addedThenRemoved map[intents.ID]intents.Intent
 	// edits are written to the journal, as one, when mu is released.
 	edits []journal.Edit
-	// changedBy and causes tell of what has happened since the last Take.
+	// changedBy and causes say what has happened since the last Take.
 	changedBy, causes map[string]bool
 	// refusals holds the latest, oldest first.
 	refusals []PastRefusal
@@ -104,8 +106,8 @@ func (l *Ledger) commitLocked(name string, changes []Change) (summary Summary) {
 	for _, change := range changes {
 		l.count(name, change)
 		delete(l.stale, slot(name, change.Key))
-		if id := slot(name, change.Key); l.doubtful[id] {
-			delete(l.doubtful, id)
+		if id := slot(name, change.Key); l.unverified[id] {
+			delete(l.unverified, id)
 			l.changedLocked(name, "intents")
 		}
 		switch before := view.Get(change.Key); {
@@ -119,7 +121,7 @@ func (l *Ledger) commitLocked(name string, changes []Change) (summary Summary) {
 			summary.Replaced++
 		}
 		if review {
-			l.offerLocked(name, change.Key, change.Intent)
+			l.queueForReviewLocked(name, change.Key, change.Intent)
 		} else {
 			l.setLiveLocked(name, change.Key, change.Intent, "intents")
 		}
@@ -129,7 +131,7 @@ func (l *Ledger) commitLocked(name string, changes []Change) (summary Summary) {
 			"removed", summary.Removed, "waits_for_review", review)
 	}
 	if summary.Changed() && review {
-		l.reviseLocked(name)
+		l.newRevisionLocked(name)
 	}
 	return summary
 }
@@ -137,13 +139,13 @@ func (l *Ledger) commitLocked(name string, changes []Change) (summary Summary) {
 // setLiveLocked is the one place where what is in force changes.
 func (l *Ledger) setLiveLocked(name string, key intents.Key, intent intents.Intent, cause string) {
 	id, before := slot(name, key), l.bgp()
-	if old := l.live.Get(id); l.fresh[id] && old != nil && l.fleeting[id] == nil {
-		l.fleeting[id] = old
+	if old := l.live.Get(id); l.addedSincePass[id] && old != nil && l.addedThenRemoved[id] == nil {
+		l.addedThenRemoved[id] = old
 	}
-	l.fresh[id] = intent != nil
+	l.addedSincePass[id] = intent != nil
 	l.live.Set(id, intent)
 	delete(l.stale, id)
-	delete(l.doubtful, id)
+	delete(l.unverified, id)
 	if name != intents.ConfigOwner {
 		l.edits = append(l.edits, journal.Edit{Table: liveTable, Key: journalKey(id), Value: storedOrNil(id.Owner, intent)})
 	}
@@ -177,48 +179,48 @@ func (l *Ledger) count(name string, change Change) {
 	}
 }
 
-// Work is what the reconciler is to bring about.
+// Work is what the reconciler is to apply.
 type Work struct {
 	Config   *config.Config
 	Snapshot intents.Snapshot
-	// Owners and Causes tell of what has changed since the Work before.
+	// Owners and Causes say what has changed since the Work before.
 	Owners, Causes []string
-	// Fleeting holds the intents that came and went in that time.
-	Fleeting map[intents.ID]intents.Intent
+	// AddedThenRemoved holds the intents that came and went in that time.
+	AddedThenRemoved map[intents.ID]intents.Intent
 }
 
-// A Witness says whether FRR has a subject. It does not know while the daemon is away.
-type Witness func(subject intents.Key) (has, known bool)
+// A SubjectLookup says whether FRR has a subject. That is not known while its daemon is away.
+type SubjectLookup func(subject intents.Key) (has, known bool)
 
-// Take returns the intents in force. Doubtful ones are first settled by what FRR has.
-func (l *Ledger) Take(frr Witness) Work {
+// Take returns the intents in force. It first keeps or drops the unverified ones, by whether FRR has them.
+func (l *Ledger) Take(frr SubjectLookup) Work {
 	l.lock()
 	defer l.unlock()
-	for id := range l.doubtful {
+	for id := range l.unverified {
 		switch has, known := frr(id.Key.Subject()); {
 		case has:
-			delete(l.doubtful, id)
+			delete(l.unverified, id)
 		case known:
 			l.dropLocked(id, "restart", "FRR has lost it too, and the agent was away too long to trust it")
 		}
 	}
-	l.saveDoubtLocked()
-	work := Work{l.config, l.snapshot(), slices.Sorted(maps.Keys(l.changedBy)), slices.Sorted(maps.Keys(l.causes)), l.fleeting}
-	l.fresh, l.fleeting = map[intents.ID]bool{}, map[intents.ID]intents.Intent{}
-	if len(l.doubtful) > 0 {
-		work.Snapshot.Entries = slices.DeleteFunc(work.Snapshot.Entries, func(e intents.Entry) bool { return l.doubtful[e.ID()] })
+	l.saveUnverifiedLocked()
+	work := Work{l.config, l.snapshot(), slices.Sorted(maps.Keys(l.changedBy)), slices.Sorted(maps.Keys(l.causes)), l.addedThenRemoved}
+	l.addedSincePass, l.addedThenRemoved = map[intents.ID]bool{}, map[intents.ID]intents.Intent{}
+	if len(l.unverified) > 0 {
+		work.Snapshot.Entries = slices.DeleteFunc(work.Snapshot.Entries, func(e intents.Entry) bool { return l.unverified[e.ID()] })
 	}
 	clear(l.changedBy)
 	clear(l.causes)
 	return work
 }
 
-// dropLocked withdraws an entry on the agent's own account, which needs no review.
+// dropLocked withdraws an entry by the agent's own decision, which needs no review.
 func (l *Ledger) dropLocked(id intents.ID, cause, why string) {
 	l.Log.Info("intent dropped", "owner", id.Owner, "intent", id.Key.String(), "reason", why)
 	if _, waits := l.waiting[id.Owner][id.Key]; waits {
-		l.settleLocked(id.Owner, id.Key)
-		l.reviseLocked(id.Owner)
+		l.forgetWaitingLocked(id.Owner, id.Key)
+		l.newRevisionLocked(id.Owner)
 	}
 	if l.live.Get(id) != nil {
 		l.setLiveLocked(id.Owner, id.Key, nil, cause)

@@ -34,7 +34,7 @@ func (l *Ledger) Look(keep func(intents.ID) bool) Look {
 			look.Items = append(look.Items, Item{entry, true, waits, l.stale[id]})
 		}
 	}
-	for _, entry := range l.offered.Entries() {
+	for _, entry := range l.waitingIndex.Entries() {
 		if id := entry.ID(); keep(id) && slot(id.Owner, id.Key) == id && l.live.Get(id) == nil {
 			look.Items = append(look.Items, Item{Entry: entry, Waiting: true})
 		}
@@ -49,7 +49,7 @@ func (l *Ledger) Look(keep func(intents.ID) bool) Look {
 	return look
 }
 
-// InForce returns the intents in force, as Take does, and leaves the reconciler's news in place.
+// InForce returns the intents in force, as Take does, but does not clear pending causes.
 func (l *Ledger) InForce() Work {
 	l.lock()
 	defer l.unlock()

@@ -15,15 +15,15 @@ import (
 // alive at lastAlive, and bootID tells this boot of the machine from others.
 func Open(cfg *config.Config, options Options, lastAlive time.Time, bootID string) *Ledger {
 	l := &Ledger{Options: options, book: book{config: cfg}, owners: map[string]*owner{}, open: map[Connection]bool{},
-		fresh: map[intents.ID]bool{}, fleeting: map[intents.ID]intents.Intent{},
-		stale: map[intents.ID]bool{}, doubtful: map[intents.ID]bool{}, changedBy: map[string]bool{}, causes: map[string]bool{"start": true}}
+		addedSincePass: map[intents.ID]bool{}, addedThenRemoved: map[intents.ID]intents.Intent{},
+		stale: map[intents.ID]bool{}, unverified: map[intents.ID]bool{}, changedBy: map[string]bool{}, causes: map[string]bool{"start": true}}
 	l.lock()
 	defer l.unlock()
 
 	var last agentRecord
 	l.Journal.Get(agentTable, "run", &last)
 	away := time.Since(lastAlive)
-	l.recallLocked(last.BootID == bootID && away.Abs() < cfg.RestartGrace && !l.Journal.Get(agentTable, doubtKey, new(bool)))
+	l.recallLocked(last.BootID == bootID && away.Abs() < cfg.RestartGrace && !l.Journal.Get(agentTable, unverifiedKey, new(bool)))
 	l.edits = append(l.edits, journal.Edit{Table: agentTable, Key: "run", Value: agentRecord{bootID, cfg.Intents.BGP}})
 	l.adoptConfigLocked(last.BGP, "start")
 	for name, o := range l.owners {
@@ -31,25 +31,26 @@ func Open(cfg *config.Config, options Options, lastAlive time.Time, bootID strin
 			l.timeTrialLocked(name)
 		}
 		if o.Session != "" {
-			l.awaitLocked(name, max(cfg.RestartGrace, cfg.DisconnectGrace))
+			l.awaitReconnectLocked(name, max(cfg.RestartGrace, cfg.DisconnectGrace))
 		}
 	}
-	l.saveDoubtLocked()
+	l.saveUnverifiedLocked()
 	return l
 }
 
-// doubtKey is set while some intents are doubtful, so that a quick second restart does not trust them.
-const doubtKey = "doubtful"
+// unverifiedKey is set while some intents are unverified, so that a quick second restart does not
+// trust them. Its spelling is a stored format.
+const unverifiedKey = "doubtful"
 
-func (l *Ledger) saveDoubtLocked() {
-	edit := journal.Edit{Table: agentTable, Key: doubtKey}
-	if len(l.doubtful) > 0 {
+func (l *Ledger) saveUnverifiedLocked() {
+	edit := journal.Edit{Table: agentTable, Key: unverifiedKey}
+	if len(l.unverified) > 0 {
 		edit.Value = true
 	}
 	l.edits = append(l.edits, edit)
 }
 
-// recallLocked reads the tables. Unless they are trusted, what FRR has lost does not come back.
+// recallLocked reads the tables. If they are not trusted, an intent stays only if FRR still has it.
 func (l *Ledger) recallLocked(trusted bool) {
 	for name, value := range l.Journal.Table(ownerTable) {
 		_ = json.Unmarshal(value, &l.ownerLocked(name).ownerRecord) // an unreadable record is an owner who must register
@@ -61,7 +62,7 @@ func (l *Ledger) recallLocked(trusted bool) {
 		}
 		// A liveness intent has no line of its own in FRR, and only ever holds routes back.
 		if id.Owner != nodeOwner && !trusted && id.Key.Kind != intents.KindLiveness {
-			l.doubtful[id] = true
+			l.unverified[id] = true
 		}
 	})
 	l.eachStoredLocked(waitingTable, func(id intents.ID, intent intents.Intent) {
@@ -108,7 +109,7 @@ func (l *Ledger) Reload(cfg *config.Config) {
 	l.changedLocked("", "config")
 	for name, o := range l.owners {
 		if o.Session != "" && o.connection == 0 && !ownersBefore[name].WithdrawOnDisconnect {
-			l.awaitLocked(name, max(cfg.RestartGrace, cfg.DisconnectGrace))
+			l.awaitReconnectLocked(name, max(cfg.RestartGrace, cfg.DisconnectGrace))
 		}
 	}
 }
@@ -160,8 +161,8 @@ func (l *Ledger) recheckLocked(name, cause string) {
 	}
 	for key, intent := range l.waiting[name] {
 		if refuses(intent) != nil {
-			l.settleLocked(name, key)
-			l.reviseLocked(name)
+			l.forgetWaitingLocked(name, key)
+			l.newRevisionLocked(name)
 		}
 	}
 	if o := l.ownerLocked(name); o.trial != nil {

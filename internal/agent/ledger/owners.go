@@ -21,7 +21,7 @@ type owner struct {
 	ownerRecord
 	// connection is that of its registration, while that is open.
 	connection Connection
-	// expiry withdraws what stays stale, and absence all that it holds.
+	// expiry withdraws the intents that stay stale. absence withdraws all of them if it stays away.
 	expiry, absence *time.Timer
 	trial           *trial
 }
@@ -176,13 +176,13 @@ func (l *Ledger) Disconnected(connection Connection) {
 	for name, o := range l.owners {
 		if o.connection == connection {
 			o.connection = 0
-			l.awaitLocked(name, l.config.DisconnectGrace)
+			l.awaitReconnectLocked(name, l.config.DisconnectGrace)
 		}
 	}
 }
 
-// awaitLocked gives an owner with withdraw_on_disconnect some time to come back.
-func (l *Ledger) awaitLocked(name string, grace time.Duration) {
+// awaitReconnectLocked gives an owner with withdraw_on_disconnect some time to come back.
+func (l *Ledger) awaitReconnectLocked(name string, grace time.Duration) {
 	if !l.config.Owners[name].WithdrawOnDisconnect {
 		return
 	}

@@ -22,25 +22,25 @@ type trial struct {
 	timer  *time.Timer
 }
 
-// offerLocked makes a change wait, unless it only asks for what is in force.
-func (l *Ledger) offerLocked(name string, key intents.Key, intent intents.Intent) {
+// queueForReviewLocked makes a change wait, unless it only asks for what is in force.
+func (l *Ledger) queueForReviewLocked(name string, key intents.Key, intent intents.Intent) {
 	live := l.inForce(name, key)
 	if intents.Equal(live, intent) {
-		l.settleLocked(name, key)
+		l.forgetWaitingLocked(name, key)
 		return
 	}
 	l.setWaiting(name, key, intent)
 	l.edits = append(l.edits, journal.Edit{Table: waitingTable, Key: journalKey(intents.ID{Owner: name, Key: key}), Value: storedChange(name, intent, live)})
 }
 
-// settleLocked forgets a change that waited.
-func (l *Ledger) settleLocked(name string, key intents.Key) {
+// forgetWaitingLocked forgets a change that waited.
+func (l *Ledger) forgetWaitingLocked(name string, key intents.Key) {
 	l.clearWaiting(name, key)
 	l.edits = append(l.edits, journal.Edit{Table: waitingTable, Key: journalKey(intents.ID{Owner: name, Key: key})})
 }
 
-// reviseLocked follows every change to what waits, and makes earlier reviews stale.
-func (l *Ledger) reviseLocked(name string) {
+// newRevisionLocked follows every change to what waits, and makes earlier reviews stale.
+func (l *Ledger) newRevisionLocked(name string) {
 	o := l.ownerLocked(name)
 	o.Revision = rand.Text()
 	if len(l.waiting[name]) == 0 {
@@ -175,9 +175,9 @@ func (l *Ledger) Approve(seen Revisions, confirmWithin time.Duration) (confirmBy
 func (l *Ledger) approveLocked(name, cause string) {
 	for key, intent := range l.waiting[name] {
 		l.setLiveLocked(name, key, intent, cause)
-		l.settleLocked(name, key)
+		l.forgetWaitingLocked(name, key)
 	}
-	l.reviseLocked(name)
+	l.newRevisionLocked(name)
 }
 
 // Reject forgets waiting changes.
@@ -189,9 +189,9 @@ func (l *Ledger) Reject(seen Revisions) error {
 	}
 	for name := range seen {
 		for key := range l.waiting[name] {
-			l.settleLocked(name, key)
+			l.forgetWaitingLocked(name, key)
 		}
-		l.reviseLocked(name)
+		l.newRevisionLocked(name)
 		l.Log.Info("changes rejected", "owner", name)
 	}
 	return nil
@@ -222,10 +222,10 @@ func (l *Ledger) rollBackLocked(name string) {
 	for key, before := range l.owners[name].trial.before {
 		asked := view.Get(key)
 		l.setLiveLocked(name, key, before, "rollback")
-		l.offerLocked(name, key, asked)
+		l.queueForReviewLocked(name, key, asked)
 	}
 	l.endTrialLocked(name)
-	l.reviseLocked(name)
+	l.newRevisionLocked(name)
 	l.Log.Warn("approved changes were not confirmed in time, and are undone", "owner", name)
 }
 

@@ -9,7 +9,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/store"
+	"github.com/novaroute/novaroute/policy"
 )
 
 const (
@@ -18,7 +18,7 @@ const (
 	maxRefusals        = 256
 )
 
-// A PastRefusal is a prefix that policy refused. Nothing else is left of such a call.
+// A PastRefusal is a prefix that policy refused. It is kept for Explain.
 type PastRefusal struct {
 	Time       time.Time
 	Owner, VRF string
@@ -45,7 +45,7 @@ func (l *Ledger) reportViolationsLocked(name string, err error) {
 	errors.As(err, &refusal)
 	emitted := 0
 	for _, change := range refusal {
-		var violation *store.Violation
+		var violation *policy.Violation
 		if !errors.As(change.Invalid, &violation) {
 			continue
 		}
@@ -57,7 +57,7 @@ func (l *Ledger) reportViolationsLocked(name string, err error) {
 		if change.Key.Kind == intents.KindPrefix {
 			metadata = append(metadata, "protocol", change.Key.Protocol.String())
 		}
-		if violation.Reason == store.Conflict {
+		if violation.Reason == policy.Conflict {
 			reason, metadata = "prefix_conflict", append(metadata, "existing_owner", violation.Holder)
 		}
 		l.Metrics.PolicyViolations.WithLabelValues(name, reason).Inc()

@@ -1,4 +1,5 @@
-// Package monitor keeps an eye on FRR's daemons and their sessions, and emits what changes.
+// Package monitor polls FRR's daemons and their sessions, and emits an event for each change.
+// It sends FRR only show commands.
 package monitor
 
 import (
@@ -26,8 +27,8 @@ import (
 const (
 	// interval leaves room for a change to be reported within a second.
 	interval = 400 * time.Millisecond
-	// patience is how long Refresh waits for a daemon that is busy or hangs.
-	patience = 2 * time.Second
+	// refreshTimeout is how long Refresh waits for a daemon that is busy or hangs.
+	refreshTimeout = 2 * time.Second
 )
 
 // Options connect a monitor to the rest of the agent.
@@ -43,7 +44,7 @@ type Options struct {
 	DaemonChanged func()
 }
 
-// A Daemon is what the last look at one saw.
+// A Daemon is what the last poll of one found.
 type Daemon struct {
 	// Err is why it did not answer.
 	Err      error
@@ -52,36 +53,36 @@ type Daemon struct {
 	Sessions []show.Session
 }
 
-// Sight holds the daemons that have been looked at, by name.
-type Sight map[string]Daemon
+// DaemonStates holds the daemons that have been polled, by name.
+type DaemonStates map[string]Daemon
 
 // Answers reports whether a daemon answered.
-func (s Sight) Answers(name string) bool {
+func (s DaemonStates) Answers(name string) bool {
 	daemon, seen := s[name]
 	return seen && daemon.Err == nil
 }
 
 // Answering lists the daemons that answered. FRR is connected while there is one.
-func (s Sight) Answering() []string {
+func (s DaemonStates) Answering() []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(s)), func(name string) bool { return !s.Answers(name) })
 }
 
 // A Monitor is safe for concurrent use.
 type Monitor struct {
 	Options
-	// prompts has each daemon's goroutine look at once, and close the channel that it is given.
-	prompts map[string]chan chan struct{}
+	// pollNow has each daemon's goroutine poll at once, and close the channel that it is given.
+	pollNow map[string]chan chan struct{}
 
 	mu        sync.Mutex
-	sight     Sight
+	states    DaemonStates
 	connected bool
 }
 
-// New returns a monitor that sees nothing until it is run.
+// New returns a monitor that knows nothing until it is run.
 func New(options Options) *Monitor {
-	m := &Monitor{Options: options, prompts: map[string]chan chan struct{}{}, sight: Sight{}}
+	m := &Monitor{Options: options, pollNow: map[string]chan chan struct{}{}, states: DaemonStates{}}
 	for _, name := range []string{"zebra", "mgmtd", "staticd", "bgpd", "bfdd", "ospfd", "ospf6d"} {
-		m.prompts[name] = make(chan chan struct{})
+		m.pollNow[name] = make(chan chan struct{})
 	}
 	return m
 }
@@ -89,7 +90,7 @@ func New(options Options) *Monitor {
 // Run watches until ctx ends. Each daemon has a goroutine, so one that hangs hides no other.
 func (m *Monitor) Run(ctx context.Context) {
 	var group sync.WaitGroup
-	for name := range m.prompts {
+	for name := range m.pollNow {
 		group.Go(func() { m.watchDaemon(ctx, name) })
 	}
 	m.watchFolder(ctx)
@@ -99,7 +100,7 @@ func (m *Monitor) Run(ctx context.Context) {
 func (m *Monitor) watchDaemon(ctx context.Context, name string) {
 	var asked chan struct{}
 	for {
-		m.look(ctx, name)
+		m.poll(ctx, name)
 		if asked != nil {
 			close(asked)
 		}
@@ -107,15 +108,15 @@ func (m *Monitor) watchDaemon(ctx context.Context, name string) {
 		select {
 		case <-ctx.Done():
 			return
-		case asked = <-m.prompts[name]:
-		// The daemons share one beat, so an idle agent wakes once for all of them.
+		case asked = <-m.pollNow[name]:
+		// The daemons are polled at the same moments, so an idle agent wakes once for all of them.
 		case <-time.After(interval - time.Duration(time.Now().UnixNano())%interval):
 		}
 	}
 }
 
-// watchFolder notices a new socket sooner than the next look would. Where the folder cannot
-// be watched, the looks alone do.
+// watchFolder notices a new socket sooner than the next poll would. Where the folder cannot
+// be watched, polling alone finds it.
 func (m *Monitor) watchFolder(ctx context.Context) {
 	watcher, err := fsnotify.NewWatcher()
 	if err != nil {
@@ -137,7 +138,7 @@ func (m *Monitor) watchFolder(ctx context.Context) {
 		case event := <-watcher.Events:
 			if name, ok := strings.CutSuffix(filepath.Base(event.Name), ".vty"); ok {
 				select {
-				case m.prompts[name] <- nil:
+				case m.pollNow[name] <- nil:
 				default:
 				}
 			}
@@ -145,23 +146,23 @@ func (m *Monitor) watchFolder(ctx context.Context) {
 	}
 }
 
-// Sight returns the last looks.
-func (m *Monitor) Sight() Sight {
+// DaemonStates returns the results of the last polls.
+func (m *Monitor) DaemonStates() DaemonStates {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return maps.Clone(m.sight)
+	return maps.Clone(m.states)
 }
 
-// Refresh looks now. For a daemon that does not answer soon, the last look stands.
-func (m *Monitor) Refresh(ctx context.Context) Sight {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+// Refresh polls now. For a daemon that does not answer soon, the last result stays.
+func (m *Monitor) Refresh(ctx context.Context) DaemonStates {
+	ctx, cancel := context.WithTimeout(ctx, refreshTimeout)
 	defer cancel()
 	var group sync.WaitGroup
-	for _, prompt := range m.prompts {
+	for _, pollNow := range m.pollNow {
 		group.Go(func() {
 			done := make(chan struct{})
 			select {
-			case prompt <- done:
+			case pollNow <- done:
 			case <-ctx.Done():
 			}
 			select {
@@ -171,12 +172,12 @@ func (m *Monitor) Refresh(ctx context.Context) Sight {
 		})
 	}
 	group.Wait()
-	return m.Sight()
+	return m.DaemonStates()
 }
 
-func (m *Monitor) look(ctx context.Context, name string) {
+func (m *Monitor) poll(ctx context.Context, name string) {
 	m.mu.Lock()
-	last, seen := m.sight[name]
+	last, seen := m.states[name]
 	m.mu.Unlock()
 	now, watched := last, protocols[name]
 
@@ -207,7 +208,7 @@ func (m *Monitor) look(ctx context.Context, name string) {
 		return
 	}
 	m.record(name, now)
-	// What the very first look finds is no change.
+	// What the very first poll finds is no change.
 	if watched != nil && seen {
 		m.report(watched, last.Sessions, now.Sessions)
 	}
@@ -228,8 +229,8 @@ func (m *Monitor) logChange(name string, now Daemon) {
 func (m *Monitor) record(name string, now Daemon) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.sight[name] = now
-	switch connected := now.Err == nil || m.connected && len(m.sight.Answering()) > 0; {
+	m.states[name] = now
+	switch connected := now.Err == nil || m.connected && len(m.states.Answering()) > 0; {
 	case connected && !m.connected:
 		m.connected = true
 		m.Events.Emit(pb.EventType_EVENT_TYPE_FRR_CONNECTED, "", "FRR "+now.Version+" answers", "version", now.Version)

@@ -12,10 +12,10 @@ import (
 	"github.com/novaroute/novaroute/internal/frr/show"
 )
 
-// maxFlaps bounds the events for what happened to one session between two looks.
+// maxFlaps bounds the events for what happened to one session between two polls.
 const maxFlaps = 50
 
-// A protocol says how to read one daemon's sessions, and how to tell of them.
+// A protocol says how to read one daemon's sessions, and how to report them.
 type protocol struct {
 	label              string
 	sessions           func(show.Func, context.Context) ([]show.Session, error)
@@ -56,7 +56,7 @@ type sessionKey struct{ vrf, name, device, local string }
 
 func keyOf(s show.Session) sessionKey { return sessionKey{s.VRF, s.Name, s.Interface, s.Local} }
 
-// report emits what has happened between two looks.
+// report emits what has happened between two polls.
 func (m *Monitor) report(p *protocol, last, now []show.Session) {
 	before := make(map[sessionKey]show.Session, len(last))
 	for _, s := range last {
@@ -81,7 +81,7 @@ type step struct {
 	from, to string
 }
 
-// steps includes the flaps that the looks missed. FRR counts them, or else a session that is
+// steps includes the flaps that the polls missed. FRR counts them, or else a session that is
 // younger than it was shows that there was one.
 func (p *protocol) steps(before, now show.Session) (steps []step) {
 	up, state := before.Up, before.State

@@ -6,6 +6,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/ownership"
 )
 
 // announce emits the prefixes that FRR has gained, changed or lost since the outcome before.
@@ -19,7 +20,7 @@ func (r *Reconciler) announce(o *Outcome, hung []string) {
 		r.Events.Emit(kind, entry.Owner, fmt.Sprintf("%s is %s", key, what), metadata...)
 	}
 	for subject, entry := range r.advertised {
-		if !o.has[subject] && !slices.Contains(hung, daemonOf(subject)) {
+		if !o.has[subject] && !slices.Contains(hung, ownership.DaemonOf(subject)) {
 			delete(r.advertised, subject)
 			emit(pb.EventType_EVENT_TYPE_PREFIX_WITHDRAWN, entry, "withdrawn")
 		}

@@ -10,8 +10,9 @@ import (
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/config"
 	"github.com/novaroute/novaroute/internal/agent/journal"
+	"github.com/novaroute/novaroute/internal/agent/ownership"
 	"github.com/novaroute/novaroute/internal/frr"
-	"github.com/novaroute/novaroute/internal/store"
+	"github.com/novaroute/novaroute/policy"
 )
 
 // BenchmarkPass times the agent's own part of a pass with 10,000 prefixes, without FRR's.
@@ -21,7 +22,7 @@ func BenchmarkPass(b *testing.B) {
 		b.Fatal(err)
 	}
 	defer state.Close()
-	var store store.Store
+	var store policy.Store
 	add := func(i int) intents.Snapshot {
 		p := &intents.Prefix{Prefix: netip.PrefixFrom(netip.AddrFrom4([4]byte{198, 18, byte(i >> 8), byte(i)}), 32),
 			Protocol: intents.ProtocolBGP, Source: intents.SourceDefault, Attributes: intents.Attributes{MED: 5}}
@@ -35,20 +36,20 @@ func BenchmarkPass(b *testing.B) {
 	for i := range 10_000 {
 		snapshot = add(i)
 	}
-	owned, cfg := ownership{journal: state, lines: map[lineID]bool{}}, &config.Config{}
+	owned, cfg := ownership.Open(state), &config.Config{}
 	router := &frr.State{Daemons: frrconf.Daemons()}
 	router.Config, _ = frrconf.Parse(frrconf.Version{})
 	var last *settled
 	pass := func() {
-		t, err := owned.target(router.Config, snapshot, cfg.Render, false)
+		t, err := owned.Target(router.Config, snapshot, cfg.Render, false)
 		if err != nil {
 			b.Fatal(err)
 		}
-		diffengine.Diff(router.Config, t.config)
-		owned.set(owned.claims(t, router), true)
-		router.Config = t.config
-		owned.released(t, router)
-		last = &settled{t.config, cfg, false, t.kept, newOutcome(snapshot, t, t.config, nil)}
+		diffengine.Diff(router.Config, t.Config)
+		owned.Set(owned.Claims(t, router), true)
+		router.Config = t.Config
+		owned.Released(t, router)
+		last = &settled{t.Config, cfg, false, t.Kept, newOutcome(snapshot, t, t.Config, nil)}
 	}
 	pass()
 	b.Run("full", func(b *testing.B) {

@@ -6,16 +6,17 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/compose"
-	"github.com/novaroute/novaroute/internal/resolve"
+	"github.com/novaroute/novaroute/internal/agent/ownership"
+	"github.com/novaroute/novaroute/policy"
+	"github.com/novaroute/novaroute/render"
 )
 
 // An Outcome is what a pass found when it read FRR back. It does not change.
 type Outcome struct {
-	// Snapshot is what the pass tried to bring about.
+	// Snapshot is what the pass tried to apply.
 	Snapshot intents.Snapshot
 	// Resolved says which of its entries won.
-	Resolved *resolve.Result
+	Resolved *policy.Resolution
 	// Foreign lists the lines that are not the agent's.
 	Foreign []string
 	// Needed lists the daemons that the intents need.
@@ -25,11 +26,11 @@ type Outcome struct {
 
 	// considered holds the index of each of the snapshot's intents.
 	considered map[intents.Intent]int
-	held       map[intents.Key]compose.Hold
+	held       map[intents.Key]render.Hold
 	// has holds the subjects in the running config, and unmet why some are not as rendered.
 	has   map[intents.Key]bool
 	unmet map[intents.Key]string
-	// stalled says why the latest intents could not be tried. The rest is of the pass before.
+	// stalled says why the latest intents could not be tried. The other fields are then from the pass before.
 	stalled string
 }
 
@@ -43,7 +44,7 @@ type Verdict struct {
 	Reason string
 }
 
-// Verdict returns that of an entry in force.
+// Verdict says how far an entry in force has come.
 func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	id := entry.ID()
 	if _, considered := o.considered[entry.Intent]; !considered && id.Key.Source != intents.SourceConfig || o.Resolved == nil {
@@ -57,8 +58,8 @@ func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	}
 	subject := id.Key.Subject()
 	hold := o.held[subject]
-	if hold.State == compose.Waiting || hold.State == compose.Blocked {
-		return Verdict{Failing: hold.State == compose.Blocked, Reason: hold.Reason}
+	if hold.State == render.Waiting || hold.State == render.Blocked {
+		return Verdict{Failing: hold.State == render.Blocked, Reason: hold.Reason}
 	}
 	if reason := o.unmetFor(subject); reason != "" {
 		return Verdict{Failing: true, Reason: reason}
@@ -78,6 +79,17 @@ func (o *Outcome) unmetFor(subject intents.Key) string {
 		}
 	}
 	return ""
+}
+
+// dependenciesOf returns a subject, and those without which it has no effect.
+func dependenciesOf(subject intents.Key) []intents.Key {
+	switch {
+	case subject.Kind == intents.KindOSPF:
+		return []intents.Key{subject, {Kind: intents.KindOSPF, IPv6: subject.IPv6}}
+	case subject.Protocol == intents.ProtocolOSPF:
+		return []intents.Key{subject, {Kind: intents.KindOSPF, IPv6: subject.Prefix.Addr().Is6()}, {Kind: intents.KindRoute, Prefix: subject.Prefix}}
+	}
+	return []intents.Key{subject}
 }
 
 // gateVerdict fails a liveness intent if what it gates could not be moved.
@@ -111,31 +123,24 @@ func (o *Outcome) Entries() []intents.Entry {
 	return entries
 }
 
-func newOutcome(snapshot intents.Snapshot, t target, running *frrconf.Config, failed failures) *Outcome {
-	o := &Outcome{Snapshot: snapshot, Resolved: t.rendered.Resolved, Needed: neededBy(t.rendered), held: t.rendered.Held,
-		considered: make(map[intents.Intent]int, len(snapshot.Entries)), has: subjectsIn(running), unmet: map[intents.Key]string{}}
+func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf.Config, failed failures) *Outcome {
+	o := &Outcome{Snapshot: snapshot, Resolved: t.Rendered.Resolved, Needed: neededBy(snapshot, t.Rendered.Resolved), held: t.Rendered.Held,
+		considered: make(map[intents.Intent]int, len(snapshot.Entries)), has: ownership.SubjectsIn(running), unmet: map[intents.Key]string{}}
 	for index, entry := range snapshot.Entries {
 		o.considered[entry.Intent] = index
 	}
 	if hold, held := o.held[intents.Key{Kind: intents.KindBGP}]; held {
 		o.Problems = append(o.Problems, hold.Reason)
 	}
-	traced := map[string][]intents.Key{}
 	for _, f := range failed {
-		subjects, known := traced[definedName(f.Blocks, f.Text)]
-		if _, direct := subjectOf(f.Blocks, f.Text); direct || !known {
-			subjects = trace(t.config, f.Blocks, f.Text)
-			if !direct {
-				traced[definedName(f.Blocks, f.Text)] = subjects
-			}
-		}
+		subjects := t.Trace(f.Blocks, f.Text, f.Pos)
 		for _, subject := range subjects {
 			if o.unmet[subject] == "" {
 				o.unmet[subject] = f.String()
 			}
 		}
-		// Nobody's status shows what fails to go, or what concerns a whole router.
-		if f.Remove || !slices.ContainsFunc(subjects, func(k intents.Key) bool { return k.Name != "" || k.Prefix.IsValid() }) {
+		// No intent's status shows a failed removal, or a setting of a whole router.
+		if f.Remove || !slices.ContainsFunc(subjects, ownership.IsOneIntent) {
 			o.Problems = append(o.Problems, f.String())
 		}
 	}
@@ -145,22 +150,22 @@ func newOutcome(snapshot intents.Snapshot, t target, running *frrconf.Config, fa
 
 const maxProblems = 20
 
-func neededBy(rendered *compose.Result) []string {
-	needed, r := map[string]bool{"zebra": true}, rendered.Resolved
+func neededBy(snapshot intents.Snapshot, r *policy.Resolution) []string {
+	needed := map[string]bool{"zebra": true}
 	need := func(daemon string, when bool) {
 		if when {
 			needed[daemon] = true
 		}
 	}
-	need("bgpd", len(rendered.AS) > 0)
+	need("bgpd", snapshot.BGP.LocalAS != 0)
 	need("bfdd", len(r.BFD) > 0 || slices.ContainsFunc(r.Peers, func(p *intents.Peer) bool { return p.BFD }))
 	need("staticd", len(r.Routes)+len(r.Drops) > 0)
 	for _, ospf := range r.OSPF {
-		need(daemonOf(ospf.Key()), true)
+		need(ownership.DaemonOf(ospf.Key()), true)
 	}
 	for _, prefix := range r.Prefixes {
 		if prefix.Protocol == intents.ProtocolOSPF {
-			needed["staticd"], needed[daemonOf(prefix.Key())] = true, true
+			needed["staticd"], needed[ownership.DaemonOf(prefix.Key())] = true, true
 		}
 	}
 	return slices.Sorted(maps.Keys(needed))

@@ -14,18 +14,19 @@ import (
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/ledger"
+	"github.com/novaroute/novaroute/internal/agent/ownership"
 	"github.com/novaroute/novaroute/internal/frr"
 )
 
 const (
-	// maxRounds lets a pass mend at once what one of its own removals took along.
+	// maxRounds lets a pass restore at once a line that FRR dropped together with one that the pass removed.
 	maxRounds     = 2
 	resultApplied = "applied"
 	causeShutdown = "shutdown"
 )
 
-// errDaemonBack ends a pass, for another to begin. Its work lacks the recalled intents that only
-// that daemon could vouch for, and going on would withdraw them.
+// errDaemonBack ends a pass, so that another begins. The pass's work lacks the recalled intents that
+// could not be verified without that daemon, and going on would withdraw them.
 var errDaemonBack = errors.New("a daemon has come back")
 
 // A pass is one attempt to bring FRR to the intents.
@@ -47,7 +48,7 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 	if readErr == nil {
 		p.daemons = state.Daemons
 	}
-	p.work = r.Ledger.Take(witness(state))
+	p.work = r.Ledger.Take(lookupIn(state))
 	p.causes = append(p.causes, p.work.Causes...)
 	if narrow != nil {
 		narrow(&p.work)
@@ -57,12 +58,14 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 		r.backoff = backoff{}
 	}
 	p.reasons = r.backoff.begin(began)
-	r.doubts.all = r.doubts.all || slices.Contains(p.causes, CauseFRR)
+	if slices.Contains(p.causes, CauseFRR) {
+		r.statics.Add(r.owned.Routes()...)
+	}
 
 	err := cmp.Or(readErr, r.Gates.Follow(ctx, &p.work.Snapshot))
 	if err == nil {
-		r.takeOverFleeting(p.work, state)
-		err = r.bringAbout(ctx, p, state)
+		r.takeOverShortLived(p.work, state)
+		err = r.applyDesired(ctx, p, state)
 	}
 	if errors.Is(err, errDaemonBack) {
 		r.Alarm.keep(p.causes)
@@ -87,20 +90,21 @@ func (r *Reconciler) read(ctx context.Context) (*frr.State, error) {
 	return state, nil
 }
 
-func witness(state *frr.State) ledger.Witness {
-	subjects := sync.OnceValue(func() map[intents.Key]bool { return subjectsIn(state.Config) })
+func lookupIn(state *frr.State) ledger.SubjectLookup {
+	subjects := sync.OnceValue(func() map[intents.Key]bool { return ownership.SubjectsIn(state.Config) })
 	return func(subject intents.Key) (has, known bool) {
 		if state == nil {
 			return false, false
 		}
-		return subjects()[subject], shows(state, subject)
+		return subjects()[subject], ownership.Shows(state, subject)
 	}
 }
 
-// bringAbout builds on the last pass, if that settled and the router has not changed since.
+// applyDesired brings FRR to the work of a pass.
+// It builds on the last pass, if that settled and the router has not changed since.
 // The plan for a few changed prefixes then goes out without a render of all the others, and the
 // full render only serves to read it back.
-func (r *Reconciler) bringAbout(ctx context.Context, p *pass, state *frr.State) (err error) {
+func (r *Reconciler) applyDesired(ctx context.Context, p *pass, state *frr.State) (err error) {
 	last := r.settled
 	if last != nil && last.running == state.Config && last.config == p.work.Config && last.exclusive == r.exclusive() && state.Hung == nil {
 		if len(p.causes) == 0 && r.Outcome() == last.outcome && last.isFor(p.work.Snapshot) {
@@ -108,7 +112,7 @@ func (r *Reconciler) bringAbout(ctx context.Context, p *pass, state *frr.State) 
 		}
 		if plan, t, ok := last.shortcut(r.owned, p.work.Snapshot); ok && !plan.Empty() {
 			r.settled = nil
-			r.claim(state, t, r.owned.claims(t, state))
+			r.claim(state, t, r.owned.Claims(t, state))
 			if state, err = r.send(ctx, p, sendable(plan, state, p.reasons)); err != nil {
 				return err
 			}
@@ -120,15 +124,15 @@ func (r *Reconciler) bringAbout(ctx context.Context, p *pass, state *frr.State) 
 
 // converge sends plans until FRR reads back as it should, or no more can be done.
 func (r *Reconciler) converge(ctx context.Context, p *pass, state *frr.State) error {
-	var t target
+	var t *ownership.Target
 	var left diffengine.Plan
 	for round := 0; ; round++ {
 		var err error
-		if t, err = r.owned.target(state.Config, p.work.Snapshot, p.work.Config.Render, r.exclusive()); err != nil {
+		if t, err = r.owned.Target(state.Config, p.work.Snapshot, p.work.Config.Render, r.exclusive()); err != nil {
 			return err
 		}
-		left = diffengine.Diff(state.Config, t.config)
-		plan, claims := sendable(left, state, p.reasons), r.owned.claims(t, state)
+		left = diffengine.Diff(state.Config, t.Config)
+		plan, claims := sendable(left, state, p.reasons), r.owned.Claims(t, state)
 		r.noteDrift(p, state, plan)
 		r.last = state
 		if len(claims) > 0 || !plan.Empty() {
@@ -140,7 +144,7 @@ func (r *Reconciler) converge(ctx context.Context, p *pass, state *frr.State) er
 		if state, err = r.send(ctx, p, plan); err != nil {
 			return err
 		}
-		left = diffengine.Diff(state.Config, t.config)
+		left = diffengine.Diff(state.Config, t.Config)
 		if left.Empty() {
 			break
 		}
@@ -149,17 +153,17 @@ func (r *Reconciler) converge(ctx context.Context, p *pass, state *frr.State) er
 	return nil
 }
 
-// claim comes before a plan is sent, so that a crash cannot leave lines that nobody knows for ours.
-func (r *Reconciler) claim(state *frr.State, t target, claims []lineID) {
-	r.guardForeign(state, t, claims)
+// claim records lines as ours. It comes before the plan is sent, so that after a crash they are not foreign.
+func (r *Reconciler) claim(state *frr.State, t *ownership.Target, claims []ownership.LineID) {
+	r.backUpForeign(state, t, claims)
 	r.own(claims, true)
 }
 
-func (r *Reconciler) own(ids []lineID, owned bool) {
+func (r *Reconciler) own(ids []ownership.LineID, owned bool) {
 	if len(ids) > 0 {
 		r.ownershipMu.Lock()
 		defer r.ownershipMu.Unlock()
-		r.owned.set(ids, owned)
+		r.owned.Set(ids, owned)
 	}
 }
 
@@ -187,9 +191,11 @@ func (r *Reconciler) send(ctx context.Context, p *pass, plan diffengine.Plan) (*
 	r.remember(p, plan, result)
 	r.logPlan(ctx, p, plan, result)
 	for _, command := range plan.Commands {
-		if subject, _ := subjectOf(command.Blocks, command.Text); subject.Kind == intents.KindRoute {
+		if subject, _ := ownership.SubjectOf(command.Blocks, command.Text); subject.Kind == intents.KindRoute {
 			r.RoutesChanged(subject.Prefix)
-			r.doubts.set(subject, doubt{})
+			if !slices.Contains(p.causes, causeLostRoutes) { // a resend keeps its count of attempts
+				r.statics.Add(subject)
+			}
 		}
 	}
 	if err != nil {
@@ -215,25 +221,24 @@ func (r *Reconciler) logPlan(ctx context.Context, p *pass, plan diffengine.Plan,
 }
 
 // conclude publishes what the pass has achieved.
-func (r *Reconciler) conclude(p *pass, state *frr.State, t target, left diffengine.Plan) {
+func (r *Reconciler) conclude(p *pass, state *frr.State, t *ownership.Target, left diffengine.Plan) {
 	var failed failures
 	for _, command := range left.Commands {
 		failed = append(failed, failure{command, cmp.Or(p.reasons[commandID(command)], "FRR took it, but its config does not show it")})
 	}
 	r.backoff.end(time.Now(), failed)
-	r.own(r.owned.released(t, state), false)
+	r.own(r.owned.Released(t, state), false)
 	r.last = state
 
 	outcome := newOutcome(p.work.Snapshot, t, state.Config, failed)
-	if !t.exclusive {
-		var ids identifier
-		outcome.Foreign = foreignLines(t.foreign, func(blocks []string, text string) bool { return r.owned.owns(ids.of(blocks, text)) })
+	if !t.Exclusive {
+		outcome.Foreign = r.owned.Foreign(t)
 	}
 	if lines := outcome.Foreign; len(lines) > 0 && !slices.Equal(lines, r.Outcome().Foreign) {
 		r.Log.Warn("FRR has foreign lines, which stay", "count", len(lines), "lines", lines[:min(len(lines), maxLogged)])
 	}
 	if left.Empty() {
-		r.settled = &settled{state.Config, p.work.Config, t.exclusive, t.kept, outcome}
+		r.settled = &settled{state.Config, p.work.Config, t.Exclusive, t.Kept, outcome}
 	}
 	r.outcome.Store(outcome)
 	r.announce(outcome, state.Hung)

@@ -1,5 +1,8 @@
 // Package reconcile keeps FRR equal to the intents. One goroutine renders, diffs, applies and
 // reads back, and removes only what it once rendered.
+//
+// It is the only part of the agent that changes FRR's config. It also writes the history of plans to
+// the journal, and backups of the running config to disk.
 package reconcile
 
 import (
@@ -11,22 +14,30 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/config"
 	"github.com/novaroute/novaroute/internal/agent/events"
-	"github.com/novaroute/novaroute/internal/agent/fib"
 	"github.com/novaroute/novaroute/internal/agent/gates"
 	"github.com/novaroute/novaroute/internal/agent/journal"
 	"github.com/novaroute/novaroute/internal/agent/ledger"
 	"github.com/novaroute/novaroute/internal/agent/metrics"
+	"github.com/novaroute/novaroute/internal/agent/ownership"
+	"github.com/novaroute/novaroute/internal/agent/staticcheck"
 	"github.com/novaroute/novaroute/internal/frr"
 )
+
+// FRR is what the reconciler needs of an [frr.Client].
+type FRR interface {
+	Running(ctx context.Context) (*frr.State, error)
+	Apply(ctx context.Context, plan diffengine.Plan) ([]frr.Refusal, error)
+}
 
 // Options connect a reconciler to the rest of the agent.
 type Options struct {
 	Config  config.Startup
-	FRR     *frr.Client
-	Show    fib.Show
+	FRR     FRR
+	Zebra   staticcheck.Zebra
 	Alarm   *Alarm
 	Ledger  *ledger.Ledger
 	Gates   *gates.Gates
@@ -40,7 +51,7 @@ type Options struct {
 	// say what is theirs.
 	ExclusiveFrom time.Time
 	// Incomplete says that the journal has lost changes. Until ExclusiveFrom, no peer, prefix or
-	// route is then removed on its word alone.
+	// route is then removed only because the journal lacks its intent.
 	Incomplete bool
 	// RoutesChanged is told of the prefixes whose static routes a plan has changed.
 	RoutesChanged func(...netip.Prefix)
@@ -53,7 +64,7 @@ type Reconciler struct {
 
 	// ownershipMu guards owned against previews. Run's goroutine, its one writer, reads without it.
 	ownershipMu sync.RWMutex
-	owned       ownership
+	owned       *ownership.Lines
 
 	// The rest belongs to Run's goroutine.
 	last       *frr.State
@@ -62,14 +73,15 @@ type Reconciler struct {
 	advertised map[intents.Key]intents.Entry
 	lastPlan   AppliedPlan
 	backedUp   string
-	doubts     doubts
+	statics    *staticcheck.Checker
 }
 
 // New returns a reconciler that knows its own lines from the journal.
 func New(options Options) *Reconciler {
-	r := &Reconciler{Options: options, owned: recallOwnership(options.Journal), advertised: map[intents.Key]intents.Entry{}}
+	r := &Reconciler{Options: options, owned: ownership.Open(options.Journal), advertised: map[intents.Key]intents.Entry{},
+		statics: staticcheck.New(options.Zebra, options.Log)}
 	if r.Incomplete {
-		r.owned.suspend()
+		r.owned.Suspend()
 	}
 	r.outcome.Store(&Outcome{Needed: []string{"zebra"}})
 	if plans := r.History(); len(plans) > 0 {
@@ -78,7 +90,7 @@ func New(options Options) *Reconciler {
 	return r
 }
 
-// Outcome returns that of the latest pass.
+// Outcome returns what the latest pass found.
 func (r *Reconciler) Outcome() *Outcome { return r.outcome.Load() }
 
 func (r *Reconciler) exclusive() bool {
@@ -101,10 +113,15 @@ func (r *Reconciler) Run(ctx context.Context, finish <-chan struct{}) {
 // idle returns when the next pass is due.
 func (r *Reconciler) idle(ctx context.Context, finish <-chan struct{}) {
 	due := time.After(r.pause())
-	for r.doubts.schedule(); ; {
+	checkDue := r.statics.Due()
+	for {
 		select {
-		case <-r.doubts.look:
-			r.confirmRoutes(ctx)
+		case <-checkDue:
+			// If FRR cannot be asked, the next check waits until after a pass.
+			checkDue = nil
+			if r.checkStatics(ctx) {
+				checkDue = r.statics.Due()
+			}
 			continue
 		case <-finish:
 		case <-r.Alarm.ring:
@@ -153,7 +170,7 @@ func (r *Reconciler) Withdraw(within time.Duration) {
 	}
 	r.reconcile(ctx, func(work *ledger.Work) {
 		// The base config's neighbors stay, and a change of router id would reset them.
-		work.Snapshot = (intents.Snapshot{BGP: work.Snapshot.BGP})
+		work.Snapshot = intents.Snapshot{BGP: work.Snapshot.BGP}
 		if len(work.Config.Render.Base.Text) == 0 {
 			work.Snapshot.BGP = intents.BGP{}
 		}

@@ -10,7 +10,8 @@ import (
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/config"
-	"github.com/novaroute/novaroute/internal/compose"
+	"github.com/novaroute/novaroute/internal/agent/ownership"
+	"github.com/novaroute/novaroute/render"
 )
 
 // A settled pass is one after which FRR was exactly as it should be.
@@ -29,7 +30,7 @@ type settled struct {
 // kinds of prefix there are. So the same render and diff give the same plan when, of the prefixes
 // that stay, one of each kind stands for all. That does not hold for users' templates, or for an
 // originated prefix, which counts them.
-func (s *settled) shortcut(owned ownership, now intents.Snapshot) (plan diffengine.Plan, t target, ok bool) {
+func (s *settled) shortcut(owned *ownership.Lines, now intents.Snapshot) (plan diffengine.Plan, t *ownership.Target, ok bool) {
 	before := s.outcome.Snapshot
 	if s.config.Render.Templates != nil || len(s.outcome.held) > 0 ||
 		slices.ContainsFunc(now.Originated, func(o intents.Originated) bool { return o.MinimumSupport > 0 }) {
@@ -39,20 +40,20 @@ func (s *settled) shortcut(owned ownership, now intents.Snapshot) (plan diffengi
 	if !ok || 2*len(changed) > len(now.Entries) {
 		return plan, t, false
 	}
-	shown := standIns(s.outcome.Resolved.Prefixes, changed)
+	shown := representatives(s.outcome.Resolved.Prefixes, changed)
 	hidden := func(entry intents.Entry) bool {
 		p, ok := entry.Intent.(*intents.Prefix)
 		return ok && p.Protocol == intents.ProtocolBGP && !shown[p.Prefix]
 	}
-	var targets [2]target
+	var targets [2]*ownership.Target
 	for i, snapshot := range []intents.Snapshot{before, now} {
 		snapshot.Entries = slices.DeleteFunc(slices.Clone(snapshot.Entries), hidden)
 		var err error
-		if targets[i], err = owned.target(s.kept, snapshot, s.config.Render, s.exclusive); err != nil {
+		if targets[i], err = owned.Target(s.kept, snapshot, s.config.Render, s.exclusive); err != nil {
 			return plan, t, false
 		}
 	}
-	return diffengine.Diff(targets[0].config, targets[1].config), targets[1], true
+	return diffengine.Diff(targets[0].Config, targets[1].Config), targets[1], true
 }
 
 // isFor reports whether a snapshot is the one that was settled.
@@ -85,12 +86,12 @@ func (s *settled) changedPrefixes(now intents.Snapshot) (changed map[netip.Prefi
 	return changed, only
 }
 
-// standIns adds to the changed prefixes one winner of each kind among those that stay.
-func standIns(winners []*intents.Prefix, changed map[netip.Prefix]bool) map[netip.Prefix]bool {
+// representatives adds to the changed prefixes one winner of each kind among those that stay.
+func representatives(winners []*intents.Prefix, changed map[netip.Prefix]bool) map[netip.Prefix]bool {
 	shown, found := map[netip.Prefix]bool{}, map[string]bool{}
 	var kind []byte
 	for _, p := range winners {
-		kind = compose.AppendSending(append(append(kind[:0], p.VRF...), byte(intents.FamilyOf(p.Prefix.Addr()))), p)
+		kind = render.AppendPolicyKey(append(append(kind[:0], p.VRF...), byte(intents.FamilyOf(p.Prefix.Addr()))), p)
 		if p.Protocol == intents.ProtocolBGP && !found[string(kind)] && !changed[p.Prefix] {
 			found[string(kind)], shown[p.Prefix] = true, true
 		}

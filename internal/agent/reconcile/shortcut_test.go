@@ -16,8 +16,9 @@ import (
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/config"
 	"github.com/novaroute/novaroute/internal/agent/journal"
+	"github.com/novaroute/novaroute/internal/agent/ownership"
 	"github.com/novaroute/novaroute/internal/frr"
-	"github.com/novaroute/novaroute/internal/store"
+	"github.com/novaroute/novaroute/policy"
 )
 
 func TestMain(m *testing.M) {
@@ -53,16 +54,16 @@ var anEntry = rapid.Custom(func(t *rapid.T) intents.Entry {
 })
 
 // fullPass is the plain path, on a router that takes every plan. It returns the router afterwards.
-func fullPass(t *rapid.T, owned ownership, running *frrconf.Config, snapshot intents.Snapshot) (diffengine.Plan, target, *frr.State) {
-	wanted, err := owned.target(running, snapshot, config.Config{}.Render, false)
+func fullPass(t *rapid.T, owned *ownership.Lines, running *frrconf.Config, snapshot intents.Snapshot) (diffengine.Plan, *ownership.Target, *frr.State) {
+	wanted, err := owned.Target(running, snapshot, config.Config{}.Render, false)
 	if err != nil {
 		t.Fatal(err)
 	}
 	state := &frr.State{Daemons: frrconf.Daemons()}
-	if state.Config, err = frrconf.Parse(running.Version(), frrconf.Source{Text: []byte(wanted.config.String())}); err != nil {
+	if state.Config, err = frrconf.Parse(running.Version(), frrconf.Source{Text: []byte(wanted.Config.String())}); err != nil {
 		t.Fatal(err)
 	}
-	return diffengine.Diff(running, wanted.config), wanted, state
+	return diffengine.Diff(running, wanted.Config), wanted, state
 }
 
 func TestTheShortcutGivesThePlanOfAFullRender(t *testing.T) {
@@ -73,7 +74,7 @@ func TestTheShortcutGivesThePlanOfAFullRender(t *testing.T) {
 	defer state.Close()
 	taken := 0
 	rapid.Check(t, func(t *rapid.T) {
-		var store store.Store
+		var store policy.Store
 		set := func(entry intents.Entry) { store.Set(entry.ID(), entry.Intent) }
 		for _, entry := range rapid.SliceOfN(anEntry, 8, 30).Draw(t, "entries") {
 			set(entry)
@@ -91,25 +92,25 @@ func TestTheShortcutGivesThePlanOfAFullRender(t *testing.T) {
 		foreign := rapid.SampledFrom([]string{"", "ip route 10.0.0.0/8 blackhole", "router bgp 65001\n neighbor 10.9.9.9 remote-as 9",
 			"router bgp 65001\n no bgp network import-check\n network 192.0.2.3/32\n network 192.0.2.4/32 route-map THEIRS"}).Draw(t, "foreign")
 		running, _ := frrconf.Parse(rapid.SampledFrom([]frrconf.Version{{Major: 8, Minor: 4}, {}}).Draw(t, "version"), frrconf.Source{Text: []byte(foreign)})
-		owned := ownership{journal: state, lines: map[lineID]bool{}}
+		owned := ownership.Open(state)
 
 		var last *settled
 		for range 6 {
 			now := snapshot()
 			want, wanted, router := fullPass(t, owned, running, now)
-			claims := owned.claims(wanted, router)
+			claims := owned.Claims(wanted, router)
 			if last != nil {
 				if plan, short, ok := last.shortcut(owned, now); ok {
 					taken++
-					if plan.String() != want.String() || !slices.Equal(owned.claims(short, router), claims) {
-						t.Fatalf("the shortcut sends\n%sand claims %q, but a full render\n%sand %q", plan, owned.claims(short, router), want, claims)
+					if plan.String() != want.String() || !slices.Equal(owned.Claims(short, router), claims) {
+						t.Fatalf("the shortcut sends\n%sand claims %q, but a full render\n%sand %q", plan, owned.Claims(short, router), want, claims)
 					}
 				}
 			}
-			owned.set(claims, true)
-			owned.set(owned.released(wanted, router), false)
+			owned.Set(claims, true)
+			owned.Set(owned.Released(wanted, router), false)
 			running = router.Config
-			last = &settled{running, &config.Config{}, false, wanted.kept, newOutcome(now, wanted, running, nil)}
+			last = &settled{running, &config.Config{}, false, wanted.Kept, newOutcome(now, wanted, running, nil)}
 
 			for _, entry := range rapid.SliceOfN(anEntry, 0, 2).Draw(t, "set") {
 				set(entry)

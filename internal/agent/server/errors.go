@@ -13,8 +13,8 @@ import (
 
 	"github.com/novaroute/novaroute/internal/agent/events"
 	"github.com/novaroute/novaroute/internal/agent/ledger"
-	"github.com/novaroute/novaroute/internal/store"
 	"github.com/novaroute/novaroute/internal/text/fields"
+	"github.com/novaroute/novaroute/policy"
 )
 
 // maxMessage keeps a status within what clients accept by default. A longer list of faults
@@ -55,13 +55,13 @@ func statusOf(err error) error {
 
 func codeOf(err error) codes.Code {
 	var fault *fields.Error
-	var violation *store.Violation
+	var violation *policy.Violation
 	switch {
 	case errors.As(err, &fault):
 		return codes.InvalidArgument
 	case errors.As(err, &violation):
-		return map[store.Reason]codes.Code{store.Denied: codes.PermissionDenied, store.Conflict: codes.AlreadyExists,
-			store.OverLimit: codes.ResourceExhausted}[violation.Reason]
+		return map[policy.Reason]codes.Code{policy.Denied: codes.PermissionDenied, policy.Conflict: codes.AlreadyExists,
+			policy.OverLimit: codes.ResourceExhausted}[violation.Reason]
 	case errors.Is(err, ledger.ErrNotRegistered), errors.Is(err, ledger.ErrNoBGP), errors.Is(err, ledger.ErrReview):
 		return codes.FailedPrecondition
 	case errors.Is(err, ledger.ErrAlreadyRegistered):

@@ -22,8 +22,8 @@ const (
 	stepOK      = "ok"
 	stepFailed  = "failed"
 	stepSkipped = "skipped"
-	// explainPatience is how long an explanation waits for FRR.
-	explainPatience = 5 * time.Second
+	// explainTimeout is how long an explanation waits for FRR.
+	explainTimeout = 5 * time.Second
 )
 
 // An explanation follows one prefix from its owners to the kernel. Each step narrows items to
@@ -53,7 +53,7 @@ func (s *service) Explain(ctx context.Context, m *pb.ExplainRequest) (*pb.Explai
 	if err = errors.Join(err, s.admitPreview(nil, false)); err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, explainPatience)
+	ctx, cancel := context.WithTimeout(ctx, explainTimeout)
 	defer cancel()
 	e := &explanation{service: s, ctx: ctx, vrf: key.VRF, prefix: key.Prefix, outcome: s.Reconciler.Outcome()}
 	e.gather(notAddress == nil)
@@ -253,7 +253,7 @@ func (e *explanation) has(wanted func(intents.Key) bool) bool {
 }
 
 func (e *explanation) peers() (result string, details []string) {
-	result, sight := stepSkipped, e.Monitor.Refresh(e.ctx)
+	result, states := stepSkipped, e.Monitor.Refresh(e.ctx)
 	judge := func(ok bool) {
 		if result != stepFailed {
 			result = map[bool]string{true: stepOK, false: stepFailed}[ok]
@@ -261,11 +261,11 @@ func (e *explanation) peers() (result string, details []string) {
 	}
 	if e.has(func(k intents.Key) bool { return k.Protocol == intents.ProtocolBGP }) {
 		judge(len(e.bgp.AdvertisedTo) > 0)
-		details = e.bgpPeers(sight["bgpd"].Sessions)
+		details = e.bgpPeers(states["bgpd"].Sessions)
 	}
 	if e.has(func(k intents.Key) bool { return k.Protocol == intents.ProtocolOSPF }) {
 		daemon := map[bool]string{true: "ospfd", false: "ospf6d"}[e.prefix.Addr().Is4()]
-		full := slices.DeleteFunc(slices.Clone(sight[daemon].Sessions), func(s show.Session) bool { return !s.Up })
+		full := slices.DeleteFunc(slices.Clone(states[daemon].Sessions), func(s show.Session) bool { return !s.Up })
 		judge(len(full) > 0)
 		if len(full) == 0 {
 			details = append(details, "OSPF has no full adjacency")

@@ -7,15 +7,15 @@ import (
 	"github.com/novaroute/novaroute/internal/agent/metrics"
 )
 
-// report gives the gauges from the latest looks, so a scrape asks nothing of FRR.
+// report gives the gauges from the latest polls, so a scrape asks nothing of FRR.
 func (s *service) report(report metrics.Reporter) {
-	sight, outcome := s.Monitor.Sight(), s.Reconciler.Outcome()
+	states, outcome := s.Monitor.DaemonStates(), s.Reconciler.Outcome()
 	s.Ledger.Report(report)
-	report(metrics.FRRConnected, metrics.Bool(len(sight.Answering()) > 0))
+	report(metrics.FRRConnected, metrics.Bool(len(states.Answering()) > 0))
 	report(metrics.ForeignLines, float64(len(outcome.Foreign)))
 	report(metrics.StateWriteFailing, metrics.Bool(s.Journal.Err() != nil))
 
-	sessions, work := sessionsByKey(sight), s.Ledger.InForce()
+	sessions, work := sessionsByKey(states), s.Ledger.InForce()
 	failing := map[string]int{}
 	for owner := range work.Config.Policy {
 		failing[owner] = 0

@@ -1,4 +1,4 @@
-// Package server answers the agent's gRPC calls.
+// Package server answers the agent's gRPC calls. It changes only the ledger, and sends FRR only show commands.
 package server
 
 import (

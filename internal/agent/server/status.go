@@ -23,8 +23,8 @@ const (
 	maxListed = 100
 	// unknownState is the state of a session that FRR does not have.
 	unknownState = "Unknown"
-	// interfacePatience is how long status waits for OSPF's interfaces.
-	interfacePatience = 2 * time.Second
+	// interfaceTimeout is how long status waits for OSPF's interfaces.
+	interfaceTimeout = 2 * time.Second
 )
 
 func ownedBy(filter string) func(intents.ID) bool {
@@ -42,12 +42,12 @@ func intentStatus(item ledger.Item, verdict reconcile.Verdict) *pb.IntentStatus 
 }
 
 func (s *service) GetStatus(ctx context.Context, m *pb.GetStatusRequest) (*pb.GetStatusResponse, error) {
-	sight := s.Monitor.Refresh(ctx)
-	daemons := sight.Answering()
+	states := s.Monitor.Refresh(ctx)
+	daemons := states.Answering()
 	if len(daemons) == 0 {
 		return nil, status.Errorf(codes.Unavailable, "FRR cannot be reached: no daemon answers in %s", s.Ledger.Config().FRR.SocketDir)
 	}
-	first := sight[daemons[len(daemons)-1]] // zebra, if it answers
+	first := states[daemons[len(daemons)-1]] // zebra, if it answers
 	look, outcome := s.Ledger.Look(ownedBy(m.OwnerFilter)), s.Reconciler.Outcome()
 	snapshot := look.Work.Snapshot
 	response := &pb.GetStatusResponse{
@@ -57,8 +57,8 @@ func (s *service) GetStatus(ctx context.Context, m *pb.GetStatusRequest) (*pb.Ge
 		Problems: s.problems(outcome), WaitingOwners: s.Ledger.WaitingOwners(), ConfirmByUnix: unixOrZero(look.ConfirmBy),
 		Prefixes: prefixStatuses(look, outcome, ownedBy(m.OwnerFilter)),
 	}
-	b := statusBuilder{GetStatusResponse: response, ctx: ctx, show: s.Show, sight: sight, node: snapshot.Node,
-		peers: sessionsByKey(sight), bfd: map[intents.ID]int{}, interfaces: map[bool]map[string]show.OSPFInterface{}}
+	b := statusBuilder{GetStatusResponse: response, ctx: ctx, show: s.Show, states: states, node: snapshot.Node,
+		peers: sessionsByKey(states), bfd: map[intents.ID]int{}, interfaces: map[bool]map[string]show.OSPFInterface{}}
 	for _, item := range look.Items {
 		if _, isPrefix := item.Intent.(*intents.Prefix); !isPrefix {
 			b.add(item, intentStatus(item, outcome.Verdict(item.Entry)))
@@ -96,9 +96,9 @@ func sessionUptime(s show.Session) string {
 	return uptime(s.Age)
 }
 
-func sessionsByKey(sight monitor.Sight) map[intents.Key]show.Session {
+func sessionsByKey(states monitor.DaemonStates) map[intents.Key]show.Session {
 	peers := map[intents.Key]show.Session{}
-	for _, session := range sight["bgpd"].Sessions {
+	for _, session := range states["bgpd"].Sessions {
 		peers[intents.Key{Kind: intents.KindPeer, VRF: session.VRF, Name: session.Name}] = session
 	}
 	return peers
@@ -107,11 +107,11 @@ func sessionsByKey(sight monitor.Sight) map[intents.Key]show.Session {
 // A statusBuilder joins intents with what FRR shows of them.
 type statusBuilder struct {
 	*pb.GetStatusResponse
-	ctx   context.Context
-	show  show.Func
-	sight monitor.Sight
-	node  intents.Node
-	peers map[intents.Key]show.Session
+	ctx    context.Context
+	show   show.Func
+	states monitor.DaemonStates
+	node   intents.Node
+	peers  map[intents.Key]show.Session
 	// bfd finds the row of a peer's BFD session, which the same owner's BFD intent replaces.
 	bfd map[intents.ID]int
 	// interfaces holds OSPF's, by whether they are IPv6, once they have been asked for.
@@ -148,7 +148,7 @@ func (b *statusBuilder) addBFD(owner string, key intents.Key, profile string, ti
 	if profile != "" {
 		timers = b.node.BFDProfiles[profile].BFDTimers
 	}
-	session := show.BFDFor(b.sight["bfdd"].Sessions, key.VRF, key.Name)
+	session := show.BFDFor(b.states["bfdd"].Sessions, key.VRF, key.Name)
 	row := &pb.BFDSessionStatus{PeerAddress: key.Name, State: cmp.Or(session.State, "Down"), Owner: owner, MinRxMs: timers.MinRx,
 		MinTxMs: timers.MinTx, DetectMultiplier: timers.Multiplier, Uptime: sessionUptime(session), Intent: state, Vrf: key.VRF}
 	if index, listed := b.bfd[intents.ID{Owner: owner, Key: key}]; listed {
@@ -165,8 +165,8 @@ func (b *statusBuilder) addOSPF(owner string, ospf *intents.OSPF, state *pb.Inte
 	if ospf.IPv6 {
 		daemon = "ospf6d"
 	}
-	if _, asked := b.interfaces[ospf.IPv6]; !asked && b.sight.Answers(daemon) {
-		ctx, cancel := context.WithTimeout(b.ctx, interfacePatience)
+	if _, asked := b.interfaces[ospf.IPv6]; !asked && b.states.Answers(daemon) {
+		ctx, cancel := context.WithTimeout(b.ctx, interfaceTimeout)
 		defer cancel()
 		var err error
 		if b.interfaces[ospf.IPv6], err = b.show.OSPFInterfaces(ctx, ospf.IPv6); err != nil {
@@ -176,7 +176,7 @@ func (b *statusBuilder) addOSPF(owner string, ospf *intents.OSPF, state *pb.Inte
 	shown := b.interfaces[ospf.IPv6][ospf.Interface]
 	row := &pb.OSPFInterfaceStatus{InterfaceName: ospf.Interface, AreaId: ospf.Area.String(), State: cmp.Or(shown.State, "Down"),
 		Owner: owner, Cost: cmp.Or(ospf.Cost, shown.Cost), Ipv6: ospf.IPv6, Intent: state}
-	for _, neighbor := range b.sight[daemon].Sessions {
+	for _, neighbor := range b.states[daemon].Sessions {
 		if neighbor.Interface == ospf.Interface {
 			row.NeighborCount++
 		}

@@ -1,0 +1,162 @@
+package policy
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/novaroute/novaroute/intents"
+)
+
+// A Resolution is what FRR should hold: one intent for each subject, in the order of their keys.
+type Resolution struct {
+	Peers    []*intents.Peer
+	Prefixes []*intents.Prefix
+	Routes   []*intents.Route
+	BFD      []*intents.BFD
+	OSPF     []*intents.OSPF
+	// Drops are the originated prefixes that get a drop route.
+	Drops []*intents.Prefix
+	// Gated are the prefixes whose learned routes stay out of the kernel.
+	Gated []netip.Prefix
+	// KeptOut says why each entry that has no part in the above has none.
+	KeptOut map[intents.ID]Exclusion
+	// Supporters lists what supports each originated prefix.
+	Supporters map[intents.Key][]netip.Prefix
+}
+
+// An Exclusion says why a stored entry is not rendered.
+type Exclusion struct {
+	// Lost is set if another entry won, and not if a gate is closed.
+	Lost   bool
+	Reason string
+}
+
+// Resolve decides which entries are in force. It applies the gates,
+// picks one winner for each subject, and merges shared peers.
+func Resolve(s intents.Snapshot) *Resolution {
+	r := &Resolution{KeptOut: map[intents.ID]Exclusion{}, Supporters: map[intents.Key][]netip.Prefix{}}
+	gates := gatesOf(s)
+	r.Gated = gates.closedRoutes()
+
+	open := make([]intents.Entry, 0, len(s.Entries)+len(s.Originated))
+	for _, entry := range s.Entries {
+		if reason := gates.closedFor(entry); reason != "" {
+			r.KeptOut[entry.ID()] = Exclusion{Reason: reason}
+		} else {
+			open = append(open, entry)
+		}
+	}
+	open = append(open, r.originate(s, open)...)
+
+	slices.SortFunc(open, func(a, b intents.Entry) int {
+		if c := compareSubjects(a, b); c != 0 {
+			return c
+		}
+		return comparePrecedence(a, b)
+	})
+	for len(open) > 0 {
+		rivals := 1
+		for rivals < len(open) && compareSubjects(open[0], open[rivals]) == 0 {
+			rivals++
+		}
+		r.add(r.pick(open[0], open[1:rivals]))
+		open = open[rivals:]
+	}
+	return r
+}
+
+func compareSubjects(a, b intents.Entry) int {
+	// Prefixes are many, so the common case builds no keys.
+	if p, ok := a.Intent.(*intents.Prefix); ok {
+		if q, ok := b.Intent.(*intents.Prefix); ok && p.VRF == q.VRF && p.Prefix != q.Prefix {
+			return p.Prefix.Compare(q.Prefix)
+		}
+	}
+	return a.Intent.Key().Subject().Compare(b.Intent.Key().Subject())
+}
+
+// comparePrecedence puts the winner among entries of one subject first.
+func comparePrecedence(a, b intents.Entry) int {
+	order := cmp.Compare(rank(a.Owner), rank(b.Owner))
+	if p, ok := a.Intent.(*intents.Prefix); ok {
+		q := b.Intent.(*intents.Prefix)
+		order = cmp.Or(order, cmp.Compare(q.PathPreference, p.PathPreference), cmp.Compare(q.SourcePreference, p.SourcePreference),
+			cmp.Compare(p.Distance, q.Distance), cmp.Compare(p.Source, q.Source))
+	}
+	return cmp.Or(order, cmp.Compare(a.Owner, b.Owner))
+}
+
+func rank(owner string) int {
+	if owner == intents.Admin {
+		return 0
+	}
+	return 1
+}
+
+// pick returns the winner's intent, joined by the rivals that can share it.
+func (r *Resolution) pick(winner intents.Entry, rivals []intents.Entry) intents.Intent {
+	intent := winner.Intent
+	for _, rival := range rivals {
+		if prefix, ok := intent.(*intents.Prefix); ok {
+			r.KeptOut[rival.ID()] = Exclusion{true, fmt.Sprintf("the entry of %s from %s wins", winner.Owner, prefix.Source)}
+		} else if field := disagreement(intent, rival.Intent); field != "" {
+			r.KeptOut[rival.ID()] = Exclusion{true, fmt.Sprintf("%s wins, with another %s", winner.Owner, field)}
+		} else if peer, ok := intent.(*intents.Peer); ok {
+			intent = shared(peer, rival.Intent.(*intents.Peer))
+		}
+	}
+	return intent
+}
+
+func (r *Resolution) add(intent intents.Intent) {
+	switch intent := intent.(type) {
+	case *intents.Peer:
+		r.Peers = append(r.Peers, intent)
+	case *intents.Prefix:
+		r.Prefixes = append(r.Prefixes, intent)
+	case *intents.Route:
+		r.Routes = append(r.Routes, intent)
+	case *intents.BFD:
+		r.BFD = append(r.BFD, intent)
+	case *intents.OSPF:
+		r.OSPF = append(r.OSPF, intent)
+	}
+}
+
+// originate returns the entries of the originated prefixes that have enough support.
+func (r *Resolution) originate(s intents.Snapshot, open []intents.Entry) []intents.Entry {
+	var supported []intents.Entry
+	for _, originated := range s.Originated {
+		entry := originated.Entry()
+		var supporters []netip.Prefix
+		offer := func(vrf string, prefix netip.Prefix) {
+			if vrf == originated.VRF && prefix.Bits() > originated.Prefix.Bits() && originated.Prefix.Contains(prefix.Addr()) {
+				supporters = append(supporters, prefix)
+			}
+		}
+		for _, other := range open {
+			if prefix, ok := other.Intent.(*intents.Prefix); ok {
+				offer(prefix.VRF, prefix.Prefix)
+			}
+		}
+		for _, route := range s.Observed.Installed {
+			if !route.Foreign {
+				offer(route.VRF, route.Prefix)
+			}
+		}
+		slices.SortFunc(supporters, netip.Prefix.Compare)
+		supporters = slices.Compact(supporters)
+		r.Supporters[entry.Intent.Key()] = supporters
+		if uint64(len(supporters)) < uint64(originated.MinimumSupport) {
+			r.KeptOut[entry.ID()] = Exclusion{Reason: fmt.Sprintf("has %d of %d supporting routes", len(supporters), originated.MinimumSupport)}
+			continue
+		}
+		supported = append(supported, entry)
+		if originated.InstallToFIB {
+			r.Drops = append(r.Drops, entry.Intent.(*intents.Prefix))
+		}
+	}
+	return supported
+}

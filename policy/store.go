@@ -1,0 +1,132 @@
+package policy
+
+import (
+	"iter"
+	"maps"
+	"net/netip"
+	"slices"
+
+	"github.com/gaissmai/bart"
+
+	"github.com/novaroute/novaroute/intents"
+)
+
+// A Store holds every owner's intents, so that a new entry can be checked against them.
+// The zero value is empty. It is not safe for concurrent use.
+type Store struct {
+	owners map[string]*holdings
+}
+
+type holdings struct {
+	byKey  map[intents.Key]intents.Intent
+	counts [intents.KindLiveness + 1]int
+	ospf   int
+	// claims counts, by VRF, the prefix entries and routes that name each prefix.
+	claims map[string]*bart.Table[int]
+}
+
+// Get returns an intent, or nil.
+func (s *Store) Get(id intents.ID) intents.Intent {
+	if held := s.owners[id.Owner]; held != nil {
+		return held.byKey[id.Key]
+	}
+	return nil
+}
+
+// Set stores a normalized intent under its own ID, or removes the ID's intent if it is nil.
+func (s *Store) Set(id intents.ID, intent intents.Intent) {
+	if s.owners == nil {
+		s.owners = map[string]*holdings{}
+	}
+	held := s.owners[id.Owner]
+	if held == nil {
+		held = &holdings{byKey: map[intents.Key]intents.Intent{}, claims: map[string]*bart.Table[int]{}}
+		s.owners[id.Owner] = held
+	}
+	before := len(held.byKey)
+	if intent == nil {
+		delete(held.byKey, id.Key)
+	} else {
+		held.byKey[id.Key] = intent
+	}
+	held.count(id.Key, len(held.byKey)-before)
+	if len(held.byKey) == 0 {
+		delete(s.owners, id.Owner)
+	}
+}
+
+func (h *holdings) count(key intents.Key, step int) {
+	h.counts[key.Kind] += step
+	if key.Protocol == intents.ProtocolOSPF {
+		h.ospf += step
+	}
+	if step == 0 || !key.Prefix.IsValid() {
+		return
+	}
+	if h.claims[key.VRF] == nil {
+		h.claims[key.VRF] = new(bart.Table[int])
+	}
+	h.claims[key.VRF].Modify(key.Prefix, func(count int, _ bool) (int, bool) { return count + step, count+step == 0 })
+}
+
+// Owners lists, in order, those who hold an intent.
+func (s *Store) Owners() []string { return slices.Sorted(maps.Keys(s.owners)) }
+
+// Of yields one owner's intents in no order. They may be removed meanwhile.
+func (s *Store) Of(owner string) iter.Seq2[intents.Key, intents.Intent] {
+	if held := s.owners[owner]; held != nil {
+		return maps.All(held.byKey)
+	}
+	return maps.All(map[intents.Key]intents.Intent(nil))
+}
+
+// Entries returns every entry, in no order.
+func (s *Store) Entries() []intents.Entry {
+	total := 0
+	for _, held := range s.owners {
+		total += len(held.byKey)
+	}
+	entries := make([]intents.Entry, 0, total)
+	for owner, held := range s.owners {
+		for _, intent := range held.byKey {
+			entries = append(entries, intents.Entry{Owner: owner, Intent: intent})
+		}
+	}
+	return entries
+}
+
+// Count returns how many intents of a kind an owner holds.
+func (s *Store) Count(owner string, kind intents.Kind) int {
+	if held := s.owners[owner]; held != nil {
+		return held.counts[kind]
+	}
+	return 0
+}
+
+// CountPrefixes returns how many prefix entries of a protocol an owner holds.
+func (s *Store) CountPrefixes(owner string, protocol intents.Protocol) int {
+	held := s.owners[owner]
+	switch {
+	case held == nil:
+		return 0
+	case protocol == intents.ProtocolOSPF:
+		return held.ospf
+	}
+	return held.counts[intents.KindPrefix] - held.ospf
+}
+
+// overlapping returns a prefix of an owner's entries or routes that equals prefix, or else
+// one that lies around or inside it.
+func (s *Store) overlapping(owner, vrf string, prefix netip.Prefix) (netip.Prefix, bool) {
+	held := s.owners[owner]
+	if held == nil || held.claims[vrf] == nil {
+		return netip.Prefix{}, false
+	}
+	if around, _, ok := held.claims[vrf].LookupPrefixLPM(prefix); ok {
+		return around, true
+	}
+	for inside := range held.claims[vrf].Subnets(prefix) {
+		return inside, true
+	}
+	return netip.Prefix{}, false
+}

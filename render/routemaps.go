@@ -1,0 +1,122 @@
+package render
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/novaroute/novaroute/intents"
+)
+
+// Lists and route-maps are named after their content and never edited. FRR takes five seconds
+// to act on an edit, with the half-edited map in force meanwhile. A new map is complete before
+// anything points at it, and acts at once.
+
+// name returns the name for some content, and whether this render meets it for the first time.
+func (b *builder) name(kind string, content ...any) (name string, isNew bool) {
+	text, err := json.Marshal(content)
+	if err != nil {
+		panic(err) // the content is of this package's own plain types
+	}
+	sum := sha256.Sum256(text)
+	name = fmt.Sprintf("%s%s-%x", intents.OwnPrefix, kind, sum[:6])
+	return name, b.isNew(name)
+}
+
+func (b *builder) isNew(name string) bool {
+	known := b.named[name]
+	b.named[name] = true
+	return !known
+}
+
+func (b *builder) routeMap(kind string, entries ...mapEntry) string {
+	name, isNew := b.name(kind, entries)
+	if isNew {
+		entries = slices.Clone(entries)
+		for i := range entries {
+			entries[i].Seq = 10 * (i + 1)
+		}
+		b.data.RouteMaps = append(b.data.RouteMaps, routeMap{name, entries})
+	}
+	return name
+}
+
+func (b *builder) matchPrefixes(ranges []intents.PrefixRange, family intents.Family) mapMatch {
+	word := ipWord(family == intents.IPv4Unicast)
+	name, isNew := b.name("PREFIXES", ranges)
+	if isNew {
+		b.data.PrefixLists = append(b.data.PrefixLists, prefixList{name, word, numbered(texts(ranges))})
+	}
+	return mapMatch{Family: word, PrefixList: name}
+}
+
+func (b *builder) matchLarge(anyOf ...intents.LargeCommunity) mapMatch {
+	return mapMatch{LargeCommunityList: b.communityList(true, "standard", texts(anyOf))}
+}
+
+func (b *builder) communityList(large bool, style string, values []string) string {
+	if len(values) == 0 {
+		return ""
+	}
+	name, isNew := b.name("COMMUNITIES", large, style, values)
+	if isNew {
+		b.data.CommunityLists = append(b.data.CommunityLists, communityList{name, style, large, numbered(values)})
+	}
+	return name
+}
+
+func texts[T fmt.Stringer](values []T) []string {
+	texts := make([]string, len(values))
+	for i, value := range values {
+		texts[i] = value.String()
+	}
+	return texts
+}
+
+func numbered(values []string) []listEntry {
+	entries := make([]listEntry, len(values))
+	for i, value := range values {
+		entries[i] = listEntry{Seq: uint32(5 * (i + 1)), Value: value}
+	}
+	return entries
+}
+
+// A prepender lengthens the AS path in the way that suits where a rule is used.
+type prepender func(set *mapSet, times uint32)
+
+// rulesMap returns the route-map for a list of rules, or "" for no list.
+func (b *builder) rulesMap(rules intents.Rules, family intents.Family, prepend prepender) string {
+	if rules == nil {
+		return ""
+	}
+	entries := b.ruleEntries(rules, family, prepend)
+	if len(entries) == 0 {
+		entries = []mapEntry{{Deny: true}}
+	}
+	return b.routeMap("RULES", entries...)
+}
+
+func (b *builder) ruleEntries(rules intents.Rules, family intents.Family, prepend prepender) (entries []mapEntry) {
+	for _, rule := range rules {
+		entry := mapEntry{Deny: rule.Action == intents.Reject}
+		if rule.Match.Prefixes != nil {
+			ranges := slices.DeleteFunc(slices.Clone(rule.Match.Prefixes), func(r intents.PrefixRange) bool { return !inFamily(r.Prefix, family) })
+			if len(ranges) == 0 {
+				continue
+			}
+			entry.Match = b.matchPrefixes(ranges, family)
+		}
+		entry.Match.CommunityList = b.communityList(false, "standard", texts(rule.Match.Communities))
+		entry.Match.LargeCommunityList = b.matchLarge(rule.Match.LargeCommunities...).LargeCommunityList
+
+		set := rule.Set
+		entry.Set = mapSet{LocalPreference: set.LocalPreference, MED: set.MED, Communities: set.Communities, LargeCommunities: set.LargeCommunities}
+		if set.Prepend > 0 {
+			prepend(&entry.Set, set.Prepend)
+		}
+		entry.Set.Additive = len(entry.Set.Communities)+len(entry.Set.LargeCommunities) > 0
+		entries = append(entries, entry)
+	}
+	return entries
+}
