@@ -1,4 +1,5 @@
 // Package agent is novaroute-agent: it puts the parts together, and starts, reloads and stops them.
+// It opens the sockets, the journal and the connections to FRR, and hands them to the parts.
 package agent
 
 import (
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/internal/agent/config"
 	"github.com/novaroute/novaroute/internal/agent/events"
 	"github.com/novaroute/novaroute/internal/agent/fib"
@@ -31,9 +33,18 @@ const heartbeat = time.Second
 type agent struct {
 	server.Parts
 	alarm *reconcile.Alarm
-	// writer is the reconciler's client. The others look through their own, so that neither
-	// waits for the other.
-	writer, watcher, reader *frr.Client
+	// The reconciler reads and writes config with the first two. The monitor has watcher, and all
+	// others reader, so that none waits for another.
+	configReader, writer, watcher, reader *frr.Client
+}
+
+// splitFRR reads the config with one client and sends plans with another.
+type splitFRR struct{ reader, writer *frr.Client }
+
+func (f splitFRR) Running(ctx context.Context) (*frr.State, error) { return f.reader.Running(ctx) }
+
+func (f splitFRR) Apply(ctx context.Context, plan diffengine.Plan) ([]frr.Refusal, error) {
+	return f.writer.Apply(ctx, plan)
 }
 
 func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*agent, error) {
@@ -41,13 +52,15 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 	if err != nil {
 		return nil, err
 	}
-	// Looks come several times a second, and starting a vtysh for each would take a whole core.
-	looking := frr.Options{SocketDir: cfg.FRR.SocketDir, Timeout: cfg.FRR.Timeout}
-	writing := looking
+	// Reads always use sockets that stay open. Polls are too frequent to start a vtysh for each, and
+	// whenever a vtysh ends, mgmtd 10.3 discards what another session has yet to commit.
+	options := frr.Options{SocketDir: cfg.FRR.SocketDir, Timeout: cfg.FRR.Timeout}
+	a := &agent{alarm: reconcile.NewAlarm(), configReader: frr.New(options), watcher: frr.New(options), reader: frr.New(options)}
+	a.writer = a.configReader
 	if cfg.FRR.Vtysh {
-		writing.Transport = frr.Vtysh
+		options.Transport = frr.Vtysh
+		a.writer = frr.New(options)
 	}
-	a := &agent{alarm: reconcile.NewAlarm(), writer: frr.New(writing), watcher: frr.New(looking), reader: frr.New(looking)}
 	a.Log, a.Journal, a.Metrics, a.Show = log, state, metrics.New(), a.reader.Show
 	a.Events = events.New(a.Metrics)
 	a.Ledger = ledger.Open(cfg, ledger.Options{Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, Wake: a.alarm.Ring},
@@ -65,13 +78,14 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 	if a.Auditor, err = fib.New(a.reader.Show, fib.Options{Logger: log, Registerer: a.Metrics.Registry, OnEvents: a.emitFindings}); err != nil {
 		return nil, err
 	}
-	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: a.writer, Zebra: fib.Show(a.reader.Show), Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
+	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: splitFRR{a.configReader, a.writer},
+		Zebra: fib.Show(a.reader.Show), Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
 		Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, BackupDir: filepath.Join(cfg.StateDir, "agent-backups"),
 		ExclusiveFrom: a.exclusiveFrom(cfg, recall), Incomplete: recall.Incomplete, RoutesChanged: a.Auditor.Recheck})
 	return a, nil
 }
 
-// exclusiveFrom says what was recalled, and returns when foreign lines may first be removed.
+// exclusiveFrom logs what was recalled, and returns when foreign lines may first be removed.
 // That is stored, so that a second restart does not cut the owners' time short.
 func (a *agent) exclusiveFrom(cfg *config.Config, recall journal.Recall) (from time.Time) {
 	const table, key = "agent", "exclusive_from"
@@ -108,7 +122,7 @@ func (a *agent) emitFindings(changes []fib.Event) {
 	}
 }
 
-// watchJournal keeps the state file fresh, and says when it cannot be written and when it can again.
+// watchJournal touches the state file, and logs when it cannot be written and when it can again.
 func (a *agent) watchJournal(ctx context.Context) {
 	for failing := false; ctx.Err() == nil; {
 		err := a.Journal.Err()
@@ -130,7 +144,7 @@ func (a *agent) close() {
 	a.Ledger.Close()
 	a.Gates.Close()
 	a.Journal.Close()
-	for _, client := range []*frr.Client{a.writer, a.watcher, a.reader} {
+	for _, client := range []*frr.Client{a.configReader, a.writer, a.watcher, a.reader} {
 		_ = client.Close()
 	}
 }

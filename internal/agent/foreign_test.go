@@ -1,7 +1,9 @@
 package agent
 
 import (
+	"bufio"
 	"fmt"
+	"net"
 	"os"
 	"path/filepath"
 	"strings"
@@ -147,6 +149,32 @@ router bgp 65001
 		await(t, "the report", func() bool { return a.Metric("novaroute_foreign_lines") == 1 })
 		contains(t, "running config", a.Router.Running(), "203.0.113.0/24")
 	})
+}
+
+// mgmtd discards the uncommitted changes of every session whenever any session ends, as a vtysh's does.
+func TestReadingTheConfigKeepsAnotherSessionsUncommittedChanges(t *testing.T) {
+	t.Parallel()
+	node := lab.Start(t, lab.FRR10, bgpOnly...)
+	a := agenttest.Start(t, node, overVtysh)
+	a.Settle()
+	session, err := net.Dial("unix", filepath.Join(node.SocketDir(), "mgmtd.vty"))
+	must(t, err)
+	defer session.Close()
+	answers := bufio.NewReader(session)
+	send := func(commands ...string) {
+		for _, command := range commands {
+			_, err := session.Write([]byte(command + "\x00"))
+			must(t, err)
+			_, err = answers.ReadString(0)
+			must(t, err)
+			_, err = answers.Discard(3) // two more NULs and the status
+			must(t, err)
+		}
+	}
+	send("enable", "configure terminal file-lock", "XFRR_start_configuration", "ip route 203.0.113.0/24 blackhole")
+	a.Settle()
+	send("XFRR_end_configuration", "end")
+	contains(t, "running config", node.Running(), "203.0.113.0/24")
 }
 
 func TestExclusiveModeKeepsOnlyTheRenderAndTheBaseConfig(t *testing.T) {
