@@ -10,6 +10,7 @@ import (
 	"crypto/subtle"
 	"fmt"
 	"net/netip"
+	"slices"
 
 	"github.com/novaroute/novaroute/intents"
 )
@@ -56,7 +57,11 @@ func (p Policy) Permit(entry intents.Entry) error {
 	if key.Kind == intents.KindDrain && entry.Owner != intents.Admin {
 		return deny(netip.Prefix{}, "only %s may drain the node", intents.Admin)
 	}
-	for _, prefix := range namedPrefixes(entry.Intent) {
+	prefixes := claimedPrefixes(entry.Intent)
+	if liveness, ok := entry.Intent.(*intents.Liveness); ok {
+		prefixes = slices.Concat(prefixes, liveness.Advertisements)
+	}
+	for _, prefix := range prefixes {
 		if why := allowed.refuses(intents.Exactly(prefix)); why != "" {
 			return deny(prefix, "%s may not use %s: %s", entry.Owner, prefix, why)
 		}
@@ -66,17 +71,6 @@ func (p Policy) Permit(entry intents.Entry) error {
 			return err
 		}
 		return allowed.permitRules(entry.Owner, "export", peer.Export)
-	}
-	return nil
-}
-
-// namedPrefixes lists what an intent announces, routes or gates.
-func namedPrefixes(intent intents.Intent) []netip.Prefix {
-	if liveness, ok := intent.(*intents.Liveness); ok {
-		return append(append([]netip.Prefix(nil), liveness.Routes...), liveness.Advertisements...)
-	}
-	if prefix := intent.Key().Prefix; prefix.IsValid() {
-		return []netip.Prefix{prefix}
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"iter"
 	"maps"
 	"net/netip"
@@ -25,13 +26,13 @@ type holdings struct {
 	claims map[string]*bart.Table[int]
 }
 
+// holdingsOf returns empty holdings for an owner who has none. They must not be changed.
+func (s *Store) holdingsOf(owner string) *holdings { return cmp.Or(s.owners[owner], &noHoldings) }
+
+var noHoldings holdings
+
 // Get returns an intent, or nil.
-func (s *Store) Get(id intents.ID) intents.Intent {
-	if held := s.owners[id.Owner]; held != nil {
-		return held.byKey[id.Key]
-	}
-	return nil
-}
+func (s *Store) Get(id intents.ID) intents.Intent { return s.holdingsOf(id.Owner).byKey[id.Key] }
 
 // Set stores a normalized intent under its own ID, or removes the ID's intent if it is nil.
 func (s *Store) Set(id intents.ID, intent intents.Intent) {
@@ -74,10 +75,7 @@ func (s *Store) Owners() []string { return slices.Sorted(maps.Keys(s.owners)) }
 
 // Of yields one owner's intents in no order. They may be removed meanwhile.
 func (s *Store) Of(owner string) iter.Seq2[intents.Key, intents.Intent] {
-	if held := s.owners[owner]; held != nil {
-		return maps.All(held.byKey)
-	}
-	return maps.All(map[intents.Key]intents.Intent(nil))
+	return maps.All(s.holdingsOf(owner).byKey)
 }
 
 // Entries returns every entry, in no order.
@@ -96,20 +94,12 @@ func (s *Store) Entries() []intents.Entry {
 }
 
 // Count returns how many intents of a kind an owner holds.
-func (s *Store) Count(owner string, kind intents.Kind) int {
-	if held := s.owners[owner]; held != nil {
-		return held.counts[kind]
-	}
-	return 0
-}
+func (s *Store) Count(owner string, kind intents.Kind) int { return s.holdingsOf(owner).counts[kind] }
 
 // CountPrefixes returns how many prefix entries of a protocol an owner holds.
 func (s *Store) CountPrefixes(owner string, protocol intents.Protocol) int {
-	held := s.owners[owner]
-	switch {
-	case held == nil:
-		return 0
-	case protocol == intents.ProtocolOSPF:
+	held := s.holdingsOf(owner)
+	if protocol == intents.ProtocolOSPF {
 		return held.ospf
 	}
 	return held.counts[intents.KindPrefix] - held.ospf
@@ -118,14 +108,14 @@ func (s *Store) CountPrefixes(owner string, protocol intents.Protocol) int {
 // overlapping returns a prefix of an owner's entries or routes that equals prefix, or else
 // one that lies around or inside it.
 func (s *Store) overlapping(owner, vrf string, prefix netip.Prefix) (netip.Prefix, bool) {
-	held := s.owners[owner]
-	if held == nil || held.claims[vrf] == nil {
+	claims := s.holdingsOf(owner).claims[vrf]
+	if claims == nil {
 		return netip.Prefix{}, false
 	}
-	if around, _, ok := held.claims[vrf].LookupPrefixLPM(prefix); ok {
+	if around, _, ok := claims.LookupPrefixLPM(prefix); ok {
 		return around, true
 	}
-	for inside := range held.claims[vrf].Subnets(prefix) {
+	for inside := range claims.Subnets(prefix) {
 		return inside, true
 	}
 	return netip.Prefix{}, false

@@ -53,14 +53,14 @@ func (b *builder) ospfRouter(name string, family intents.Family) *ospfRouter {
 	// Nothing passes through a router that has no area, and FRR 8 would not print that it is a stub.
 	router := &ospfRouter{Drain: b.snapshot.Drain, StubRouter: b.snapshot.Drain && (onInterface || other != nil)}
 	if other == nil {
-		other, router.RouterID = &otherOSPF{}, b.snapshot.BGP.RouterID
+		router.RouterID = b.snapshot.BGP.RouterID
 	}
 	if prefixes == nil {
 		return router
 	}
 	filter := intents.OwnPrefix + strings.ToUpper(name)
 	for _, from := range ospfSources {
-		switch options, taken := other.redistributes[from]; {
+		switch options, taken := other[from]; {
 		case !taken || strings.HasSuffix(options, " "+filter):
 			router.Redistribute = append(router.Redistribute, redistribution{from, filter})
 		case from == "static" && strings.Contains(options, "route-map"):

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"net/netip"
 	"strings"
 
@@ -10,8 +11,8 @@ import (
 // others is what a render must know of the base config and the foreign config beside it.
 type others struct {
 	bgp map[string]*otherInstance
-	// ospf is by the router's first line.
-	ospf map[string]*otherOSPF
+	// ospf holds, by a router's header and then by route type, the rest of each redistribute line.
+	ospf map[string]map[string]string
 	// neighbors is set if any instance has some, and live if any of those is foreign.
 	neighbors, live bool
 }
@@ -26,14 +27,9 @@ type otherInstance struct {
 	settings        map[string]bool
 }
 
-type otherOSPF struct {
-	// redistributes holds the rest of each redistribute line, by route type.
-	redistributes map[string]string
-}
-
 func (o *others) survey(config *frrconf.Config, foreign bool) {
 	if o.bgp == nil {
-		o.bgp, o.ospf = map[string]*otherInstance{}, map[string]*otherOSPF{}
+		o.bgp, o.ospf = map[string]*otherInstance{}, map[string]map[string]string{}
 	}
 	for blocks, line := range config.All() {
 		if len(blocks) > 0 {
@@ -73,20 +69,17 @@ func (o *others) surveyInstance(instance *otherInstance, lines []*frrconf.Line, 
 
 func (o *others) surveyOSPF(router *frrconf.Line) {
 	if o.ospf[router.Text] == nil {
-		o.ospf[router.Text] = &otherOSPF{redistributes: map[string]string{}}
+		o.ospf[router.Text] = map[string]string{}
 	}
 	for _, line := range router.Lines {
 		if rest, ok := strings.CutPrefix(line.Text, "redistribute "); ok {
 			from, options, _ := strings.Cut(rest, " ")
-			o.ospf[router.Text].redistributes[from] = options
+			o.ospf[router.Text][from] = options
 		}
 	}
 }
 
 // instance returns an empty one where there is none.
 func (o *others) instance(vrf string) *otherInstance {
-	if instance := o.bgp[vrf]; instance != nil {
-		return instance
-	}
-	return &otherInstance{}
+	return cmp.Or(o.bgp[vrf], &otherInstance{})
 }

@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"iter"
-	"maps"
 	"slices"
 
 	"github.com/novaroute/novaroute/intents"
@@ -124,8 +123,8 @@ func (v View) Keys() iter.Seq[intents.Key] {
 				return
 			}
 		}
-		for key := range maps.Keys(waiting) {
-			if waiting[key] != nil && slot(v.owner, key).Owner == v.owner && !yield(key) {
+		for key, intent := range waiting {
+			if intent != nil && slot(v.owner, key).Owner == v.owner && !yield(key) {
 				return
 			}
 		}

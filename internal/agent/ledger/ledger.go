@@ -56,8 +56,7 @@ type Ledger struct {
 	closed   bool
 }
 
-func (l *Ledger) lock() { l.mu.Lock() }
-
+// unlock writes the edits that were made under the lock, and releases it.
 func (l *Ledger) unlock() {
 	if len(l.edits) > 0 {
 		l.Journal.Write(l.edits...)
@@ -68,14 +67,14 @@ func (l *Ledger) unlock() {
 
 // Config returns the config in force.
 func (l *Ledger) Config() *config.Config {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	return l.config
 }
 
 // Close refuses all further changes, and stops the timers from making any.
 func (l *Ledger) Close() {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	l.closed = true
 }
@@ -88,7 +87,7 @@ func (s Summary) Changed() bool { return s != Summary{} }
 
 // Submit makes all of a request's changes or none. Those of an owner under review wait.
 func (l *Ledger) Submit(name string, request Request) (Summary, error) {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	if err := l.checkRegisteredLocked(name); err != nil {
 		return Summary{}, err
@@ -194,7 +193,7 @@ type SubjectLookup func(subject intents.Key) (has, known bool)
 
 // Take returns the intents in force. It first keeps or drops the unverified ones, by whether FRR has them.
 func (l *Ledger) Take(frr SubjectLookup) Work {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	for id := range l.unverified {
 		switch has, known := frr(id.Key.Subject()); {

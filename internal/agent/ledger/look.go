@@ -26,7 +26,7 @@ type Look struct {
 
 // Look returns the entries that pass a filter.
 func (l *Ledger) Look(keep func(intents.ID) bool) Look {
-	l.lock()
+	l.mu.Lock()
 	look := Look{Work: Work{Config: l.config, Snapshot: l.snapshot()}}
 	for _, entry := range look.Work.Snapshot.Entries {
 		if id := entry.ID(); keep(id) {
@@ -51,14 +51,14 @@ func (l *Ledger) Look(keep func(intents.ID) bool) Look {
 
 // InForce returns the intents in force, as Take does, but does not clear pending causes.
 func (l *Ledger) InForce() Work {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	return Work{Config: l.config, Snapshot: l.snapshot()}
 }
 
 // Holders lists the owners whose intents in force have a key.
 func (l *Ledger) Holders(key intents.Key) (entries []intents.Entry) {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	for _, name := range l.live.Owners() {
 		if intent := l.live.Get(intents.ID{Owner: name, Key: key}); intent != nil {
@@ -70,7 +70,7 @@ func (l *Ledger) Holders(key intents.Key) (entries []intents.Entry) {
 
 // Report gives the ledger's gauges.
 func (l *Ledger) Report(report metrics.Reporter) {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	count := func(name string) {
 		report(metrics.ActivePeers, float64(l.live.Count(name, intents.KindPeer)), name)

@@ -17,7 +17,7 @@ func Open(cfg *config.Config, options Options, lastAlive time.Time, bootID strin
 	l := &Ledger{Options: options, book: book{config: cfg}, owners: map[string]*owner{}, open: map[Connection]bool{},
 		addedSincePass: map[intents.ID]bool{}, addedThenRemoved: map[intents.ID]intents.Intent{},
 		stale: map[intents.ID]bool{}, unverified: map[intents.ID]bool{}, changedBy: map[string]bool{}, causes: map[string]bool{"start": true}}
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 
 	var last agentRecord
@@ -94,7 +94,7 @@ func (l *Ledger) eachStoredLocked(table string, use func(intents.ID, intents.Int
 
 // Reload puts a new config in force. Intents that it no longer allows are withdrawn.
 func (l *Ledger) Reload(cfg *config.Config) {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	earlier, inForce, ownersBefore := l.config.Intents.BGP, l.bgp(), l.config.Owners
 	configured := l.live.Get(slot("", bgpKey)) != nil

@@ -52,7 +52,7 @@ func (l *Ledger) afterLocked(timer **time.Timer, delay time.Duration, act func()
 	stop(timer)
 	var this *time.Timer
 	this = time.AfterFunc(delay, func() {
-		l.lock()
+		l.mu.Lock()
 		defer l.unlock()
 		if *timer == this && !l.closed {
 			*timer = nil
@@ -72,7 +72,7 @@ func stop(timer **time.Timer) {
 // CheckRegistered reports whether an owner is registered, as Submit would. A client that has
 // reconnected without registering again counts as present from this call on.
 func (l *Ledger) CheckRegistered(name string, connection Connection) error {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	if o := l.owners[name]; o != nil && o.absence != nil && l.open[connection] {
 		stop(&o.absence)
@@ -93,7 +93,7 @@ func (l *Ledger) checkRegisteredLocked(name string) error {
 
 // Register starts a session, and returns its id and the keys of what the owner holds.
 func (l *Ledger) Register(name string, connection Connection, reassert bool) (session string, held []intents.Key, err error) {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	if l.closed {
 		return "", nil, events.ErrClosed
@@ -139,7 +139,7 @@ func WithdrawAll(view View) (changes []Change, _ error) {
 
 // Deregister ends an owner's session. Its intents stay unless withdrawAll is set.
 func (l *Ledger) Deregister(name string, withdrawAll bool) error {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	if err := l.checkRegisteredLocked(name); err != nil {
 		return err
@@ -163,14 +163,14 @@ func (l *Ledger) endSessionLocked(name, how string) {
 
 // Connected tells the ledger of a new connection, before any call on it.
 func (l *Ledger) Connected(connection Connection) {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	l.open[connection] = true
 }
 
 // Disconnected tells the ledger that a connection has closed.
 func (l *Ledger) Disconnected(connection Connection) {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	delete(l.open, connection)
 	for name, o := range l.owners {

@@ -81,14 +81,14 @@ func (p Proposed) String() string {
 
 // WaitingOwners lists those who have changes waiting.
 func (l *Ledger) WaitingOwners() []string {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	return slices.Sorted(maps.Keys(l.waiting))
 }
 
 // Waiting returns what approving these owners would do. Those with nothing waiting are left out.
 func (l *Ledger) Waiting(names ...string) Proposal {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	p, scratch := Proposal{Work: Work{Config: l.config, Snapshot: l.snapshot()}, Revisions: Revisions{}}, l.clone()
 	for _, name := range names {
@@ -116,7 +116,7 @@ type Step struct {
 // Suppose checks requests in turn as Submit would, and stores nothing. It takes what their
 // owners have waiting as approved, since that is how they would reach FRR.
 func (l *Ledger) Suppose(steps ...Step) (Proposal, error) {
-	l.lock()
+	l.mu.Lock()
 	scratch := l.clone()
 	l.unlock()
 	for _, step := range steps {
@@ -149,7 +149,7 @@ func (l *Ledger) checkSeenLocked(seen Revisions) error {
 
 // Approve puts waiting changes in force. With a time to confirm them in, it returns the deadline.
 func (l *Ledger) Approve(seen Revisions, confirmWithin time.Duration) (confirmBy time.Time, err error) {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	if err := l.checkSeenLocked(seen); err != nil {
 		return time.Time{}, err
@@ -182,7 +182,7 @@ func (l *Ledger) approveLocked(name, cause string) {
 
 // Reject forgets waiting changes.
 func (l *Ledger) Reject(seen Revisions) error {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	if err := l.checkSeenLocked(seen); err != nil {
 		return err
@@ -244,7 +244,7 @@ func (l *Ledger) endTrialLocked(name string) {
 
 // Confirm keeps every approval that awaits it, and returns their owners.
 func (l *Ledger) Confirm() (names []string, err error) {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	for _, name := range slices.Sorted(maps.Keys(l.owners)) {
 		if l.owners[name].trial != nil {

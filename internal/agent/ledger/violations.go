@@ -28,7 +28,7 @@ type PastRefusal struct {
 
 // Refusals returns the latest, one for each owner and prefix.
 func (l *Ledger) Refusals() []PastRefusal {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	return slices.Clone(l.refusals)
 }

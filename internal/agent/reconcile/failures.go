@@ -25,9 +25,6 @@ type failure struct {
 
 func (f failure) String() string { return fmt.Sprintf("%q: %s", frrconf.Mask(f.Text), f.reason) }
 
-// failures are in the order of their plan.
-type failures []failure
-
 func commandID(c diffengine.Command) string {
 	return strings.Join(append(slices.Clip(c.Blocks), c.Text), "\n")
 }
@@ -49,7 +46,7 @@ func (b *backoff) begin(now time.Time) (reasons map[string]string) {
 }
 
 // end records what is left over after a pass.
-func (b *backoff) end(now time.Time, failed failures) {
+func (b *backoff) end(now time.Time, failed []failure) {
 	if len(failed) == 0 {
 		*b = backoff{}
 		return

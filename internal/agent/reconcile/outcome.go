@@ -1,6 +1,7 @@
 package reconcile
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -23,6 +24,8 @@ type Outcome struct {
 	Needed []string
 	// Problems are the failures that no intent's status shows.
 	Problems []string
+	// Stalled says why the latest pass got no plan, or is empty. The other fields are then from the pass before.
+	Stalled string
 
 	// considered holds the index of each of the snapshot's intents.
 	considered map[intents.Intent]int
@@ -30,8 +33,6 @@ type Outcome struct {
 	// has holds the subjects in the running config, and unmet why some are not as rendered.
 	has   map[intents.Key]bool
 	unmet map[intents.Key]string
-	// stalled says why the latest intents could not be tried. The other fields are then from the pass before.
-	stalled string
 }
 
 // A Verdict says how far an entry has come.
@@ -48,7 +49,7 @@ type Verdict struct {
 func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	id := entry.ID()
 	if _, considered := o.considered[entry.Intent]; !considered && id.Key.Source != intents.SourceConfig || o.Resolved == nil {
-		return Verdict{Failing: o.stalled != "", Reason: o.stalled}
+		return Verdict{Failing: o.Stalled != "", Reason: o.Stalled}
 	}
 	if exclusion, out := o.Resolved.KeptOut[id]; out {
 		return Verdict{KeptOut: true, Lost: exclusion.Lost, Reason: exclusion.Reason}
@@ -70,26 +71,16 @@ func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	return Verdict{Applied: true, Reason: hold.Reason}
 }
 
+// unmetFor says why a subject, or one without which it has no effect, is not as rendered.
 func (o *Outcome) unmetFor(subject intents.Key) string {
-	if len(o.unmet) > 0 {
-		for _, needed := range dependenciesOf(subject) {
-			if reason := o.unmet[needed]; reason != "" {
-				return reason
-			}
-		}
-	}
-	return ""
-}
-
-// dependenciesOf returns a subject, and those without which it has no effect.
-func dependenciesOf(subject intents.Key) []intents.Key {
 	switch {
 	case subject.Kind == intents.KindOSPF:
-		return []intents.Key{subject, {Kind: intents.KindOSPF, IPv6: subject.IPv6}}
+		return cmp.Or(o.unmet[subject], o.unmet[intents.Key{Kind: intents.KindOSPF, IPv6: subject.IPv6}])
 	case subject.Protocol == intents.ProtocolOSPF:
-		return []intents.Key{subject, {Kind: intents.KindOSPF, IPv6: subject.Prefix.Addr().Is6()}, {Kind: intents.KindRoute, Prefix: subject.Prefix}}
+		router := intents.Key{Kind: intents.KindOSPF, IPv6: subject.Prefix.Addr().Is6()}
+		return cmp.Or(o.unmet[subject], o.unmet[router], o.unmet[intents.Key{Kind: intents.KindRoute, Prefix: subject.Prefix}])
 	}
-	return []intents.Key{subject}
+	return o.unmet[subject]
 }
 
 // gateVerdict fails a liveness intent if what it gates could not be moved.
@@ -123,7 +114,7 @@ func (o *Outcome) Entries() []intents.Entry {
 	return entries
 }
 
-func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf.Config, failed failures) *Outcome {
+func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf.Config, failed []failure) *Outcome {
 	o := &Outcome{Snapshot: snapshot, Resolved: t.Rendered.Resolved, Needed: neededBy(snapshot, t.Rendered.Resolved), held: t.Rendered.Held,
 		considered: make(map[intents.Intent]int, len(snapshot.Entries)), has: ownership.SubjectsIn(running), unmet: map[intents.Key]string{}}
 	for index, entry := range snapshot.Entries {
@@ -170,13 +161,3 @@ func neededBy(snapshot intents.Snapshot, r *policy.Resolution) []string {
 	}
 	return slices.Sorted(maps.Keys(needed))
 }
-
-// stall returns the outcome of a pass that could not get as far as a plan.
-func (o *Outcome) stall(reason string) *Outcome {
-	stalled := *o
-	stalled.stalled = reason
-	return &stalled
-}
-
-// Stalled says why the latest pass could not get as far as a plan, or is empty.
-func (o *Outcome) Stalled() string { return o.stalled }

@@ -71,11 +71,12 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 		r.Alarm.keep(p.causes)
 		r.Alarm.Wake(CauseFRR)
 	} else if err != nil && ctx.Err() == nil {
-		reason := frrconf.Mask(err.Error())
-		if r.Outcome().stalled != reason {
+		outcome, reason := *r.Outcome(), frrconf.Mask(err.Error())
+		if outcome.Stalled != reason {
 			r.Log.Error("cannot reconcile; FRR keeps the config that it has", "error", reason)
 		}
-		r.outcome.Store(r.Outcome().stall(reason))
+		outcome.Stalled = reason
+		r.outcome.Store(&outcome)
 		// What this pass was woken for is still to be done.
 		r.Alarm.keep(p.causes)
 	}
@@ -222,7 +223,7 @@ func (r *Reconciler) logPlan(ctx context.Context, p *pass, plan diffengine.Plan,
 
 // conclude publishes what the pass has achieved.
 func (r *Reconciler) conclude(p *pass, state *frr.State, t *ownership.Target, left diffengine.Plan) {
-	var failed failures
+	var failed []failure
 	for _, command := range left.Commands {
 		failed = append(failed, failure{command, cmp.Or(p.reasons[commandID(command)], "FRR took it, but its config does not show it")})
 	}

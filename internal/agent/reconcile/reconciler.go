@@ -134,7 +134,7 @@ func (r *Reconciler) idle(ctx context.Context, finish <-chan struct{}) {
 // pause is how long the next pass can wait if nothing wakes it.
 func (r *Reconciler) pause() time.Duration {
 	pause := r.Config.ReconcileInterval
-	if r.Outcome().stalled != "" {
+	if r.Outcome().Stalled != "" {
 		return min(pause, r.Config.FRR.RetryInterval)
 	}
 	if !r.backoff.due.IsZero() {

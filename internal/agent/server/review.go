@@ -79,8 +79,8 @@ func (s *service) Diff(ctx context.Context, m *pb.DiffRequest) (*pb.Plan, error)
 	return plan, nil
 }
 
-// seen returns the revisions that an ID stands for, unless it is stale.
-func (s *service) seen(ctx context.Context, id string) (ledger.Revisions, error) {
+// revisionsOf returns the revisions that an ID stands for, unless it is stale.
+func (s *service) revisionsOf(ctx context.Context, id string) (ledger.Revisions, error) {
 	stale := func(format string, args ...any) error {
 		return fmt.Errorf("%w: %s; run \"novaroutectl diff\" again", ledger.ErrReview, fmt.Sprintf(format, args...))
 	}
@@ -117,7 +117,7 @@ func (s *service) Approve(ctx context.Context, m *pb.ApproveRequest) (*pb.Approv
 	if err := s.authenticateAdmin(m, "approve"); err != nil {
 		return nil, err
 	}
-	seen, err := s.seen(ctx, m.Id)
+	seen, err := s.revisionsOf(ctx, m.Id)
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +129,7 @@ func (s *service) Reject(ctx context.Context, m *pb.RejectRequest) (*pb.RejectRe
 	if err := s.authenticateAdmin(m, "reject"); err != nil {
 		return nil, err
 	}
-	seen, err := s.seen(ctx, m.Id)
+	seen, err := s.revisionsOf(ctx, m.Id)
 	if err != nil {
 		return nil, err
 	}

@@ -68,8 +68,8 @@ func (s *service) GetStatus(ctx context.Context, m *pb.GetStatusRequest) (*pb.Ge
 }
 
 func (s *service) problems(outcome *reconcile.Outcome) (problems []string) {
-	if stalled := outcome.Stalled(); stalled != "" {
-		problems = append(problems, stalled)
+	if outcome.Stalled != "" {
+		problems = append(problems, outcome.Stalled)
 	}
 	if err := s.Journal.Err(); err != nil {
 		problems = append(problems, "state_dir cannot be written, so a restart would lose the latest changes: "+err.Error())
