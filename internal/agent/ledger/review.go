@@ -22,25 +22,25 @@ type trial struct {
 	timer  *time.Timer
 }
 
-// offerLocked makes a change wait, unless it only asks for what is in force.
-func (l *Ledger) offerLocked(name string, key intents.Key, intent intents.Intent) {
+// queueForReviewLocked makes a change wait, unless it only asks for what is in force.
+func (l *Ledger) queueForReviewLocked(name string, key intents.Key, intent intents.Intent) {
 	live := l.inForce(name, key)
 	if intents.Equal(live, intent) {
-		l.settleLocked(name, key)
+		l.forgetWaitingLocked(name, key)
 		return
 	}
 	l.setWaiting(name, key, intent)
 	l.edits = append(l.edits, journal.Edit{Table: waitingTable, Key: journalKey(intents.ID{Owner: name, Key: key}), Value: storedChange(name, intent, live)})
 }
 
-// settleLocked forgets a change that waited.
-func (l *Ledger) settleLocked(name string, key intents.Key) {
+// forgetWaitingLocked forgets a change that waited.
+func (l *Ledger) forgetWaitingLocked(name string, key intents.Key) {
 	l.clearWaiting(name, key)
 	l.edits = append(l.edits, journal.Edit{Table: waitingTable, Key: journalKey(intents.ID{Owner: name, Key: key})})
 }
 
-// reviseLocked follows every change to what waits, and makes earlier reviews stale.
-func (l *Ledger) reviseLocked(name string) {
+// newRevisionLocked follows every change to what waits, and makes earlier reviews stale.
+func (l *Ledger) newRevisionLocked(name string) {
 	o := l.ownerLocked(name)
 	o.Revision = rand.Text()
 	if len(l.waiting[name]) == 0 {
@@ -81,14 +81,14 @@ func (p Proposed) String() string {
 
 // WaitingOwners lists those who have changes waiting.
 func (l *Ledger) WaitingOwners() []string {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	return slices.Sorted(maps.Keys(l.waiting))
 }
 
 // Waiting returns what approving these owners would do. Those with nothing waiting are left out.
 func (l *Ledger) Waiting(names ...string) Proposal {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	p, scratch := Proposal{Work: Work{Config: l.config, Snapshot: l.snapshot()}, Revisions: Revisions{}}, l.clone()
 	for _, name := range names {
@@ -116,7 +116,7 @@ type Step struct {
 // Suppose checks requests in turn as Submit would, and stores nothing. It takes what their
 // owners have waiting as approved, since that is how they would reach FRR.
 func (l *Ledger) Suppose(steps ...Step) (Proposal, error) {
-	l.lock()
+	l.mu.Lock()
 	scratch := l.clone()
 	l.unlock()
 	for _, step := range steps {
@@ -149,7 +149,7 @@ func (l *Ledger) checkSeenLocked(seen Revisions) error {
 
 // Approve puts waiting changes in force. With a time to confirm them in, it returns the deadline.
 func (l *Ledger) Approve(seen Revisions, confirmWithin time.Duration) (confirmBy time.Time, err error) {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	if err := l.checkSeenLocked(seen); err != nil {
 		return time.Time{}, err
@@ -175,23 +175,23 @@ func (l *Ledger) Approve(seen Revisions, confirmWithin time.Duration) (confirmBy
 func (l *Ledger) approveLocked(name, cause string) {
 	for key, intent := range l.waiting[name] {
 		l.setLiveLocked(name, key, intent, cause)
-		l.settleLocked(name, key)
+		l.forgetWaitingLocked(name, key)
 	}
-	l.reviseLocked(name)
+	l.newRevisionLocked(name)
 }
 
 // Reject forgets waiting changes.
 func (l *Ledger) Reject(seen Revisions) error {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	if err := l.checkSeenLocked(seen); err != nil {
 		return err
 	}
 	for name := range seen {
 		for key := range l.waiting[name] {
-			l.settleLocked(name, key)
+			l.forgetWaitingLocked(name, key)
 		}
-		l.reviseLocked(name)
+		l.newRevisionLocked(name)
 		l.Log.Info("changes rejected", "owner", name)
 	}
 	return nil
@@ -222,10 +222,10 @@ func (l *Ledger) rollBackLocked(name string) {
 	for key, before := range l.owners[name].trial.before {
 		asked := view.Get(key)
 		l.setLiveLocked(name, key, before, "rollback")
-		l.offerLocked(name, key, asked)
+		l.queueForReviewLocked(name, key, asked)
 	}
 	l.endTrialLocked(name)
-	l.reviseLocked(name)
+	l.newRevisionLocked(name)
 	l.Log.Warn("approved changes were not confirmed in time, and are undone", "owner", name)
 }
 
@@ -244,7 +244,7 @@ func (l *Ledger) endTrialLocked(name string) {
 
 // Confirm keeps every approval that awaits it, and returns their owners.
 func (l *Ledger) Confirm() (names []string, err error) {
-	l.lock()
+	l.mu.Lock()
 	defer l.unlock()
 	for _, name := range slices.Sorted(maps.Keys(l.owners)) {
 		if l.owners[name].trial != nil {
