@@ -24,16 +24,16 @@ func (t BFDTimers) WithDefaults() BFDTimers {
 	return BFDTimers{cmp.Or(t.MinRx, defaultBFDInterval), cmp.Or(t.MinTx, defaultBFDInterval), cmp.Or(t.Multiplier, defaultBFDMultiplier)}
 }
 
-// normalized checks timers whose fields begin with stem. With a profile they stay zero.
-func (t BFDTimers) normalized(c *checker, stem, profile string) BFDTimers {
-	c.within(stem+"min_rx_ms", t.MinRx, minBFDInterval, maxBFDInterval)
-	c.within(stem+"min_tx_ms", t.MinTx, minBFDInterval, maxBFDInterval)
-	c.within(stem+"detect_multiplier", t.Multiplier, 2, 255)
+// normalized checks timers whose fields begin with fieldPrefix. With a profile they stay zero.
+func (t BFDTimers) normalized(c *checker, fieldPrefix, profile string) BFDTimers {
+	c.within(fieldPrefix+"min_rx_ms", t.MinRx, minBFDInterval, maxBFDInterval)
+	c.within(fieldPrefix+"min_tx_ms", t.MinTx, minBFDInterval, maxBFDInterval)
+	c.within(fieldPrefix+"detect_multiplier", t.Multiplier, 2, 255)
 	if profile == "" {
 		return t.WithDefaults()
 	}
 	if t != (BFDTimers{}) {
-		c.fail(stem+"profile", "cannot be given with BFD timers")
+		c.fail(fieldPrefix+"profile", "cannot be given with BFD timers")
 	}
 	return BFDTimers{}
 }

@@ -21,12 +21,7 @@ func (c *checker) nested(path string, err error) {
 	c.faults = append(c.faults, fields.Faults(path, err)...)
 }
 
-func (c *checker) err() error {
-	if len(c.faults) == 0 {
-		return nil
-	}
-	return fields.Join(c.faults)
-}
+func (c *checker) err() error { return fields.Join(c.faults) }
 
 // within checks a number for which zero means the default.
 func (c *checker) within(field string, value, low, high uint32) {

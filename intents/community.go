@@ -64,7 +64,7 @@ func (c *Community) UnmarshalText(text []byte) error {
 // A LargeCommunity is a BGP large community: "65001:1:100".
 type LargeCommunity [3]uint32
 
-// MarkAS begins the large communities that carry notes from one of our route-maps to another.
+// MarkAS begins the large communities with which one of our route-maps marks a route for another.
 // They never leave the node, and intents cannot use them.
 const MarkAS = 4294967294
 

@@ -38,7 +38,7 @@ type filePeer struct {
 	PasswordFile string `json:"password_file"`
 }
 
-// FileOptions are the surroundings of an intent file.
+// FileOptions say how an intent file is read.
 type FileOptions struct {
 	// Read returns the text of a file: of password files, and of the intent file itself.
 	Read func(path string) ([]byte, error)
@@ -139,25 +139,25 @@ func CheckOwner(name string) error {
 	return nil
 }
 
-func (l *loader) loadOwner(owner string, held ownerIntents) {
+func (l *loader) loadOwner(owner string, owned ownerIntents) {
 	if err := CheckOwner(owner); err != nil {
 		l.fail("owners", "%s: %v", fields.Quote(owner), err)
 		return
 	}
 	path := "owners." + owner
-	if len(held.Peers) > 0 && l.snapshot.BGP.LocalAS == 0 && !l.Partial {
+	if len(owned.Peers) > 0 && l.snapshot.BGP.LocalAS == 0 && !l.Partial {
 		l.fail("bgp.local_as", "is required with peers")
 	}
-	for i := range held.Peers {
-		peer, path := &held.Peers[i], fields.Item(path+".peers", i)
+	for i := range owned.Peers {
+		peer, path := &owned.Peers[i], fields.Item(path+".peers", i)
 		l.nested(path, fields.LoadPassword(&peer.Password, peer.PasswordFile, l.dir, l.Read))
 		l.load(path, Entry{owner, &peer.Peer})
 	}
-	loadAll(l, owner, path+".prefixes", held.Prefixes)
-	loadAll(l, owner, path+".routes", held.Routes)
-	loadAll(l, owner, path+".bfd", held.BFD)
-	loadAll(l, owner, path+".ospf", held.OSPF)
-	loadAll(l, owner, path+".liveness", held.Liveness)
+	loadAll(l, owner, path+".prefixes", owned.Prefixes)
+	loadAll(l, owner, path+".routes", owned.Routes)
+	loadAll(l, owner, path+".bfd", owned.BFD)
+	loadAll(l, owner, path+".ospf", owned.OSPF)
+	loadAll(l, owner, path+".liveness", owned.Liveness)
 }
 
 func loadAll[T any, P interface {

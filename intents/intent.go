@@ -3,6 +3,7 @@
 // A [Snapshot] is all that decides one frr.conf, and package render turns it into one. Read it
 // from YAML or JSON with [ReadFile], or build it from entries whose intents you have normalized.
 // Fields have the names of the file's keys in their tags; docs/intents.md describes each.
+// The package reads no file, clock or network: [ReadFile] is given the function that reads.
 package intents
 
 import (

@@ -45,8 +45,8 @@ func (l *Liveness) Normalize() error {
 		c.fail("peer_ip", "is the same as local_ip")
 	}
 	livenessModes.check(&c, "mode", l.Mode)
-	c.gated("routes", &l.Routes)
-	c.gated("advertisements", &l.Advertisements)
+	c.gatedPrefixes("routes", &l.Routes)
+	c.gatedPrefixes("advertisements", &l.Advertisements)
 	return c.err()
 }
 
@@ -57,7 +57,7 @@ func (c *checker) ipv4Host(field string, addr *netip.Addr) {
 	}
 }
 
-func (c *checker) gated(field string, prefixes *[]netip.Prefix) {
+func (c *checker) gatedPrefixes(field string, prefixes *[]netip.Prefix) {
 	c.atMost(field, len(*prefixes), maxGated)
 	for i := range *prefixes {
 		c.prefix(fields.Item(field, i), &(*prefixes)[i])

@@ -86,7 +86,7 @@ func (n *Node) normalizeAreas(c *checker) {
 	if len(n.Areas) > 0 && (n.AreaTag == 0 || n.AreaTag == MarkAS) {
 		c.fail("area_tag", "is required with areas: one number on every node, other than 0 and %d", MarkAS)
 	}
-	c.atMost("areas", len(n.Areas), maxAudience)
+	c.atMost("areas", len(n.Areas), maxRecipients)
 	named := map[uint32]string{}
 	for _, name := range slices.Sorted(maps.Keys(n.Areas)) {
 		path, area := "areas."+name, n.Areas[name]

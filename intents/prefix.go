@@ -11,8 +11,8 @@ import (
 
 const (
 	maxPrepend = 10
-	// maxAudience bounds a prefix's peers and areas, each of which is a word on one line.
-	maxAudience = 32
+	// maxRecipients bounds a prefix's peers and areas, each of which is a word on one line.
+	maxRecipients = 32
 )
 
 // A Prefix is an entry that offers one prefix for advertisement.
@@ -70,7 +70,7 @@ func (p *Prefix) Normalize() error {
 		p.checkOSPF(&c)
 	}
 	p.normalizeAttributes(&c)
-	p.normalizeAudience(&c)
+	p.normalizeRecipients(&c)
 	return c.err()
 }
 
@@ -105,7 +105,7 @@ func (p *Prefix) normalizeAttributes(c *checker) {
 	c.communities("attributes", &a.Communities, &a.LargeCommunities)
 }
 
-func (p *Prefix) normalizeAudience(c *checker) {
+func (p *Prefix) normalizeRecipients(c *checker) {
 	for i, area := range p.Areas {
 		c.required(fields.Item("areas", i), area != "")
 		c.name(fields.Item("areas", i), area, maxName)
@@ -121,6 +121,6 @@ func (p *Prefix) normalizeAudience(c *checker) {
 		}
 	}
 	p.Areas, p.Peers = sortedSet(p.Areas, strings.Compare), sortedSet(p.Peers, strings.Compare)
-	c.atMost("areas", len(p.Areas), maxAudience)
-	c.atMost("peers", len(p.Peers), maxAudience)
+	c.atMost("areas", len(p.Areas), maxRecipients)
+	c.atMost("peers", len(p.Peers), maxRecipients)
 }

@@ -20,7 +20,7 @@ type Route struct {
 // Key implements Intent.
 func (r *Route) Key() Key { return Key{Kind: KindRoute, VRF: r.VRF, Prefix: r.Prefix} }
 
-// routeKeywords stand where a static route names its interface, and FRR also takes them cut short.
+// routeKeywords can stand in the place of a static route's interface. FRR also accepts their abbreviations.
 var routeKeywords = []string{"blackhole", "reject", "null0", "tag", "vrf", "label", "table", "from",
 	"nexthop-vrf", "onlink", "color", "bfd", "segments"}
 

@@ -12,7 +12,7 @@ type Snapshot struct {
 	Entries []Entry
 }
 
-// Observed is what was seen outside the intents.
+// Observed is the state of zebra and of the liveness sessions, on which some intents depend.
 type Observed struct {
 	// Installed lists zebra's installed routes that a prefix may depend on.
 	Installed []InstalledRoute `json:"installed,omitzero"`

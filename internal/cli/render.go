@@ -17,6 +17,7 @@ import (
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/client"
 	"github.com/novaroute/novaroute/internal/text/paint"
 	"github.com/novaroute/novaroute/internal/text/textfile"
 	"github.com/novaroute/novaroute/internal/wire"
@@ -117,7 +118,7 @@ func (a agent) render(ctx context.Context, showSecrets bool) (string, error) {
 		}
 		request.Owner, request.Token = intents.Admin, token
 	}
-	conn, err := wire.Dial(a.socket)
+	conn, err := client.Dial(a.socket)
 	if err != nil {
 		return "", err
 	}

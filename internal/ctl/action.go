@@ -84,7 +84,7 @@ func (s *settings) actionCommand(a action) *cobra.Command {
 	return command
 }
 
-// ownerFor leaves the environment's owner out of admin's commands, where it could only be refused.
+// ownerFor returns who acts. Admin's commands ignore NOVAROUTE_OWNER, since any other owner is refused.
 func (s *settings) ownerFor(adminOnly bool) string {
 	if adminOnly {
 		return cmp.Or(s.Owner, intents.Admin)

@@ -22,7 +22,7 @@ import (
 // maxListFaults is where the decoder stops reporting. Past it, a bad item could pass for a good one.
 const maxListFaults = 1000
 
-// A step is an item in a list of actions: a signed change, or why it is none.
+// A step is an item in a list of actions: a signed change, or the error that reading it gave.
 type step struct {
 	change
 	err error
@@ -68,7 +68,7 @@ func structOf(types map[string]reflect.Type) reflect.Type {
 	return reflect.StructOf(fields)
 }
 
-// An item is the values that one in the list gives.
+// An item holds the values of one action in the list, by key.
 type item struct {
 	// texts has one for a single value, and any number for a list.
 	texts map[string][]string
@@ -135,7 +135,8 @@ func (x *sender) readActions(in input) ([]step, error) {
 		it := item{map[string][]string{}, map[string]intents.Rules{}}
 		it.gather(list.Elem().Index(i))
 		place := placeOf(document, path)
-		if steps[i].change, err = x.changeOf(it, place); err != nil {
+		steps[i].change, err = x.changeOf(it, place)
+		if err != nil {
 			steps[i].err = fmt.Errorf("%s: %w", place, err)
 		}
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/client"
 	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
@@ -62,7 +62,7 @@ func (x *sender) applyIntents(in input) error {
 	if err != nil {
 		return err
 	}
-	plan, refusals, err := x.supposeEach(changes)
+	plan, refusals, err := x.planAccepted(changes)
 	switch {
 	case len(refusals) > 0:
 		return fmt.Errorf("nothing was changed:\n%w", errors.Join(append(refusals, err)...))
@@ -72,7 +72,7 @@ func (x *sender) applyIntents(in input) error {
 		return x.show(x.command, dryRunView(x.command, plan))
 	}
 	for i, c := range changes {
-		if err := x.make(c); err != nil {
+		if err := x.submit(c); err != nil {
 			return fmt.Errorf("stopped after %d of %d changes, and the file can be applied again: %w", i, len(changes), err)
 		}
 	}
@@ -90,7 +90,7 @@ func (x *sender) readIntents(in input) ([]change, error) {
 		return nil, err
 	}
 	if len(owners) == 0 {
-		return nil, remote.ErrNoOwner
+		return nil, client.ErrNoOwner
 	}
 	if keys := file.configKeys(); len(keys) > 0 {
 		warn(x.command, "%s: not sent, since only the agent's config sets them: %s", in.name, strings.Join(keys, ", "))
@@ -119,25 +119,28 @@ func (x *sender) applyActions(in input) error {
 		return err
 	}
 	var failures int
-	var supposed []change
+	var planned []change
 	fail := func(err error) {
 		failures++
 		x.command.PrintErrln("failed:", err)
 	}
 	for _, step := range steps {
-		var refusal *remote.Refusal
-		if step.err != nil {
+		switch {
+		case step.err != nil:
 			fail(step.err)
-		} else if x.dryRun {
-			supposed = append(supposed, step.change)
-		} else if err := x.make(step.change); errors.As(err, &refusal) {
-			fail(err)
-		} else if err != nil {
-			fail(fmt.Errorf("%s: %s: %w", step.place, step.title, err))
+		case x.dryRun:
+			planned = append(planned, step.change)
+		default:
+			err := x.submit(step.change)
+			if errors.As(err, new(*client.Refusal)) {
+				fail(err)
+			} else if err != nil {
+				fail(fmt.Errorf("%s: %s: %w", step.place, step.title, err))
+			}
 		}
 	}
 	if x.dryRun {
-		plan, refusals, err := x.supposeEach(supposed)
+		plan, refusals, err := x.planAccepted(planned)
 		for _, refusal := range refusals {
 			fail(refusal)
 		}

@@ -10,7 +10,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/client"
 	"github.com/novaroute/novaroute/internal/text/fields"
 	"github.com/novaroute/novaroute/internal/text/textfile"
 	"github.com/novaroute/novaroute/internal/wire"
@@ -95,23 +95,25 @@ func addPeerFiles(command *cobra.Command, request proto.Message) func(*change) e
 	return func(*change) error {
 		peer := request.(*pb.ApplyPeerRequest).Peer
 		return errors.Join(
-			readFlagFile(command, "password-file", remote.ReadSecret, &peer.Password),
+			readFlagFile(command, "password-file", client.ReadSecret, &peer.Password),
 			readFlagFile(command, "import", readRules, &peer.Import),
 			readFlagFile(command, "export", readRules, &peer.Export))
 	}
 }
 
-// readFlagFile also fails on an empty path, as an unset shell variable gives: ignored, it would
-// leave a session open or unfiltered.
+// readFlagFile reads the file that a flag names. An empty path, as from an unset shell variable, is
+// an error: to ignore it would leave a session without its password or filter.
 func readFlagFile[T any](command *cobra.Command, name string, read func(path string) (T, error), into *T) (err error) {
-	switch flag := command.Flags().Lookup(name); {
-	case !flag.Changed:
-	case flag.Value.String() == "":
+	flag := command.Flags().Lookup(name)
+	if !flag.Changed {
+		return nil
+	}
+	if flag.Value.String() == "" {
 		return fmt.Errorf("--%s: the path is empty", name)
-	default:
-		if *into, err = read(flag.Value.String()); err != nil {
-			return fmt.Errorf("--%s: %w", name, err)
-		}
+	}
+	*into, err = read(flag.Value.String())
+	if err != nil {
+		return fmt.Errorf("--%s: %w", name, err)
 	}
 	return nil
 }

@@ -15,15 +15,13 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protoreflect"
-	"google.golang.org/protobuf/reflect/protoregistry"
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/client"
 )
 
-// A change is one request to the agent, and what is needed to speak of it in the user's terms.
+// A change is one request to the agent, and where the user wrote it.
 type change struct {
 	request proto.Message
 	owner   string
@@ -46,15 +44,17 @@ func (s *settings) addChangeFlags(command *cobra.Command) {
 }
 
 // sign puts the owner and its token into a request. A token that it has already stays.
-func (s *settings) sign(request proto.Message, owner string) error {
-	m := request.ProtoReflect()
-	m.Set(fieldOf(m, "owner"), protoreflect.ValueOfString(validUTF8(owner)))
-	if m.Has(fieldOf(m, "token")) && owner != "" {
-		return nil
+func (s *settings) sign(request proto.Message, owner string) (err error) {
+	token := tokenIn(request)
+	if token == "" || owner == "" {
+		token, err = s.tokenOf(owner)
 	}
-	token, err := s.tokenOf(owner)
-	m.Set(fieldOf(m, "token"), protoreflect.ValueOfString(validUTF8(token)))
+	client.Sign(request, validUTF8(owner), validUTF8(token))
 	return err
+}
+
+func tokenIn(request proto.Message) string {
+	return request.(interface{ GetToken() string }).GetToken()
 }
 
 var (
@@ -62,13 +62,13 @@ var (
 	fieldPattern = regexp.MustCompile(`^(?:\w+\.)?(\w+)(?:\[\d+\])?: `)
 )
 
-// locate has the reasons of a refusal name the file and line, or the flag, at fault.
+// locate adds the file and line, or the flag, to each reason of a refusal.
 func (c change) locate(err error) error {
-	var refusal *remote.Refusal
+	var refusal *client.Refusal
 	if !errors.As(err, &refusal) {
 		return err
 	}
-	located := &remote.Refusal{Code: refusal.Code}
+	located := &client.Refusal{Code: refusal.Code}
 	for _, reason := range refusal.Reasons {
 		located.Reasons = append(located.Reasons, c.locateReason(reason))
 	}
@@ -101,7 +101,7 @@ func (c change) locateReason(reason string) string {
 type sender struct {
 	*settings
 	command *cobra.Command
-	agent   *remote.Agent
+	agent   *client.Client
 	// sessions holds the registrations of this connection, and owners all that have changed something.
 	sessions map[string]*pb.RegisterResponse
 	owners   []string
@@ -109,9 +109,9 @@ type sender struct {
 
 func (s *settings) withSender(command *cobra.Command, use func(*sender) error) error {
 	if s.showSecrets && !s.dryRun {
-		return remote.Usage(command, "--show-secrets goes with --dry-run")
+		return client.Usage(command, "--show-secrets goes with --dry-run")
 	}
-	return s.withAgent(func(agent *remote.Agent) error {
+	return s.withAgent(func(agent *client.Client) error {
 		x := &sender{settings: s, command: command, agent: agent, sessions: map[string]*pb.RegisterResponse{}}
 		defer x.mentionReviews()
 		return use(x)
@@ -125,9 +125,9 @@ func (s *settings) makeOne(command *cobra.Command, c change) error {
 	}
 	return s.withSender(command, func(x *sender) error {
 		if !s.dryRun {
-			return x.make(c)
+			return x.submit(c)
 		}
-		plan, err := x.suppose([]change{c})
+		plan, err := x.plan([]change{c})
 		if err != nil {
 			return c.locate(err)
 		}
@@ -135,8 +135,8 @@ func (s *settings) makeOne(command *cobra.Command, c change) error {
 	})
 }
 
-// make sends a change, and says what came of it.
-func (x *sender) make(c change) error {
+// submit sends a change, and says what came of it.
+func (x *sender) submit(c change) error {
 	response, err := x.send(x.command.Context(), c)
 	if err != nil {
 		return c.locate(err)
@@ -152,12 +152,12 @@ func (x *sender) send(ctx context.Context, c change) (proto.Message, error) {
 	if m, isRegister := c.request.(*pb.RegisterRequest); isRegister {
 		return x.register(ctx, m)
 	}
-	response, err := x.invoke(ctx, c.request)
-	if remote.NotRegistered(err) {
-		token := c.request.(interface{ GetToken() string }).GetToken()
+	response, err := x.agent.Call(ctx, c.request)
+	if client.NotRegistered(err) {
 		// If another client has registered meanwhile, that serves as well.
-		if _, err = x.register(ctx, &pb.RegisterRequest{Owner: c.owner, Token: token}); err == nil || status.Code(err) == codes.AlreadyExists {
-			response, err = x.invoke(ctx, c.request)
+		_, err = x.register(ctx, &pb.RegisterRequest{Owner: c.owner, Token: tokenIn(c.request)})
+		if err == nil || status.Code(err) == codes.AlreadyExists {
+			response, err = x.agent.Call(ctx, c.request)
 		}
 	}
 	if _, isDeregister := c.request.(*pb.DeregisterRequest); isDeregister && err == nil {
@@ -175,18 +175,6 @@ func (x *sender) register(ctx context.Context, request *pb.RegisterRequest) (*pb
 		x.sessions[request.Owner] = response
 	}
 	return response, err
-}
-
-// invoke makes the call that takes a request of this type.
-func (x *sender) invoke(ctx context.Context, request proto.Message) (proto.Message, error) {
-	service := pb.File_v1_novaroute_proto.Services().ByName("RouteControl")
-	method := service.Methods().ByName(protoreflect.Name(strings.TrimSuffix(string(proto.MessageName(request).Name()), "Request")))
-	output, err := protoregistry.GlobalTypes.FindMessageByName(method.Output().FullName())
-	if err != nil {
-		return nil, err
-	}
-	response := output.New().Interface()
-	return response, x.agent.Invoke(ctx, fmt.Sprintf("/%s/%s", service.FullName(), method.Name()), request, response)
 }
 
 // outcome is what a response adds to "ok".
@@ -207,7 +195,7 @@ func outcome(response proto.Message) string {
 	return ""
 }
 
-// mentionReviews keeps "ok" from being taken for "in force".
+// mentionReviews says whose changes wait for review, since "ok" alone would seem to mean "in force".
 func (x *sender) mentionReviews() {
 	out := x.command.OutOrStdout()
 	if x.format != formatTable {
@@ -222,8 +210,8 @@ func (x *sender) mentionReviews() {
 	}
 }
 
-// waits asks Diff, which answers at once if nothing waits, and also while FRR is away. For a
-// plan that takes long to make, status is quicker.
+// waits reports whether an owner has changes that wait for review. Diff answers at once if there
+// are none, also while FRR is down. If its plan takes long to make, GetStatus is asked instead.
 func (x *sender) waits(ctx context.Context, owner string) (bool, error) {
 	brief, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()

@@ -1,4 +1,9 @@
-// Package ctl is novaroutectl, the agent's command-line client.
+// Package ctl is novaroutectl, the agent's command-line client. It reads the user's files, and
+// reaches the agent only through package client. It never talks to FRR.
+//
+// A verb that sends one request is a row in a table of actions (action.go, bgp.go, prefixes.go,
+// sessions.go), and each of its flags is a row that names a field of the request. Any other verb
+// is a cobra command that Command adds.
 package ctl
 
 import (
@@ -11,7 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/client"
 	"github.com/novaroute/novaroute/internal/version"
 )
 
@@ -24,7 +29,7 @@ const (
 
 // settings hold the flags that several commands have.
 type settings struct {
-	remote.Flags
+	client.Flags
 	format              format
 	dryRun, showSecrets bool
 	// streaming is set by a command that prints many objects: JSON then has one a line.
@@ -65,7 +70,7 @@ and show what they would do with --dry-run. Lists are comma-separated.`,
 	for _, command := range root.Commands() {
 		command.Flags().SortFlags = false
 		if command.Args == nil {
-			command.Args = remote.NoArgs
+			command.Args = client.NoArgs
 		}
 	}
 	return root
@@ -96,7 +101,7 @@ func untilInterrupted(ctx context.Context) (context.Context, context.CancelFunc)
 }
 
 // withAgent runs use on a connection of its own.
-func (s *settings) withAgent(use func(*remote.Agent) error) error {
+func (s *settings) withAgent(use func(*client.Client) error) error {
 	agent, err := s.Dial()
 	if err != nil {
 		return err
@@ -110,11 +115,12 @@ func (s *settings) tokenOf(owner string) (token string, err error) {
 	path, listed := s.tokenFiles[owner]
 	switch {
 	case owner == "":
-		return "", remote.ErrNoOwner
+		return "", client.ErrNoOwner
 	case !listed:
 		return s.Token(owner)
 	case s.tokens[owner] == "":
-		if s.tokens[owner], err = remote.ReadSecret(path); err != nil {
+		s.tokens[owner], err = client.ReadSecret(path)
+		if err != nil {
 			return "", fmt.Errorf("--token-files: %w", err)
 		}
 	}
@@ -125,7 +131,7 @@ func (s *settings) tokenOf(owner string) (token string, err error) {
 func oneArg(what string) cobra.PositionalArgs {
 	return func(command *cobra.Command, args []string) error {
 		if len(args) != 1 {
-			return remote.Usage(command, "give "+what)
+			return client.Usage(command, "give "+what)
 		}
 		return nil
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/novaroute/novaroute/api/v1"
-	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/client"
 )
 
 func (s *settings) explainCommand() *cobra.Command {
@@ -25,7 +25,7 @@ stands for the longest prefix that holds it.`,
 	}
 	request := &pb.ExplainRequest{}
 	addOptions(command, request, []option{{"vrf", "vrf", vrfHelp}})
-	return s.readCommand(command, func(ctx context.Context, agent *remote.Agent, args []string) (view, error) {
+	return s.readCommand(command, func(ctx context.Context, agent *client.Client, args []string) (view, error) {
 		request.Prefix = validUTF8(args[0])
 		m, err := agent.Explain(ctx, request)
 		return view{message: m, print: func(w io.Writer) { printExplanation(w, m) }}, err
@@ -59,7 +59,7 @@ that a graceful restart holds, and never touches another writer's.`,
 	}
 	prune := command.Flags().Bool("prune", false, "delete left-over routes of FRR's")
 	command.Flags().BoolVar(&s.dryRun, "dry-run", false, "with --prune, only list what would be deleted")
-	s.readCommand(command, func(ctx context.Context, agent *remote.Agent, _ []string) (view, error) {
+	s.readCommand(command, func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
 		if *prune {
 			return s.prune(ctx, agent)
 		}
@@ -90,7 +90,7 @@ func printAudit(w io.Writer, m *pb.GetFIBResponse) {
 	}
 }
 
-func (s *settings) prune(ctx context.Context, agent *remote.Agent) (view, error) {
+func (s *settings) prune(ctx context.Context, agent *client.Client) (view, error) {
 	request := &pb.PruneFIBRequest{DryRun: s.dryRun}
 	if err := s.sign(request, s.ownerFor(true)); err != nil {
 		return view{}, err
@@ -105,7 +105,7 @@ func (s *settings) prune(ctx context.Context, agent *remote.Agent) (view, error)
 		}
 	}}
 	if len(m.GetErrors()) > 0 {
-		v.verdict = errors.New("some routes could not be deleted:\n" + strings.Join(m.Errors, "\n"))
+		v.result = errors.New("some routes could not be deleted:\n" + strings.Join(m.Errors, "\n"))
 	}
 	return v, err
 }

@@ -15,6 +15,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/wire"
 )
 
 // An option is a field of a request that a flag, or a key in a list of actions, sets.
@@ -46,11 +47,14 @@ func fieldOf(m protoreflect.Message, name string) protoreflect.FieldDescriptor {
 	return m.Descriptor().Fields().ByName(protoreflect.Name(name))
 }
 
-// set reads one value into the field, or adds it to a list. Whether the value makes sense is the agent's to say.
+// set reads one value into the field, or adds it to a list. The agent checks whether it makes sense.
 func (o option) set(request proto.Message, text string) error {
 	holder, field := o.find(request)
 	if peer, isPeer := holder.Interface().(*pb.BGPPeer); isPeer && o.name() == "remote_as" {
-		return setRemoteAS(peer, text)
+		var as intents.RemoteAS
+		err := as.UnmarshalText([]byte(text))
+		wire.SetRemoteAS(peer, as)
+		return err
 	}
 	value, err := parseValue(field, text)
 	switch {
@@ -60,15 +64,6 @@ func (o option) set(request proto.Message, text string) error {
 	default:
 		holder.Set(field, value)
 	}
-	return err
-}
-
-func setRemoteAS(peer *pb.BGPPeer, text string) error {
-	var as intents.RemoteAS
-	err := as.UnmarshalText([]byte(text))
-	peer.RemoteAs = uint32(max(as, 0))
-	peer.RemoteAsType = map[intents.RemoteAS]pb.PeerType{
-		intents.AnyInternal: pb.PeerType_PEER_TYPE_INTERNAL, intents.AnyExternal: pb.PeerType_PEER_TYPE_EXTERNAL}[as]
 	return err
 }
 
@@ -93,8 +88,8 @@ func parseValue(field protoreflect.FieldDescriptor, text string) (protoreflect.V
 	return protoreflect.ValueOfString(validUTF8(text)), nil
 }
 
-// validUTF8 lets text be sent, so that the agent can say what is wrong with it. An error here
-// would have the flag library quote it, and it may be a password.
+// validUTF8 makes text fit to be sent, so that the agent can say what is wrong with it. We return
+// no error here: the flag library would quote the text, and it may be a password.
 func validUTF8(text string) string { return strings.ToValidUTF8(text, string(utf8.RuneError)) }
 
 // enumParsers take the names that intent files take. The numbers of the two are the same.

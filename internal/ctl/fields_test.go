@@ -9,46 +9,70 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protoreflect"
 	"google.golang.org/protobuf/testing/protocmp"
 
 	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/client"
+	"github.com/novaroute/novaroute/internal/testing/fieldtest"
+	"github.com/novaroute/novaroute/internal/wire"
 )
 
+// setOtherwise reports whether a field is set by the command itself, or by a flag that is more than a field.
+func setOtherwise(path string) bool {
+	name, _, _ := strings.Cut(strings.TrimPrefix(path, "peer."), ".")
+	return slices.Contains([]string{"owner", "token", "drain", "remote_as_type", "import", "export", "admin_down"}, name)
+}
+
 func TestEveryFieldHasAFlag(t *testing.T) {
-	// These are set by the command itself, or by a flag that is more than a field.
-	otherwise := []string{"owner", "token", "drain", "peer.remote_as_type", "peer.import", "peer.export"}
-	for _, a := range actions {
-		for _, path := range leaves("", a.request.ProtoReflect().Descriptor()) {
-			if !slices.Contains(otherwise, path) && !slices.ContainsFunc(a.options, func(o option) bool { return o.path == path }) {
-				t.Errorf("%s has no flag for %s", a.name, path)
+	intentOf := map[string]intents.Intent{"configure-bgp": &intents.BGP{}, "apply-peer": &intents.Peer{}, "advertise": &intents.Prefix{},
+		"add-route": &intents.Route{}, "enable-bfd": &intents.BFD{}, "enable-ospf": &intents.OSPF{}, "enable-liveness": &intents.Liveness{}}
+	for file, table := range map[string][]action{"action.go": ownerActions, "bgp.go": bgpActions, "prefixes.go": prefixActions, "sessions.go": sessionActions} {
+		for _, a := range table {
+			paths := fieldtest.ProtoPaths(a.request.ProtoReflect().Descriptor())
+			if intent := intentOf[a.name]; intent != nil {
+				for _, field := range fieldtest.Of(intent) {
+					paths = append(paths, when(a.name == "apply-peer", "peer.")+field.Path)
+				}
+				delete(intentOf, a.name)
+			}
+			for _, path := range slices.Compact(slices.Sorted(slices.Values(paths))) {
+				if !setOtherwise(path) && !slices.ContainsFunc(a.options, func(o option) bool { return o.path == path }) {
+					t.Errorf("%s has no flag for %s: add a row to its options in internal/ctl/%s", a.name, path, file)
+				}
 			}
 		}
-		if dryRunOf(a.request).Change == nil {
-			t.Errorf("%s has no dry run", a.name)
-		}
+	}
+	for name := range intentOf {
+		t.Errorf("there is no action %s", name)
 	}
 }
 
-func leaves(outer string, message protoreflect.MessageDescriptor) (paths []string) {
-	for i := range message.Fields().Len() {
-		if field := message.Fields().Get(i); field.Message() != nil && outer == "" {
-			paths = append(paths, leaves(string(field.Name())+".", field.Message())...)
-		} else {
-			paths = append(paths, outer+string(field.Name()))
+func TestEveryActionCanBeRun(t *testing.T) {
+	for _, a := range actions {
+		if client.DryRunOf(a.request).Change == nil {
+			t.Errorf("%s has no dry run: add its request to DryRunRequest in api/v1/novaroute.proto", a.name)
+		}
+		for _, o := range a.options {
+			field := o.descriptor(a.request)
+			if field == nil {
+				t.Fatalf("--%s of %s sets %s, which its request does not have", o.flag, a.name, o.path)
+			}
+			if field.Enum() != nil && enumParsers[field.Enum().Name()] == nil {
+				t.Errorf("--%s of %s cannot be parsed: add %s to enumParsers in internal/ctl/fields.go", o.flag, a.name, field.Enum().Name())
+			}
 		}
 	}
-	return paths
 }
 
 func TestABatchKeepsEveryField(t *testing.T) {
-	model := &pb.AdvertisePrefixRequest{Protocol: 1, Attributes: &pb.PrefixAttributes{Med: 1}, Source: 1, Vrf: "red", PathPreference: 1,
-		SourcePreference: 1, Distance: 1, Areas: []string{"a"}, Peers: []string{"b"}, RequireInstalled: true}
-	entry := entriesLike(model, []string{"192.0.2.0/24"})[0].ProtoReflect()
-	for i := range entry.Descriptor().Fields().Len() {
-		if field := entry.Descriptor().Fields().Get(i); !entry.Has(field) {
-			t.Errorf("%s is lost", field.Name())
-		}
+	var prefix intents.Prefix
+	for _, field := range fieldtest.Of(&prefix) {
+		field.Set(&prefix, 1)
+	}
+	got := entriesLike(wire.To[pb.AdvertisePrefixRequest](prefix), []string{prefix.Prefix.String(), "192.0.2.0/24"})
+	if diff := cmp.Diff(wire.To[pb.PrefixEntry](prefix), got[0], protocmp.Transform()); diff != "" || got[1].Prefix != "192.0.2.0/24" {
+		t.Errorf("the second prefix is %s, and the first entry differs by:\n%s", got[1].Prefix, diff)
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 	"github.com/novaroute/novaroute/internal/wire"
 )
 
-// An intentFile is a valid one, and knows the lines of its intents.
+// An intentFile is a valid intent file, with the line of each intent.
 type intentFile struct {
 	intents.Snapshot
 	name     string
@@ -64,8 +64,8 @@ func (f *intentFile) configKeys() []string {
 	return slices.Sorted(maps.Keys(given))
 }
 
-// held returns an owner's intents of one type, in the order of the file.
-func held[T intents.Intent](f *intentFile, owner string) (list []T) {
+// intentsOf returns an owner's intents of one type, in the order of the file.
+func intentsOf[T intents.Intent](f *intentFile, owner string) (list []T) {
 	for _, entry := range f.Entries {
 		if intent, isT := entry.Intent.(T); isT && entry.Owner == owner {
 			list = append(list, intent)
@@ -81,8 +81,8 @@ func (f *intentFile) placeIn(owner, list string) func(index int) string {
 }
 
 func (f *intentFile) prefixEntries(owner string) (entries []*pb.PrefixEntry) {
-	for _, prefix := range held[*intents.Prefix](f, owner) {
-		entries = append(entries, wire.FromPrefix(prefix))
+	for _, prefix := range intentsOf[*intents.Prefix](f, owner) {
+		entries = append(entries, wire.To[pb.PrefixEntry](prefix))
 	}
 	return entries
 }
@@ -94,30 +94,30 @@ func (f *intentFile) changes(owners []string) (changes []change) {
 		changes = append(changes, change{request: request, owner: owner, title: title(command, request), place: place})
 	}
 	if f.BGP != (intents.BGP{}) {
-		add(owners[0], "configure-bgp", placeOf(f.document, "bgp"), &pb.ConfigureBGPRequest{LocalAs: f.BGP.LocalAS, RouterId: wire.AddrText(f.BGP.RouterID)})
+		add(owners[0], "configure-bgp", placeOf(f.document, "bgp"), wire.To[pb.ConfigureBGPRequest](f.BGP))
 	}
 	if f.Drain {
 		add(intents.Admin, "drain", placeOf(f.document, "drain"), &pb.DrainRequest{Drain: true})
 	}
 	for _, owner := range owners {
-		for i, session := range held[*intents.Liveness](f, owner) {
-			m, place := wire.FromLiveness(session), f.placeIn(owner, "liveness")(i)
+		for i, session := range intentsOf[*intents.Liveness](f, owner) {
+			m, place := wire.To[pb.EnableLivenessRequest](session), f.placeIn(owner, "liveness")(i)
 			add(owner, "enable-liveness", place, m)
 			if session.AdminDown {
 				add(owner, "liveness-admin", place, &pb.SetLivenessAdminRequest{InterfaceName: m.InterfaceName, LocalIp: m.LocalIp, PeerIp: m.PeerIp, Down: true})
 			}
 		}
-		for i, route := range held[*intents.Route](f, owner) {
-			add(owner, "add-route", f.placeIn(owner, "routes")(i), wire.FromRoute(route))
+		for i, route := range intentsOf[*intents.Route](f, owner) {
+			add(owner, "add-route", f.placeIn(owner, "routes")(i), wire.To[pb.AddRouteRequest](route))
 		}
-		for i, session := range held[*intents.BFD](f, owner) {
-			add(owner, "enable-bfd", f.placeIn(owner, "bfd")(i), wire.FromBFD(session))
+		for i, session := range intentsOf[*intents.BFD](f, owner) {
+			add(owner, "enable-bfd", f.placeIn(owner, "bfd")(i), wire.To[pb.EnableBFDRequest](session))
 		}
-		for i, peer := range held[*intents.Peer](f, owner) {
+		for i, peer := range intentsOf[*intents.Peer](f, owner) {
 			add(owner, "apply-peer", f.placeIn(owner, "peers")(i), &pb.ApplyPeerRequest{Peer: wire.FromPeer(peer)})
 		}
-		for i, link := range held[*intents.OSPF](f, owner) {
-			add(owner, "enable-ospf", f.placeIn(owner, "ospf")(i), wire.FromOSPF(link))
+		for i, link := range intentsOf[*intents.OSPF](f, owner) {
+			add(owner, "enable-ospf", f.placeIn(owner, "ospf")(i), wire.To[pb.EnableOSPFRequest](link))
 		}
 		if entries := f.prefixEntries(owner); len(entries) > 0 {
 			changes = append(changes, change{request: &pb.AddPrefixesRequest{Entries: entries}, owner: owner, title: "advertise the prefixes of " + owner,

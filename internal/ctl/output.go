@@ -52,8 +52,8 @@ type view struct {
 	// only, if set, is the one field of the message that programs get.
 	only  string
 	print func(io.Writer)
-	// verdict is the command's result once the view has been shown.
-	verdict error
+	// result is the command's result once the view has been shown.
+	result error
 }
 
 func (s *settings) show(command *cobra.Command, v view) error {
@@ -63,7 +63,7 @@ func (s *settings) show(command *cobra.Command, v view) error {
 	} else if err := s.encode(w, v); err != nil {
 		return err
 	}
-	return cmp.Or(w.Flush(), v.verdict)
+	return cmp.Or(w.Flush(), v.result)
 }
 
 func (s *settings) encode(w io.Writer, v view) error {

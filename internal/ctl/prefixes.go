@@ -10,6 +10,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/wire"
 )
 
 var (
@@ -99,27 +100,28 @@ func takePrefixList(command *cobra.Command) *prefixList {
 	return list
 }
 
-// batch makes c a change of every prefix in the list, each like the model.
-func (l *prefixList) batch(command *cobra.Command, c *change, model *pb.AdvertisePrefixRequest) []*pb.PrefixEntry {
+// batch retitles c, and returns an entry like its request for every prefix in the list.
+func (l *prefixList) batch(command *cobra.Command, c *change) []*pb.PrefixEntry {
 	c.title = fmt.Sprintf("%s %d prefixes", command.Name(), len(l.items))
 	c.entryPlace = func(index int) string { return l.items[index] }
-	return entriesLike(model, l.items)
+	return entriesLike(c.request, l.items)
 }
 
-func entriesLike(m *pb.AdvertisePrefixRequest, prefixes []string) (entries []*pb.PrefixEntry) {
+// entriesLike returns an entry for each prefix, with the other fields of a request.
+func entriesLike(request proto.Message, prefixes []string) (entries []*pb.PrefixEntry) {
+	model := wire.To[pb.PrefixEntry](request)
 	for _, prefix := range prefixes {
-		entries = append(entries, &pb.PrefixEntry{Prefix: validUTF8(prefix), Protocol: m.Protocol, Attributes: m.Attributes, Source: m.Source, Vrf: m.Vrf,
-			PathPreference: m.PathPreference, SourcePreference: m.SourcePreference, Distance: m.Distance,
-			Areas: m.Areas, Peers: m.Peers, RequireInstalled: m.RequireInstalled})
+		model.Prefix = validUTF8(prefix)
+		entries = append(entries, proto.CloneOf(model))
 	}
 	return entries
 }
 
-func advertiseSeveral(command *cobra.Command, request proto.Message) func(*change) error {
+func advertiseSeveral(command *cobra.Command, _ proto.Message) func(*change) error {
 	list := takePrefixList(command)
 	return func(c *change) error {
 		if len(list.items) > 1 {
-			c.request = &pb.AddPrefixesRequest{Entries: list.batch(command, c, request.(*pb.AdvertisePrefixRequest))}
+			c.request = &pb.AddPrefixesRequest{Entries: list.batch(command, c)}
 		}
 		return nil
 	}
@@ -127,7 +129,7 @@ func advertiseSeveral(command *cobra.Command, request proto.Message) func(*chang
 
 func withdrawSeveral(command *cobra.Command, request proto.Message) func(*change) error {
 	list, all := takePrefixList(command), command.Flags().Bool("all", false, "every entry that the owner has of --source")
-	// These would seem to narrow --all, and do not.
+	// These flags would seem to narrow --all, but they do not.
 	command.MarkFlagsMutuallyExclusive("all", "protocol")
 	command.MarkFlagsMutuallyExclusive("all", "vrf")
 	return func(c *change) error {
@@ -137,8 +139,7 @@ func withdrawSeveral(command *cobra.Command, request proto.Message) func(*change
 		case *all:
 			c.request, c.title = &pb.WithdrawPrefixesRequest{AllOfSource: m.Source}, "withdraw all of "+intents.Source(m.Source).String()
 		case len(list.items) > 1:
-			model := &pb.AdvertisePrefixRequest{Protocol: m.Protocol, Source: m.Source, Vrf: m.Vrf}
-			c.request = &pb.WithdrawPrefixesRequest{Entries: list.batch(command, c, model)}
+			c.request = &pb.WithdrawPrefixesRequest{Entries: list.batch(command, c)}
 		}
 		return nil
 	}

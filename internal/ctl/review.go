@@ -15,7 +15,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/client"
 	"github.com/novaroute/novaroute/internal/text/paint"
 )
 
@@ -44,13 +44,13 @@ Exits 0 if nothing waits, 1 if something does, and 2 on an error.`,
 		Example: examples("diff\ndiff --owner novaedge -o json\ndiff --show-secrets" + adminTokenExample),
 	}
 	request := &pb.DiffRequest{}
-	return s.secretsCommand(command, request, func(ctx context.Context, agent *remote.Agent, _ []string) (view, error) {
+	return s.secretsCommand(command, request, func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
 		request.OwnerFilter = s.Owner
 		plan, err := agent.Diff(ctx, request)
 		if plan.GetId() == "" {
 			return view{message: plan, print: func(w io.Writer) { fmt.Fprintln(w, "Nothing waits for review.") }}, err
 		}
-		return view{message: plan, verdict: errChangesWait, print: func(w io.Writer) {
+		return view{message: plan, result: errChangesWait, print: func(w io.Writer) {
 			printPlan(w, plan, paint.For(command.OutOrStdout()))
 			fmt.Fprintf(w, "To put this in force: novaroutectl approve %s\n", plan.Id)
 		}}, nil
@@ -65,7 +65,7 @@ func (s *settings) historyCommand() *cobra.Command {
 		Example: examples("history --last 3\nhistory --owner novaedge -o json"),
 	}
 	request, last := &pb.GetHistoryRequest{}, command.Flags().Uint("last", 0, "only the latest `number` of plans")
-	return s.secretsCommand(command, request, func(ctx context.Context, agent *remote.Agent, _ []string) (view, error) {
+	return s.secretsCommand(command, request, func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
 		request.OwnerFilter = s.Owner
 		m, err := agent.GetHistory(ctx, request)
 		if count := uint(len(m.GetPlans())); *last > 0 && *last < count {
@@ -86,13 +86,13 @@ func printHistory(w io.Writer, plans []*pb.AppliedPlan) {
 	}
 }
 
-// adminCommand finishes a command that decides on a review. decide sends request, and foresee is its dry run.
-func (s *settings) adminCommand(command *cobra.Command, request proto.Message, decide, foresee reader) *cobra.Command {
+// adminCommand finishes a command that decides on a review. decide sends request, and preview is its dry run.
+func (s *settings) adminCommand(command *cobra.Command, request proto.Message, decide, preview reader) *cobra.Command {
 	command.GroupID = groupAdmin
 	command.Flags().BoolVar(&s.dryRun, "dry-run", false, "show what this concerns, and change nothing")
 	s.addFormatFlag(command)
 	command.RunE = func(_ *cobra.Command, args []string) error {
-		// The agent takes a dry run of this from admin alone, so it tells whether the real call would be let in.
+		// The agent takes a dry run of this from admin alone, so it shows whether the real call would be allowed.
 		probe, owner := &pb.DrainRequest{}, s.ownerFor(true)
 		if owner != intents.Admin && s.dryRun {
 			return fmt.Errorf("only %s may %s", intents.Admin, command.Name())
@@ -100,14 +100,14 @@ func (s *settings) adminCommand(command *cobra.Command, request proto.Message, d
 		if err := s.sign(request, owner); err != nil {
 			return err
 		}
-		return s.withAgent(func(agent *remote.Agent) error {
+		return s.withAgent(func(agent *client.Client) error {
 			act := decide
 			if s.dryRun {
-				act = foresee
+				act = preview
 				if err := s.sign(probe, owner); err != nil {
 					return err
 				}
-				if _, err := agent.DryRun(command.Context(), dryRunOf(probe)); err != nil {
+				if _, err := agent.DryRun(command.Context(), client.DryRunOf(probe)); err != nil {
 					return err
 				}
 			}
@@ -137,11 +137,11 @@ With --confirm-within the agent undoes them unless confirm comes in time, and th
 	request, within := &pb.ApproveRequest{}, command.Flags().Duration("confirm-within", 0, "undo the changes unless they are confirmed within this `time`, such as 2m")
 	command.PreRunE = func(*cobra.Command, []string) error {
 		if command.Flags().Changed("confirm-within") && (*within < time.Second || within.Seconds() > math.MaxUint32) {
-			return remote.Usage(command, "--confirm-within must be at least 1s, and less than 136 years")
+			return client.Usage(command, "--confirm-within must be at least 1s, and less than 136 years")
 		}
 		return nil
 	}
-	return s.adminCommand(command, request, func(ctx context.Context, agent *remote.Agent, args []string) (view, error) {
+	return s.adminCommand(command, request, func(ctx context.Context, agent *client.Client, args []string) (view, error) {
 		request.Id, request.ConfirmWithinSeconds = validUTF8(args[0]), uint32(math.Ceil(within.Seconds()))
 		m, err := agent.Approve(ctx, request)
 		return view{message: m, print: func(w io.Writer) {
@@ -150,7 +150,7 @@ With --confirm-within the agent undoes them unless confirm comes in time, and th
 				fmt.Fprintf(w, "They are undone at %s without \"novaroutectl confirm\".\n", timeText(m.ConfirmByUnix))
 			}
 		}}, err
-	}, foreseeDecision(command))
+	}, previewDecision(command))
 }
 
 func (s *settings) rejectCommand() *cobra.Command {
@@ -162,20 +162,20 @@ func (s *settings) rejectCommand() *cobra.Command {
 		Args:    planIDArg,
 	}
 	request := &pb.RejectRequest{}
-	return s.adminCommand(command, request, func(ctx context.Context, agent *remote.Agent, args []string) (view, error) {
+	return s.adminCommand(command, request, func(ctx context.Context, agent *client.Client, args []string) (view, error) {
 		request.Id = validUTF8(args[0])
 		m, err := agent.Reject(ctx, request)
 		return view{message: m, print: func(w io.Writer) { printDecision(w, "Rejected", m.Owners) }}, err
-	}, foreseeDecision(command))
+	}, previewDecision(command))
 }
 
 func (s *settings) confirmCommand() *cobra.Command {
 	command := &cobra.Command{Use: "confirm", Short: "Keep changes that were approved with --confirm-within", Example: examples("confirm" + adminTokenExample)}
 	request := &pb.ConfirmRequest{}
-	return s.adminCommand(command, request, func(ctx context.Context, agent *remote.Agent, _ []string) (view, error) {
+	return s.adminCommand(command, request, func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
 		m, err := agent.Confirm(ctx, request)
 		return view{message: m, print: func(w io.Writer) { printDecision(w, "Confirmed", m.Owners) }}, err
-	}, func(ctx context.Context, agent *remote.Agent, _ []string) (view, error) {
+	}, func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
 		m, err := agent.GetStatus(ctx, &pb.GetStatusRequest{OwnerFilter: intents.Admin})
 		if err == nil && m.ConfirmByUnix == 0 {
 			err = errors.New("no approval awaits confirmation")
@@ -190,9 +190,9 @@ func printDecision(w io.Writer, decision string, owners []string) {
 	fmt.Fprintf(w, "%s the changes of %s.\n", decision, strings.Join(owners, ", "))
 }
 
-// foreseeDecision shows the plan that an ID stands for now: that of all that waits, or of one owner.
-func foreseeDecision(command *cobra.Command) reader {
-	return func(ctx context.Context, agent *remote.Agent, args []string) (view, error) {
+// previewDecision shows the plan that an ID stands for now: that of all that waits, or of one owner.
+func previewDecision(command *cobra.Command) reader {
+	return func(ctx context.Context, agent *client.Client, args []string) (view, error) {
 		all, err := agent.Diff(ctx, &pb.DiffRequest{})
 		for _, owner := range slices.Concat([]string{""}, all.GetOwners()) {
 			plan := all

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	pb "github.com/novaroute/novaroute/api/v1"
-	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/client"
 )
 
 // A section is a list in the agent's status, and a command of its own unless short is empty.
@@ -35,7 +35,7 @@ var sections = []section{
 }
 
 func (s *settings) statusReader(only string, print func(io.Writer, *pb.GetStatusResponse)) reader {
-	return func(ctx context.Context, agent *remote.Agent, _ []string) (view, error) {
+	return func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
 		m, err := agent.GetStatus(ctx, &pb.GetStatusRequest{OwnerFilter: s.Owner})
 		return view{message: m, only: only, print: func(w io.Writer) { print(w, m) }}, err
 	}
@@ -70,7 +70,7 @@ then "advertised", and "withdrawn" while it is stored but kept out, with the rea
 	}
 	request := &pb.ListPrefixesRequest{}
 	addOptions(command, request, []option{{"source", "source", "only the source of this `name`: loopback, default, bgp, allocator, cli, rib, config or vip"}})
-	return s.readCommand(command, func(ctx context.Context, agent *remote.Agent, _ []string) (view, error) {
+	return s.readCommand(command, func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
 		request.OwnerFilter = s.Owner
 		m, err := agent.ListPrefixes(ctx, request)
 		return view{message: m, print: func(w io.Writer) { printPrefixes(w, m.Prefixes) }}, err
@@ -84,7 +84,7 @@ func (s *settings) livenessCommand() *cobra.Command {
 		Long:    "List liveness sessions and what they gate. JSON and YAML add discriminators, deadlines and the peer's version.",
 		Example: readExamples("liveness"),
 	}
-	return s.readCommand(command, func(ctx context.Context, agent *remote.Agent, _ []string) (view, error) {
+	return s.readCommand(command, func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
 		m, err := agent.GetLiveness(ctx, &pb.GetLivenessRequest{OwnerFilter: s.Owner})
 		return view{message: m, print: func(w io.Writer) { printLiveness(w, m.Sessions) }}, err
 	})

@@ -72,7 +72,7 @@ func readPrefixList(in input, model *pb.AdvertisePrefixRequest) (entries []*pb.P
 	return entriesLike(model, prefixes), func(index int) string { return fmt.Sprintf("%s:%d", in.name, numbers[index]) }, nil
 }
 
-// readOwnersPrefixes insists that the file names the owner: the wrong file must not pass for an empty list.
+// readOwnersPrefixes needs the file to name the owner, so that a wrong file is not read as an empty list.
 func readOwnersPrefixes(in input, c *change) ([]*pb.PrefixEntry, error) {
 	file, err := readIntentFile(in)
 	if err != nil {

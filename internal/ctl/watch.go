@@ -12,7 +12,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/novaroute/novaroute/api/v1"
-	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/client"
 	"github.com/novaroute/novaroute/internal/text/paint"
 )
 
@@ -33,13 +33,14 @@ func (s *settings) addReadFlags(command *cobra.Command) *watcher {
 	return w
 }
 
-// repeat runs round until Ctrl-C. Errors are printed, unless repeating cannot mend them.
+// repeat runs round until Ctrl-C. Errors are printed, but one that would come every time ends it.
 func (w *watcher) repeat(ctx context.Context, command *cobra.Command, round func() error) error {
 	if w.interval <= 0 {
-		return remote.Usage(command, "--interval must be more than zero")
+		return client.Usage(command, "--interval must be more than zero")
 	}
 	for {
-		switch err := round(); {
+		err := round()
+		switch {
 		case ctx.Err() != nil:
 			return nil
 		case status.Code(err) == codes.InvalidArgument, status.Code(err) == codes.Unauthenticated:
@@ -56,7 +57,7 @@ func (w *watcher) repeat(ctx context.Context, command *cobra.Command, round func
 }
 
 // A reader asks the agent for a view.
-type reader func(ctx context.Context, agent *remote.Agent, args []string) (view, error)
+type reader func(ctx context.Context, agent *client.Client, args []string) (view, error)
 
 // readCommand finishes a command that shows a view, once or again and again.
 func (s *settings) readCommand(command *cobra.Command, read reader) *cobra.Command {
@@ -64,7 +65,7 @@ func (s *settings) readCommand(command *cobra.Command, read reader) *cobra.Comma
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		ctx, out := command.Context(), command.OutOrStdout()
 		round := func() error {
-			return s.withAgent(func(agent *remote.Agent) error {
+			return s.withAgent(func(agent *client.Client) error {
 				v, err := read(ctx, agent, args)
 				if w.watch && s.format == formatTable {
 					fmt.Fprintf(out, "%s%s\n", when(paint.IsTerminal(out), clearScreen), timeText(time.Now().Unix()))
@@ -102,7 +103,7 @@ pass every --owner. When the agent stops, so does this command, unless --watch i
 		defer stop()
 		s.streaming, request.OwnerFilter = true, s.Owner
 		round := func() error {
-			return s.withAgent(func(agent *remote.Agent) error { return s.follow(ctx, command, agent, request) })
+			return s.withAgent(func(agent *client.Client) error { return s.follow(ctx, command, agent, request) })
 		}
 		if w.watch {
 			return w.repeat(ctx, command, round)
@@ -115,11 +116,12 @@ pass every --owner. When the agent stops, so does this command, unless --watch i
 	return command
 }
 
-func (s *settings) follow(ctx context.Context, command *cobra.Command, agent *remote.Agent, request *pb.StreamEventsRequest) error {
+func (s *settings) follow(ctx context.Context, command *cobra.Command, agent *client.Client, request *pb.StreamEventsRequest) error {
 	next, err := agent.Events(ctx, request)
 	for err == nil {
 		var event *pb.RouteEvent
-		if event, err = next(); err == nil {
+		event, err = next()
+		if err == nil {
 			err = s.show(command, view{message: event, print: func(w io.Writer) {
 				fmt.Fprintf(w, "[%s] %s owner=%s %s\n", timeText(event.TimestampUnix), event.Type, event.Owner, event.Detail)
 			}})

@@ -1,72 +1,177 @@
 package wire
 
 import (
-	"reflect"
+	"net/netip"
+	"slices"
+	"strings"
 	"testing"
 
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/testing/fieldtest"
 )
 
-const everyField = `
-bgp: {local_as: 1}
-owners:
-  a:
-    peers:
-      - {neighbor_address: 10.0.0.2, vrf: blue, remote_as: 2, peer_type: external, local_as: 3, description: d, address_families: [ipv6],
-         max_prefix: 4, keepalive: 5, hold_time: 60, connect_time: 7, source_address: 10.0.0.1, ebgp_multihop: 8, port: 9, passive: true,
-         password: p, graceful_restart: helper, bfd_enabled: true, bfd_min_rx_ms: 10, bfd_min_tx_ms: 11, bfd_detect_multiplier: 12, area: east,
-         export: [], import: [{action: accept, match: {prefixes: [10.0.0.0/8 le 9], communities: ["1:1"], large_communities: ["1:1:1"]},
-           set: {local_preference: 0, med: 0, communities: ["2:2"], large_communities: ["2:2:2"], as_path_prepend: 1}}]}
-      - {interface_name: eth0, remote_as: internal, bfd_profile: fast}
-      - {interface_name: eth1, remote_as: external}
-    prefixes:
-      - {prefix: 10.0.0.0/8, source: vip, vrf: blue, path_preference: 1, source_preference: 2, distance: 3, areas: [east], peers: [eth0],
-         require_installed: true, attributes: {local_preference: 4, med: 5, communities: ["1:1"], large_communities: ["1:1:1"],
-         next_hop: 10.0.0.1, as_path_prepend: 6}}
-    routes: [{prefix: 10.0.0.0/8, vrf: blue, via: 10.0.0.1, interface_name: eth0}, {prefix: "::/0", blackhole: true}]
-    bfd:
-      - {peer_address: 10.0.0.2, vrf: blue, interface_name: eth0, min_rx_ms: 10, min_tx_ms: 11, detect_multiplier: 12}
-      - {peer_address: 10.0.0.3, local_address: 10.0.0.1, multihop: true, profile: fast}
-    ospf: [{interface_name: eth0, ipv6: true, area_id: 0.0.0.1, passive: true, cost: 1, hello_interval: 2, dead_interval: 3}]
-    liveness: [{interface_name: eth0, local_ip: 10.0.0.1, peer_ip: 10.0.0.2, mode: active, routes: [10.0.0.0/8], advertisements: [11.0.0.0/8]}]
-`
+var (
+	address = netip.MustParseAddr("10.0.0.2")
+	network = netip.MustParsePrefix("192.0.2.0/24")
+)
 
-func roundTrip(intent intents.Intent) (intents.Intent, error) {
-	switch intent := intent.(type) {
-	case *intents.Peer:
-		return Peer(FromPeer(intent))
-	case *intents.Route:
-		return Route(FromRoute(intent))
-	case *intents.BFD:
-		return BFD(FromBFD(intent))
-	case *intents.OSPF:
-		return OSPF(FromOSPF(intent))
-	case *intents.Liveness:
-		return Liveness(FromLiveness(intent))
+// A crossing is one way in which an intent of type I goes into a message and comes back.
+type crossing[I intents.Intent, M proto.Message] struct {
+	// base returns an intent to which a sample of any field makes a difference.
+	base  func() I
+	write func(I) M
+	read  func(M) (I, error)
+	// key sends the intent's key in the request that removes it.
+	key func(I) (intents.Key, error)
+	// place is the code that copies its fields.
+	place string
+}
+
+const byName = "copyValue in internal/wire/copy.go"
+
+// notInBoth are the fields that a message or an intent has alone, on purpose.
+var notInBoth = []string{"owner", "token", "remote_as_type", "admin_down"}
+
+func (c crossing[I, M]) test(t *testing.T) {
+	message := c.write(c.base()).ProtoReflect().Descriptor()
+	inMessage, inIntent := fieldtest.ProtoPaths(message), slices.Clone(notInBoth)
+	for _, field := range fieldtest.Of(c.base()) {
+		inIntent = append(inIntent, field.Path)
+		if slices.Contains(inMessage, field.Path) {
+			c.testField(t, field)
+		} else if !slices.Contains(notInBoth, field.Path) {
+			t.Errorf("%T has %s, and %s does not: add it under that name to api/v1/novaroute.proto, and run make generate", c.base(), field.Path, message.Name())
+		}
 	}
-	prefix, _, err := Prefix(FromPrefix(intent.(*intents.Prefix)))
-	return prefix, err
+	for _, path := range inMessage {
+		if !slices.Contains(inIntent, path) {
+			t.Errorf("%s has %s, which the agent would ignore: add a field with that json name to %T", message.Name(), path, c.base())
+		}
+	}
+}
+
+// testField ignores errors: a sample need not be valid, and Normalize treats it alike on both sides.
+func (c crossing[I, M]) testField(t *testing.T, field fieldtest.Field) {
+	newBase := func() I {
+		base := c.base()
+		// A peer's BFD timers count only with BFD.
+		if peer, isPeer := any(base).(*intents.Peer); isPeer {
+			peer.BFD = field.Path != "bfd_enabled"
+		}
+		return base
+	}
+	base, tested := newBase(), false
+	_ = base.Normalize()
+	for _, sample := range fieldtest.Samples {
+		sent := newBase()
+		field.Set(sent, sample)
+		_ = sent.Normalize()
+		if intents.Equal(sent, base) {
+			continue
+		}
+		tested = true
+		if proto.Equal(c.write(sent), c.write(base)) {
+			t.Errorf("%s of %T is not written to the message: add it to %s", field.Path, sent, c.place)
+		} else if got, _ := c.read(c.write(sent)); !intents.Equal(got, sent) {
+			t.Errorf("%s of %T is not read from the message: add it to %s\nsent %+v\n got %+v", field.Path, sent, c.place, sent, got)
+		}
+		if got, _ := c.key(sent); got != sent.Key() {
+			t.Errorf("%s is part of the key of %T: add it to the request that removes one, and to what reads that", field.Path, sent)
+		}
+	}
+	if !tested {
+		t.Errorf("Normalize drops %s of %T: give this test's base what the field needs", field.Path, base)
+	}
+}
+
+func withoutFlag[M any](read func(M) (*intents.Prefix, bool, error)) func(M) (*intents.Prefix, error) {
+	return func(m M) (*intents.Prefix, error) {
+		prefix, _, err := read(m)
+		return prefix, err
+	}
 }
 
 func TestEveryFieldCrossesTheWire(t *testing.T) {
-	snapshot, err := intents.ReadFile("f", intents.FileOptions{Partial: true, Read: func(string) ([]byte, error) { return []byte(everyField), nil }})
-	if err != nil {
-		t.Fatal(err)
+	t.Run("bgp", crossing[*intents.BGP, *pb.ConfigureBGPRequest]{
+		base:  func() *intents.BGP { return &intents.BGP{} },
+		write: func(b *intents.BGP) *pb.ConfigureBGPRequest { return To[pb.ConfigureBGPRequest](b) },
+		key:   func(b *intents.BGP) (intents.Key, error) { return b.Key(), nil }, // nothing removes it
+		read:  BGP, place: byName}.test)
+	t.Run("peer", crossing[*intents.Peer, *pb.BGPPeer]{
+		base:  func() *intents.Peer { return &intents.Peer{Address: address, RemoteAS: 65002} },
+		key:   func(p *intents.Peer) (intents.Key, error) { return PeerKey(To[pb.RemovePeerRequest](p)) },
+		write: FromPeer, read: Peer, place: byName}.test)
+	t.Run("route", crossing[*intents.Route, *pb.AddRouteRequest]{
+		base:  func() *intents.Route { return &intents.Route{Prefix: network} },
+		write: func(r *intents.Route) *pb.AddRouteRequest { return To[pb.AddRouteRequest](r) },
+		key:   func(r *intents.Route) (intents.Key, error) { return RouteKey(To[pb.RemoveRouteRequest](r)) },
+		read:  Route, place: byName}.test)
+	t.Run("bfd", crossing[*intents.BFD, *pb.EnableBFDRequest]{
+		base:  func() *intents.BFD { return &intents.BFD{Address: address} },
+		write: func(b *intents.BFD) *pb.EnableBFDRequest { return To[pb.EnableBFDRequest](b) },
+		key:   func(b *intents.BFD) (intents.Key, error) { return BFDKey(To[pb.DisableBFDRequest](b)) },
+		read:  BFD, place: byName}.test)
+	t.Run("ospf", crossing[*intents.OSPF, *pb.EnableOSPFRequest]{
+		base:  func() *intents.OSPF { return &intents.OSPF{Interface: "eth0"} },
+		write: func(o *intents.OSPF) *pb.EnableOSPFRequest { return To[pb.EnableOSPFRequest](o) },
+		key: func(o *intents.OSPF) (intents.Key, error) {
+			keys, err := OSPFKeys(To[pb.DisableOSPFRequest](o))
+			return keys[max(slices.Index(keys, o.Key()), 0)], err
+		},
+		read: OSPF, place: byName}.test)
+	t.Run("liveness", crossing[*intents.Liveness, *pb.EnableLivenessRequest]{
+		base:  func() *intents.Liveness { return &intents.Liveness{} },
+		write: func(l *intents.Liveness) *pb.EnableLivenessRequest { return To[pb.EnableLivenessRequest](l) },
+		key:   func(l *intents.Liveness) (intents.Key, error) { return LivenessKey(To[pb.DisableLivenessRequest](l)) },
+		read:  Liveness, place: byName}.test)
+
+	prefix := func() *intents.Prefix { return &intents.Prefix{Prefix: network} }
+	t.Run("one prefix", crossing[*intents.Prefix, *pb.AdvertisePrefixRequest]{
+		write: func(p *intents.Prefix) *pb.AdvertisePrefixRequest { return To[pb.AdvertisePrefixRequest](p) },
+		key:   func(p *intents.Prefix) (intents.Key, error) { return WithdrawalKey(To[pb.WithdrawPrefixRequest](p)) },
+		base:  prefix, read: withoutFlag(Advertisement), place: "readPrefix in internal/wire/prefix.go"}.test)
+	t.Run("prefix in a batch or status", crossing[*intents.Prefix, *pb.PrefixEntry]{
+		write: func(p *intents.Prefix) *pb.PrefixEntry {
+			m := To[pb.PrefixEntry](p)
+			m.Attributes = FromAttributes(p.Attributes)
+			return m
+		},
+		key:  func(p *intents.Prefix) (intents.Key, error) { return PrefixKey(To[pb.PrefixEntry](p)) },
+		base: prefix, read: withoutFlag(Prefix), place: "readPrefix and FromAttributes in internal/wire/prefix.go"}.test)
+}
+
+// These are the values that look like no value, or that take another field in the message.
+func TestAPeerKeepsItsSpecialValues(t *testing.T) {
+	for _, sent := range []*intents.Peer{
+		{Interface: "eth0", RemoteAS: intents.AnyInternal, Export: intents.Rules{}},
+		{Interface: "eth0", RemoteAS: intents.AnyExternal, Password: "hunter2"},
+		{Address: address, RemoteAS: 1<<32 - 1, Import: intents.Rules{{Action: intents.Accept, Set: intents.Set{MED: new(uint32(0))}}}},
+	} {
+		if err := sent.Normalize(); err != nil {
+			t.Fatal(err)
+		}
+		if got, err := Peer(FromPeer(sent)); err != nil || !intents.Equal(got, sent) {
+			t.Errorf("%+v came back as %+v, %v", sent, got, err)
+		}
 	}
-	used := map[string]bool{"Liveness.AdminDown": true} // it has a call of its own
-	for _, entry := range snapshot.Entries {
-		if back, err := roundTrip(entry.Intent); err != nil || !intents.Equal(back, entry.Intent) {
-			t.Errorf("%+v came back as %+v, %v", entry.Intent, back, err)
-		}
-		value := reflect.ValueOf(entry.Intent).Elem()
-		for _, field := range reflect.VisibleFields(value.Type()) {
-			name := value.Type().Name() + "." + field.Name
-			used[name] = used[name] || !value.FieldByIndex(field.Index).IsZero()
-		}
+}
+
+func TestEveryBadFieldIsNamedOnce(t *testing.T) {
+	_, err := Peer(&pb.BGPPeer{NeighborAddress: "banana", RemoteAs: 1, PeerType: 257, GracefulRestart: -1,
+		Import: &pb.RuleList{Rules: []*pb.Rule{nil, {Action: pb.RuleAction_RULE_ACTION_ACCEPT, Set: &pb.RuleSet{Communities: []string{"1:1", "x"}}}}}})
+	if err == nil {
+		t.Fatal("the peer was accepted")
 	}
-	for name, isUsed := range used {
-		if !isUsed {
-			t.Errorf("%s is in no intent of this test", name)
-		}
+	var got []string
+	for line := range strings.Lines(err.Error()) {
+		field, _, _ := strings.Cut(line, ":")
+		got = append(got, field)
+	}
+	want := []string{"neighbor_address", "import[1].set.communities[1]", "peer_type", "graceful_restart", "import[0].action"}
+	if !slices.Equal(got, want) {
+		t.Errorf("want faults in %v, got:\n%v", want, err)
 	}
 }

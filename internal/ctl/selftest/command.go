@@ -1,5 +1,5 @@
 // Package selftest is novaroute-test: it checks a running agent and its FRR through every call,
-// and is safe on a node that carries traffic.
+// and is safe on a node that carries traffic. It touches only the agent's API, through package client.
 package selftest
 
 import (
@@ -7,13 +7,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/client"
 	"github.com/novaroute/novaroute/internal/version"
 )
 
 // Command returns the command line of novaroute-test.
 func Command() *cobra.Command {
-	var flags remote.Flags
+	var flags client.Flags
 	r := &run{}
 	command := &cobra.Command{
 		Use:   "novaroute-test",
@@ -29,20 +29,22 @@ refusals, which count as policy violations in the metrics. A running program's s
 		Example: `  novaroute-test --owner novaedge --token-file /etc/novaroute/novaedge.token
   novaroute-test --owner novanet --token-file novanet.token --prefix 10.244.255.0/24`,
 		Version: version.String(),
-		Args:    remote.NoArgs,
+		Args:    client.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) (err error) {
 			r.owner = flags.ActingOwner()
 			if r.owner == "" {
-				return remote.ErrNoOwner
+				return client.ErrNoOwner
 			}
-			if r.token, err = flags.Token(r.owner); err != nil {
+			r.token, err = flags.Token(r.owner)
+			if err != nil {
 				return err
 			}
-			if r.agent, err = flags.Dial(); err != nil {
+			r.agent, err = flags.Dial()
+			if err != nil {
 				return err
 			}
 			defer r.agent.Close()
-			r.out, r.patience = command.OutOrStdout(), flags.Timeout
+			r.out, r.timeout = command.OutOrStdout(), flags.Timeout
 			return r.all(command.Context())
 		},
 	}

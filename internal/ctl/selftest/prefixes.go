@@ -20,12 +20,8 @@ var documentation = []string{
 
 // advertisement has no attributes. Those that limit who gets it would change every peer's outbound
 // route-map, and FRR would then send all of its routes again.
-func (r *run) advertisement(prefix string) *pb.AdvertisePrefixRequest {
-	return &pb.AdvertisePrefixRequest{Owner: r.owner, Token: r.token, Prefix: prefix, Protocol: pb.Protocol_PROTOCOL_BGP}
-}
-
-func dryAdvertisement(request *pb.AdvertisePrefixRequest) *pb.DryRunRequest {
-	return &pb.DryRunRequest{Change: &pb.DryRunRequest_AdvertisePrefix{AdvertisePrefix: request}}
+func advertisement(prefix string) *pb.AdvertisePrefixRequest {
+	return &pb.AdvertisePrefixRequest{Prefix: prefix, Protocol: pb.Protocol_PROTOCOL_BGP}
 }
 
 // choosePrefix finds one that policy allows, that no owner's prefix or route overlaps, and that FRR lacks.
@@ -35,7 +31,7 @@ func (r *run) choosePrefix(ctx context.Context) (string, error) {
 		candidates = []string{r.prefix.Masked().String()}
 	}
 	for _, prefix := range candidates {
-		plan, err := r.agent.DryRun(ctx, dryAdvertisement(r.advertisement(prefix)))
+		plan, err := r.dryRun(ctx, advertisement(prefix))
 		switch code := status.Code(err); {
 		case code == codes.ResourceExhausted:
 			return "", skip(err.Error())
@@ -61,7 +57,7 @@ func (r *run) overlapsAny(prefix netip.Prefix) bool {
 }
 
 func (r *run) prefixes(ctx context.Context) {
-	r.report("AdvertisePrefix: a bad prefix is refused", refused(errOf(r.agent.AdvertisePrefix(ctx, r.advertisement("banana"))), codes.InvalidArgument))
+	r.report("AdvertisePrefix: a bad prefix is refused", refused(r.call(ctx, advertisement("banana")), codes.InvalidArgument))
 	prefix, err := r.choosePrefix(ctx)
 	if r.report("DryRun: policy allows an unused prefix", err) {
 		r.onePrefix(ctx, prefix)
@@ -79,28 +75,27 @@ func (r *run) prefixFinder(ctx context.Context, prefix string) func() (*pb.Inten
 
 func (r *run) onePrefix(ctx context.Context, prefix string) {
 	// The stream has time for the dry run, the call, the wait for FRR, and the event.
-	listening, cancel := context.WithTimeout(ctx, 4*r.patience)
+	listening, cancel := context.WithTimeout(ctx, 4*r.timeout)
 	defer cancel()
 	next, streamErr := r.agent.Events(listening, &pb.StreamEventsRequest{OwnerFilter: r.owner, EventTypes: []string{"prefix_advertised", "prefix_withdrawn"}})
-	awaitEvent := func(kind pb.EventType) (err error) {
+	awaitEvent := func(kind pb.EventType) error {
 		var event *pb.RouteEvent
-		for err = streamErr; err == nil && (event.GetType() != kind || event.Metadata["prefix"] != prefix); {
+		err := streamErr
+		for err == nil && (event.GetType() != kind || event.Metadata["prefix"] != prefix) {
 			event, err = next()
 		}
 		return err
 	}
-	request, inForce := r.advertisement(prefix), false
-	r.try(ctx, trial{adds: "AdvertisePrefix", removes: "WithdrawPrefix", subject: prefix, daemon: "bgpd", line: "network " + prefix,
-		dryRun: dryAdvertisement(request), find: r.prefixFinder(ctx, prefix),
-		add: func() error { return errOf(r.agent.AdvertisePrefix(ctx, request)) },
-		remove: func() error {
-			return errOf(r.agent.WithdrawPrefix(ctx, &pb.WithdrawPrefixRequest{Owner: r.owner, Token: r.token, Prefix: prefix, Protocol: request.Protocol}))
-		},
-		meanwhile: func() {
+	inForce := false
+	r.try(ctx, trial{subject: prefix, daemon: "bgpd", line: "network " + prefix,
+		add:    advertisement(prefix),
+		remove: &pb.WithdrawPrefixRequest{Prefix: prefix, Protocol: pb.Protocol_PROTOCOL_BGP},
+		find:   r.prefixFinder(ctx, prefix),
+		whileApplied: func() {
 			inForce = r.report("StreamEvents: the advertisement is reported", awaitEvent(pb.EventType_EVENT_TYPE_PREFIX_ADVERTISED))
 			m, err := r.agent.Explain(ctx, &pb.ExplainRequest{Prefix: prefix})
 			reachesFRR := slices.ContainsFunc(m.GetSteps(), func(step *pb.ExplainStep) bool { return step.Name == "frr" && step.Result == "ok" })
-			r.report("Explain: the prefix is followed to FRR", unless(reachesFRR, err, "it stops at "+m.GetFirstFailure()))
+			r.report("Explain: the prefix is followed to FRR", expect(reachesFRR, err, "it stops at "+m.GetFirstFailure()))
 		}})
 	if inForce {
 		r.report("StreamEvents: the withdrawal is reported", awaitEvent(pb.EventType_EVENT_TYPE_PREFIX_WITHDRAWN))
@@ -117,26 +112,19 @@ func (r *run) batches(ctx context.Context, prefix string) {
 		return
 	}
 	entries := []*pb.PrefixEntry{{Prefix: prefix, Source: sources[0]}}
-	request := &pb.AddPrefixesRequest{Owner: r.owner, Token: r.token, Entries: entries}
-	r.try(ctx, trial{adds: "AddPrefixes", removes: "WithdrawPrefixes", subject: prefix, daemon: "bgpd", line: "network " + prefix,
-		dryRun: &pb.DryRunRequest{Change: &pb.DryRunRequest_AddPrefixes{AddPrefixes: request}}, find: r.prefixFinder(ctx, prefix),
-		add: func() error { return errOf(r.agent.AddPrefixes(ctx, request)) },
-		remove: func() error {
-			return errOf(r.agent.WithdrawPrefixes(ctx, &pb.WithdrawPrefixesRequest{Owner: r.owner, Token: r.token, Entries: entries}))
-		},
-		meanwhile: func() {
+	r.try(ctx, trial{subject: prefix, daemon: "bgpd", line: "network " + prefix,
+		add:    &pb.AddPrefixesRequest{Entries: entries},
+		remove: &pb.WithdrawPrefixesRequest{Entries: entries},
+		find:   r.prefixFinder(ctx, prefix),
+		whileApplied: func() {
 			m, err := r.agent.SyncPrefixes(ctx, &pb.SyncPrefixesRequest{Owner: r.owner, Token: r.token, Source: sources[0], Entries: entries})
-			r.report("SyncPrefixes: the same list changes nothing", unless(!m.GetChanged(), err, "the agent says that it did"))
+			r.report("SyncPrefixes: the same list changes nothing", expect(!m.GetChanged(), err, "the agent says that it did"))
 		}})
 }
 
 func (r *run) route(ctx context.Context, prefix string) {
-	request := &pb.AddRouteRequest{Owner: r.owner, Token: r.token, Prefix: prefix, Blackhole: true}
-	r.try(ctx, trial{adds: "AddRoute", removes: "RemoveRoute", subject: "a drop route for " + prefix, daemon: "staticd", line: "route " + prefix,
-		dryRun: &pb.DryRunRequest{Change: &pb.DryRunRequest_AddRoute{AddRoute: request}},
-		find:   finder(ctx, r, (*pb.GetStatusResponse).GetRoutes, func(route *pb.RouteStatus) bool { return route.Prefix == prefix }),
-		add:    func() error { return errOf(r.agent.AddRoute(ctx, request)) },
-		remove: func() error {
-			return errOf(r.agent.RemoveRoute(ctx, &pb.RemoveRouteRequest{Owner: r.owner, Token: r.token, Prefix: prefix}))
-		}})
+	r.try(ctx, trial{subject: "a drop route for " + prefix, daemon: "staticd", line: "route " + prefix,
+		add:    &pb.AddRouteRequest{Prefix: prefix, Blackhole: true},
+		remove: &pb.RemoveRouteRequest{Prefix: prefix},
+		find:   finder(ctx, r, (*pb.GetStatusResponse).GetRoutes, func(route *pb.RouteStatus) bool { return route.Prefix == prefix })})
 }

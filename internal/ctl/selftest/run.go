@@ -2,6 +2,7 @@ package selftest
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -10,17 +11,18 @@ import (
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
 
 	pb "github.com/novaroute/novaroute/api/v1"
-	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/client"
 )
 
 const pollInterval = 25 * time.Millisecond
 
 type run struct {
-	agent        *remote.Agent
+	agent        *client.Client
 	out          io.Writer
-	patience     time.Duration
+	timeout      time.Duration
 	owner, token string
 
 	prefix netip.Prefix
@@ -56,10 +58,10 @@ func (r *run) report(name string, err error) bool {
 	return err == nil
 }
 
-// all heeds ctx only between groups of checks, each of which cleans up after itself.
+// all runs every check. An interrupt ends it only between groups, since each group cleans up after itself.
 func (r *run) all(interrupt context.Context) error {
 	ctx := context.WithoutCancel(interrupt)
-	if r.report("GetStatus: FRR is connected", r.readStatus(ctx)) && r.report("DryRun: the token is accepted", r.checkToken(ctx)) {
+	if r.report("GetStatus: FRR is connected", r.readStatus(ctx)) && r.report("DryRun: the token is accepted", errOf(r.dryRun(ctx, &pb.DeregisterRequest{}))) {
 		r.register(ctx)
 		for _, group := range []func(context.Context){r.reads, r.identity, r.adminCalls, r.prefixes, r.peers, r.bfd, r.ospf, r.liveness} {
 			if interrupt.Err() == nil {
@@ -78,9 +80,26 @@ func (r *run) all(interrupt context.Context) error {
 	return nil
 }
 
+// call sends a request as the owner, and drops the response.
+func (r *run) call(ctx context.Context, request proto.Message) error {
+	client.Sign(request, r.owner, r.token)
+	return errOf(r.agent.Call(ctx, request))
+}
+
+func (r *run) dryRun(ctx context.Context, request proto.Message) (*pb.Plan, error) {
+	client.Sign(request, r.owner, r.token)
+	return r.agent.DryRun(ctx, client.DryRunOf(request))
+}
+
+// checkWrongToken sends a request with a token that nobody has, so it can change nothing.
+func (r *run) checkWrongToken(ctx context.Context, request proto.Message) {
+	client.Sign(request, r.owner, rand.Text())
+	r.report(client.Method(request)+": a wrong token is refused", refused(errOf(r.agent.Call(ctx, request)), codes.Unauthenticated))
+}
+
 // await polls until check passes, and returns its last error if it never does.
 func (r *run) await(check func() error) error {
-	for deadline := time.Now().Add(r.patience); ; time.Sleep(pollInterval) {
+	for deadline := time.Now().Add(r.timeout); ; time.Sleep(pollInterval) {
 		if err := check(); err == nil || time.Now().After(deadline) {
 			return err
 		}
@@ -101,10 +120,10 @@ func refused(err error, want codes.Code) error {
 	return fmt.Errorf("%s was expected: %w", want, err)
 }
 
-// unless returns err, or else a complaint if a condition does not hold.
-func unless(holds bool, err error, complaint string) error {
+// expect returns err if there is one, or else an error with the message if a condition does not hold.
+func expect(holds bool, err error, message string) error {
 	if err == nil && !holds {
-		return errors.New(complaint)
+		return errors.New(message)
 	}
 	return err
 }

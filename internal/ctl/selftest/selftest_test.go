@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	pb "github.com/novaroute/novaroute/api/v1"
-	"github.com/novaroute/novaroute/internal/ctl/remote"
+	"github.com/novaroute/novaroute/internal/client"
 	"github.com/novaroute/novaroute/internal/testing/agenttest"
 	"github.com/novaroute/novaroute/internal/testing/lab"
 )
@@ -61,7 +61,7 @@ func TestOnALiveNode(t *testing.T) {
 				t.Errorf("%s was not called in each run", method.MethodName)
 			}
 		}
-		if _, err := agent.As("novanet").Try("AddPrefixes", ""); !remote.NotRegistered(err) {
+		if _, err := agent.As("novanet").Try("AddPrefixes", ""); !client.NotRegistered(err) {
 			t.Errorf("novanet's session has not ended: %v", err)
 		}
 		pass(t, agent, "admin", 1)

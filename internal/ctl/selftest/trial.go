@@ -8,56 +8,58 @@ import (
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
 
 	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/internal/client"
 )
 
 // A trial adds one intent, waits until FRR has it, and removes it again.
 type trial struct {
-	// adds and removes name the two calls, and subject the intent.
-	adds, removes, subject string
-	add, remove            func() error
-	dryRun                 *pb.DryRunRequest
+	// subject names the intent for people.
+	subject string
+	// add and remove are requests, without owner and token.
+	add, remove proto.Message
 	// daemon must run for FRR to have it, and line must be new in FRR's config. Either may be empty.
 	daemon, line string
 	// find returns the intent's status, or nil if the owner does not hold it.
 	find func() (*pb.IntentStatus, error)
-	// meanwhile makes further checks while FRR has it.
-	meanwhile func()
+	// whileApplied makes further checks while FRR has it.
+	whileApplied func()
 }
 
 func (r *run) try(ctx context.Context, t trial) {
-	name := fmt.Sprintf("%s: %s is in force", t.adds, t.subject)
-	if err := r.rehearse(ctx, t); err != nil {
+	name := fmt.Sprintf("%s: %s is in force", client.Method(t.add), t.subject)
+	if err := r.checkDryRun(ctx, t); err != nil {
 		r.report(name, err)
 		return
 	}
 	// Even a call that failed may have been stored, so the removal always follows.
-	err := t.add()
+	err := r.call(ctx, t.add)
 	accepted := err == nil
 	if accepted {
 		err = r.await(func() error {
 			state, err := t.find()
-			return unless(state.GetApplied(), err, "FRR does not have it: "+state.GetReason())
+			return expect(state.GetApplied(), err, "FRR does not have it: "+state.GetReason())
 		})
 	}
-	if r.report(name, err) && t.meanwhile != nil {
-		t.meanwhile()
+	if r.report(name, err) && t.whileApplied != nil {
+		t.whileApplied()
 	}
-	err = t.remove()
+	err = r.call(ctx, t.remove)
 	if !accepted && status.Code(err) == codes.NotFound {
 		return
 	}
 	if err == nil {
 		var state *pb.IntentStatus
 		state, err = t.find()
-		err = unless(state == nil, err, "the owner still holds it")
+		err = expect(state == nil, err, "the owner still holds it")
 	}
-	r.report(fmt.Sprintf("%s: %s is gone", t.removes, t.subject), err)
+	r.report(fmt.Sprintf("%s: %s is gone", client.Method(t.remove), t.subject), err)
 }
 
-// rehearse lets a trial go on only if it adds, and replaces or takes over nothing.
-func (r *run) rehearse(ctx context.Context, t trial) error {
+// checkDryRun lets a trial go on only if it adds, and replaces or takes over nothing.
+func (r *run) checkDryRun(ctx context.Context, t trial) error {
 	if t.daemon != "" && !slices.Contains(r.before.FrrStatus.Daemons, t.daemon) {
 		return skip(t.daemon + " does not run")
 	}
@@ -65,7 +67,7 @@ func (r *run) rehearse(ctx context.Context, t trial) error {
 		return skip("BGP is not configured")
 	}
 	const inUse = skip("it is in use; choose another with the flags, or remove what an earlier run left")
-	plan, err := r.agent.DryRun(ctx, t.dryRun)
+	plan, err := r.dryRun(ctx, t.add)
 	switch code := status.Code(err); {
 	case code == codes.AlreadyExists:
 		return inUse

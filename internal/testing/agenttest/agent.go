@@ -1,4 +1,5 @@
-// Package agenttest runs the built agent inside a lab router, and drives it as a client would.
+// Package agenttest runs the built agent inside a lab router, and drives it through package
+// client. It is for tests and tools only, and needs the lab.
 package agenttest
 
 import (
@@ -15,11 +16,8 @@ import (
 	"strings"
 	"syscall"
 
-	"google.golang.org/grpc"
-
-	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/internal/client"
 	"github.com/novaroute/novaroute/internal/testing/lab"
-	"github.com/novaroute/novaroute/internal/wire"
 )
 
 // baseConfig has an owner of each prefix type. An owner's token is Token(owner).
@@ -42,7 +40,7 @@ func Token(owner string) string { return owner + "-token" }
 // An Agent is one installation of the agent, which may be stopped and started again.
 type Agent struct {
 	// Client has a connection of its own, which is new after each Start.
-	Client                       pb.RouteControlClient
+	Client                       *client.Client
 	Socket, ConfigPath, StateDir string
 	Router                       *lab.Router
 	// Env is added to the agent's environment.
@@ -107,11 +105,15 @@ func (a *Agent) Configure(configs ...string) {
 // merge deletes the keys whose value is null.
 func merge(into, layer map[string]any) {
 	for key, value := range layer {
-		inner, both := value.(map[string]any)
-		if existing, ok := into[key].(map[string]any); ok && both {
+		inner, isObject := value.(map[string]any)
+		existing, wasObject := into[key].(map[string]any)
+		switch {
+		case isObject && wasObject:
 			merge(existing, inner)
-		} else if into[key] = value; value == nil {
+		case value == nil:
 			delete(into, key)
+		default:
+			into[key] = value
 		}
 	}
 }
@@ -127,13 +129,13 @@ func (a *Agent) Start() {
 	a.process.Stderr, a.process.Env = log, append(a.process.Environ(), a.Env...)
 	Must(a.t, a.process.Start())
 	a.AwaitLog("agent started", starts+1)
-	a.Client = pb.NewRouteControlClient(a.Dial())
+	a.Client = a.Dial()
 }
 
 // Dial returns another connection, which ends with the test at the latest.
-func (a *Agent) Dial() *grpc.ClientConn {
+func (a *Agent) Dial() *client.Client {
 	a.t.Helper()
-	conn, err := wire.Dial(a.Socket)
+	conn, err := client.Dial(a.Socket)
 	Must(a.t, err)
 	a.t.Cleanup(func() { _ = conn.Close() })
 	return conn
@@ -202,8 +204,8 @@ func (a *Agent) Get(path string) (status int, body string) {
 		})
 		return conn, err
 	}
-	client := http.Client{Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true, DisableCompression: true}}
-	response, err := client.Get("http://127.0.0.1:9100" + path)
+	browser := http.Client{Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true, DisableCompression: true}}
+	response, err := browser.Get("http://127.0.0.1:9100" + path)
 	Must(a.t, err)
 	defer response.Body.Close()
 	text, err := io.ReadAll(response.Body)

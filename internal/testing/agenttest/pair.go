@@ -50,7 +50,8 @@ func AwaitTable(t lab.T, router *lab.Router, prefixes ...string) {
 func AwaitRoute(t lab.T, router *lab.Router, prefix string, wanted func(lab.BGPRoute) bool) (route lab.BGPRoute) {
 	t.Helper()
 	lab.Eventually(t, "the route for "+prefix, func() (err error) {
-		if route, err = router.BGPRoute(prefix); err == nil && !wanted(route) {
+		route, err = router.BGPRoute(prefix)
+		if err == nil && !wanted(route) {
 			err = fmt.Errorf("it is %+v", route)
 		}
 		return err

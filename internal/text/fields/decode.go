@@ -15,8 +15,8 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// A decoder fills Go values from a document. The libraries' own stop at a bad value or quote
-// it, and it may be a secret; this one reports every fault by its field.
+// A decoder fills Go values from a document. The YAML and JSON libraries stop at the first bad
+// value, or quote it although it may be a secret. This decoder reports every fault by its field.
 type decoder struct {
 	*Document
 	expand           func(path, text string) (string, error)
@@ -174,7 +174,8 @@ func (d *decoder) scalar(node *yaml.Node, path string, into reflect.Value) (err 
 	case strings.HasPrefix(node.Tag, "!") && !strings.HasPrefix(node.Tag, "!!"):
 		return errors.New(`begins with "!", so it needs quotes`)
 	case d.expand != nil:
-		if text, err = d.expand(path, text); err != nil {
+		text, err = d.expand(path, text)
+		if err != nil {
 			return err
 		}
 	}

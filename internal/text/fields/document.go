@@ -27,7 +27,7 @@ type Document struct {
 	root *yaml.Node
 	// Faults are the values that could not be read, and Unknown the keys that name no field.
 	Faults, Unknown []*Error
-	// unread holds the paths of Faults, below which nothing more is worth saying.
+	// unread holds the paths of Faults, below which no further fault is reported.
 	unread map[string]bool
 	// gaps holds the lists that have an item which could not be read, and so holds a zero.
 	gaps map[string]bool
@@ -54,7 +54,7 @@ func Decode(name string, text []byte, into any, expand func(path, text string) (
 func (d *Document) Err(more ...*Error) error {
 	faults := slices.Clone(d.Faults)
 	for _, fault := range more {
-		if !d.belowUnread(fault.Field) && len(faults) < maxFaults {
+		if !d.isBelowUnread(fault.Field) && len(faults) < maxFaults {
 			faults = append(faults, &Error{d.name, d.line(fault.Field), fault.Field, fault.Message})
 		}
 	}
@@ -62,7 +62,7 @@ func (d *Document) Err(more ...*Error) error {
 	return Join(faults)
 }
 
-func (d *Document) belowUnread(path string) bool {
+func (d *Document) isBelowUnread(path string) bool {
 	for end := len(path); end > 0; end = strings.LastIndexAny(path[:end], ".[") {
 		if d.unread[path[:end]] {
 			return true

@@ -1,5 +1,6 @@
 // Package fields reads YAML and JSON into structs, and reports each fault of a value by the path
-// of its field. Intent files, the config and the API's messages all report their faults so.
+// of its field. Intent files, the config and the API's messages all report their faults in
+// this way. It opens no file itself, and imports nothing of ours.
 package fields
 
 import (
@@ -36,11 +37,12 @@ func (e *Error) Error() string {
 // Faults lists the faults that an error holds, with their fields below path.
 // Any other error is one fault of path itself.
 func Faults(path string, err error) []*Error {
+	if err == nil {
+		return nil
+	}
 	var many *multierror.Error
 	var one *Error
 	switch {
-	case err == nil:
-		return nil
 	case errors.As(err, &many):
 		var faults []*Error
 		for _, err := range many.Errors {
@@ -58,7 +60,10 @@ func Faults(path string, err error) []*Error {
 // Join makes one error of faults, a line each, or nil of none. Only a field's first fault
 // is kept, since a value that could not be read would also be reported as missing.
 func Join(faults []*Error) error {
-	var all *multierror.Error
+	if len(faults) == 0 {
+		return nil
+	}
+	all := &multierror.Error{ErrorFormat: func(errs []error) string { return errors.Join(errs...).Error() }}
 	seen := map[string]bool{}
 	for _, fault := range faults {
 		if fault.Field == "" || !seen[fault.Field] {
@@ -66,10 +71,6 @@ func Join(faults []*Error) error {
 			all = multierror.Append(all, fault)
 		}
 	}
-	if all == nil {
-		return nil
-	}
-	all.ErrorFormat = func(errs []error) string { return errors.Join(errs...).Error() }
 	return all
 }
 

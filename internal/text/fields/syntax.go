@@ -31,20 +31,20 @@ func parseDocument(text []byte) (*yaml.Node, error) {
 	var first, second yaml.Node
 	// A comment in a legacy code page is harmless. In a value, the replacement is refused later.
 	stream := yaml.NewDecoder(bytes.NewReader(bytes.ToValidUTF8(text, []byte(notUTF8))))
-	if err := stream.Decode(&first); errors.Is(err, io.EOF) {
+	err := stream.Decode(&first)
+	if errors.Is(err, io.EOF) {
 		return nil, errors.New("the file is empty")
-	} else if err != nil {
-		return nil, err
 	}
-	for {
-		if err := stream.Decode(&second); errors.Is(err, io.EOF) {
-			return first.Content[0], nil
-		} else if err != nil {
-			return nil, err
-		} else if second.Content[0].Tag != "!!null" {
+	for err == nil {
+		err = stream.Decode(&second)
+		if err == nil && second.Content[0].Tag != "!!null" {
 			return nil, fmt.Errorf("line %d: a second document: a file holds one", second.Line)
 		}
 	}
+	if !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	return first.Content[0], nil
 }
 
 const notUTF8 = "\uFFFD"
@@ -83,7 +83,7 @@ func syntaxError(name string, text []byte, err error) error {
 	return &Error{File: name, Line: line, Message: message + pastingHint(text, line)}
 }
 
-// pastingHint names what text from a web page brings along, in the line of an error or the one before.
+// pastingHint looks for the traces of text pasted from a web page, in the line of an error and the one before.
 func pastingHint(text []byte, errorLine int) string {
 	number := 0
 	for line := range bytes.Lines(text) {

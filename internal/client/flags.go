@@ -1,6 +1,4 @@
-// Package remote is what the agent's command-line clients share: the flags that say where the
-// agent is and who calls, and a connection whose errors say what to do next.
-package remote
+package client
 
 import (
 	"cmp"
@@ -46,6 +44,16 @@ func (f *Flags) AddTo(command *cobra.Command) {
 	})
 }
 
+// Dial returns a client for a person at a terminal. Its calls have the time limit of --timeout,
+// and show their progress. Its errors say what to do next, and the agent's own are a *Refusal.
+func (f *Flags) Dial() (*Client, error) {
+	if f.Timeout <= 0 {
+		return nil, errors.New("--timeout must be more than zero")
+	}
+	socket := cmp.Or(f.socket, os.Getenv("NOVAROUTE_SOCKET"), wire.DefaultSocket)
+	return dial(strings.TrimPrefix(socket, "unix://"), f.Timeout)
+}
+
 // Usage returns an error in how a command was called.
 func Usage(command *cobra.Command, message string) error {
 	return fmt.Errorf("%s; see \"%s --help\"", message, command.CommandPath())
@@ -62,7 +70,7 @@ func NoArgs(command *cobra.Command, args []string) error {
 // ActingOwner returns the owner of the flag or the environment, or "".
 func (f *Flags) ActingOwner() string { return cmp.Or(f.Owner, os.Getenv("NOVAROUTE_OWNER")) }
 
-// ErrNoOwner is for a change that nobody is named for.
+// ErrNoOwner is the error of a change that names no owner.
 var ErrNoOwner = errors.New("no owner: give --owner or set NOVAROUTE_OWNER, with a name under \"owners\" in the agent's config")
 
 // Token returns the token of the flags or the environment.
@@ -89,7 +97,8 @@ func (f *Flags) Token(owner string) (string, error) {
 // ReadSecret returns the one line of a file. An empty file is an error.
 func ReadSecret(path string) (string, error) {
 	text, err := textfile.Read(path)
-	switch secret := strings.TrimSpace(string(text)); {
+	secret := strings.TrimSpace(string(text))
+	switch {
 	case err != nil:
 		return "", err
 	case secret == "":

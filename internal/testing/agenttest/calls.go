@@ -7,20 +7,20 @@ import (
 	"slices"
 	"sync"
 
-	"google.golang.org/grpc"
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 	"google.golang.org/protobuf/reflect/protoregistry"
 
 	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/internal/client"
 	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // An Owner calls the agent under one name, on a connection of its own.
 type Owner struct {
 	Name, Token string
-	Conn        *grpc.ClientConn
+	Conn        *client.Client
 	t           lab.T
 }
 
@@ -39,37 +39,18 @@ func (a *Agent) Register(name string) *Owner {
 // name and token, if it takes them.
 func (o *Owner) Request(method, fields string) proto.Message {
 	o.t.Helper()
-	request := newMessage(o.t, describe(o.t, method).Input())
+	kind, err := protoregistry.GlobalTypes.FindMessageByName(protoreflect.FullName("novaroute.v1." + method + "Request"))
+	Must(o.t, err)
+	request := kind.New().Interface()
 	Must(o.t, protojson.Unmarshal([]byte("{"+fields+"}"), request))
-	message := request.ProtoReflect()
-	for name, value := range map[protoreflect.Name]string{"owner": o.Name, "token": o.Token} {
-		if field := message.Descriptor().Fields().ByName(name); field != nil {
-			message.Set(field, protoreflect.ValueOfString(value))
-		}
-	}
+	client.Sign(request, o.Name, o.Token)
 	return request
-}
-
-func describe(t lab.T, method string) protoreflect.MethodDescriptor {
-	t.Helper()
-	found := pb.File_v1_novaroute_proto.Services().Get(0).Methods().ByName(protoreflect.Name(method))
-	if found == nil {
-		t.Fatalf("there is no method %s", method)
-	}
-	return found
-}
-
-func newMessage(t lab.T, descriptor protoreflect.MessageDescriptor) proto.Message {
-	kind, err := protoregistry.GlobalTypes.FindMessageByName(descriptor.FullName())
-	Must(t, err)
-	return kind.New().Interface()
 }
 
 // Try calls a method with a request as Request makes it.
 func (o *Owner) Try(method, fields string) (proto.Message, error) {
 	o.t.Helper()
-	response := newMessage(o.t, describe(o.t, method).Output())
-	return response, o.Conn.Invoke(context.Background(), "/"+pb.RouteControl_ServiceDesc.ServiceName+"/"+method, o.Request(method, fields), response)
+	return o.Conn.Call(context.Background(), o.Request(method, fields))
 }
 
 // Call is Try, and fails the test on an error.
@@ -157,15 +138,13 @@ func (a *Agent) Events(ownerFilter string, types ...string) *Stream {
 	a.t.Helper()
 	ctx, cancel := context.WithCancel(context.Background())
 	a.t.Cleanup(cancel)
-	call, err := a.Client.StreamEvents(ctx, &pb.StreamEventsRequest{OwnerFilter: ownerFilter, EventTypes: types})
-	Must(a.t, err)
-	_, err = call.Header()
+	next, err := a.Client.Events(ctx, &pb.StreamEventsRequest{OwnerFilter: ownerFilter, EventTypes: types})
 	Must(a.t, err)
 	s := &Stream{t: a.t}
 	go func() {
 		for err := error(nil); err == nil; {
 			var event *pb.RouteEvent
-			event, err = call.Recv()
+			event, err = next()
 			s.mu.Lock()
 			s.err = err
 			if err == nil {
