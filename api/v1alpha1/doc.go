@@ -1,4 +1,5 @@
 // Package v1alpha1 holds the NovaRouteCluster resource of the API group novaroute.io.
+// It has only types, from which the CRD is generated, and imports nothing else of ours.
 //
 // +kubebuilder:object:generate=true
 // +groupName=novaroute.io

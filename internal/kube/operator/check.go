@@ -1,6 +1,8 @@
 package operator
 
 import (
+	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -31,13 +33,13 @@ func checkAgent(agent v1alpha1.AgentSpec, secrets map[string][]byte) error {
 		check("agent.bgp", (&intents.BGP{RouterID: id}).Normalize())
 	}
 	seen := map[netip.Addr]bool{}
-	for i, peer := range agent.BGP.Peers {
+	for i, peer := range newBGPConfig(agent.BGP).Peers {
 		address, err := netip.ParseAddr(peer.Address)
 		if err != nil {
 			continue // A variable, whose value only the node knows.
 		}
 		path := fmt.Sprintf("agent.bgp.peers[%d]", i)
-		check(path, peerIntent(peer, address, string(secrets[passwordFile(i)])).Normalize())
+		check(path, checkPeer(peer, string(secrets[passwordFile(i)])))
 		if seen[address] {
 			check(path, fmt.Errorf("%s is listed twice", address))
 		}
@@ -46,17 +48,12 @@ func checkAgent(agent v1alpha1.AgentSpec, secrets map[string][]byte) error {
 	return fields.Join(faults)
 }
 
-func peerIntent(peer v1alpha1.Peer, address netip.Addr, password string) *intents.Peer {
-	return &intents.Peer{
-		Address:       address,
-		RemoteAS:      intents.RemoteAS(peer.RemoteAS),
-		Description:   peer.Description,
-		Keepalive:     uint32(peer.Keepalive),
-		HoldTime:      uint32(peer.HoldTime),
-		Password:      intents.Secret(strings.TrimSpace(password)),
-		BFD:           peer.BFD,
-		BFDMinRx:      uint32(peer.BFDMinRxMs),
-		BFDMinTx:      uint32(peer.BFDMinTxMs),
-		BFDMultiplier: uint32(peer.BFDDetectMultiplier),
+// checkPeer reads a peer of the config as the agent will, and normalizes it.
+func checkPeer(config peerConfig, password string) error {
+	peer := intents.Peer{Password: intents.Secret(strings.TrimSpace(password))}
+	text, err := json.Marshal(config)
+	if err == nil {
+		_, err = fields.Decode(configFile, text, &peer, nil)
 	}
+	return cmp.Or(err, peer.Normalize())
 }

@@ -1,5 +1,6 @@
 // Package operator keeps the Kubernetes objects of each NovaRouteCluster as its spec asks,
-// and reports in its status how far the nodes have followed.
+// and reports in its status how far the nodes have followed. It talks only to the API server,
+// never to an agent or to FRR.
 package operator
 
 import (

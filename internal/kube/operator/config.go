@@ -39,18 +39,21 @@ type bgpConfig struct {
 	Peers        []peerConfig `json:"peers,omitempty"`
 }
 
+// peerConfig is the resource's Peer under the keys of the agent's config. The two must have the
+// same fields, or the conversion does not compile. Password holds the path of the password's file.
 type peerConfig struct {
-	NeighborAddress     string `json:"neighbor_address"`
-	RemoteAS            int64  `json:"remote_as"`
-	Description         string `json:"description,omitempty"`
-	BFDEnabled          bool   `json:"bfd_enabled,omitempty"`
-	BFDMinRxMs          int32  `json:"bfd_min_rx_ms,omitempty"`
-	BFDMinTxMs          int32  `json:"bfd_min_tx_ms,omitempty"`
-	BFDDetectMultiplier int32  `json:"bfd_detect_multiplier,omitempty"`
-	Keepalive           int32  `json:"keepalive,omitempty"`
-	HoldTime            int32  `json:"hold_time,omitempty"`
-	PasswordFile        string `json:"password_file,omitempty"`
-	MaxPrefixes         int64  `json:"max_prefixes,omitempty"`
+	Address             string                 `json:"neighbor_address"`
+	RemoteAS            int64                  `json:"remote_as"`
+	Description         string                 `json:"description,omitempty"`
+	BFD                 bool                   `json:"bfd_enabled,omitempty"`
+	BFDMinRxMs          int32                  `json:"bfd_min_rx_ms,omitempty"`
+	BFDMinTxMs          int32                  `json:"bfd_min_tx_ms,omitempty"`
+	BFDDetectMultiplier int32                  `json:"bfd_detect_multiplier,omitempty"`
+	Keepalive           int32                  `json:"keepalive,omitempty"`
+	HoldTime            int32                  `json:"hold_time,omitempty"`
+	Password            string                 `json:"password_file,omitempty"`
+	PasswordSecretRef   *v1alpha1.SecretKeyRef `json:"-"`
+	MaxPrefixes         int64                  `json:"max_prefixes,omitempty"`
 }
 
 func socketInContainer(agent v1alpha1.AgentSpec) string {
@@ -94,7 +97,7 @@ func ownersConfig(agent v1alpha1.AgentSpec) map[string]ownerConfig {
 		}
 		config.AllowedPrefixes.Type = owner.PrefixType
 		config.AllowedPrefixes.AllowedCIDRs = owner.AllowedCIDRs
-		if variable.MatchString(owner.Token) {
+		if variablePattern.MatchString(owner.Token) {
 			config.Token = owner.Token
 		} else {
 			config.TokenFile = path.Join(secretsDir, tokenFile(owner))
@@ -110,20 +113,9 @@ func newBGPConfig(bgp *v1alpha1.BGP) bgpConfig {
 	}
 	config := bgpConfig{LocalAS: bgp.LocalAS, ASBase: bgp.ASBase, RouterID: bgp.RouterID, AutoRouterID: bgp.AutoRouterID}
 	for i, peer := range bgp.Peers {
-		config.Peers = append(config.Peers, peerConfig{
-			NeighborAddress:     peer.Address,
-			RemoteAS:            peer.RemoteAS,
-			Description:         peer.Description,
-			BFDEnabled:          peer.BFD,
-			BFDMinRxMs:          peer.BFDMinRxMs,
-			BFDMinTxMs:          peer.BFDMinTxMs,
-			BFDDetectMultiplier: peer.BFDDetectMultiplier,
-			Keepalive:           peer.Keepalive,
-			HoldTime:            peer.HoldTime,
-			MaxPrefixes:         peer.MaxPrefixes,
-		})
+		config.Peers = append(config.Peers, peerConfig(peer))
 		if hasPassword(peer) {
-			config.Peers[i].PasswordFile = path.Join(secretsDir, passwordFile(i))
+			config.Peers[i].Password = path.Join(secretsDir, passwordFile(i))
 		}
 	}
 	return config

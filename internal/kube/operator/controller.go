@@ -26,7 +26,7 @@ import (
 )
 
 const (
-	soon = 100 * time.Millisecond
+	retryDelay = 100 * time.Millisecond
 	// maxMessage is the API server's limit on the text of an Event.
 	maxMessage = 1024
 )
@@ -58,7 +58,7 @@ func addController(manager ctrl.Manager) error {
 		For(&v1alpha1.NovaRouteCluster{}).
 		Watches(&corev1.Secret{}, handler.EnqueueRequestsFromMapFunc(r.usersOfSecret), builder.OnlyMetadata).
 		WithOptions(controller.Options{
-			RateLimiter: workqueue.NewTypedItemExponentialFailureRateLimiter[ctrl.Request](soon, time.Minute),
+			RateLimiter: workqueue.NewTypedItemExponentialFailureRateLimiter[ctrl.Request](retryDelay, time.Minute),
 		})
 	for _, kind := range childKinds() {
 		watches = watches.Owns(kind, builder.OnlyMetadata)
@@ -89,14 +89,14 @@ func (r *reconciler) Reconcile(ctx context.Context, request ctrl.Request) (ctrl.
 	}
 	failure := r.apply(ctx, cluster)
 	if apierrors.IsConflict(failure) {
-		return ctrl.Result{RequeueAfter: soon}, nil
+		return ctrl.Result{RequeueAfter: retryDelay}, nil
 	}
 	if failure != nil {
-		r.events.Eventf(cluster, nil, corev1.EventTypeWarning, reasonFailed, "Reconcile", "%s", brief(failure))
+		r.events.Eventf(cluster, nil, corev1.EventTypeWarning, reasonFailed, "Reconcile", "%s", truncated(failure))
 	}
-	err := r.report(ctx, cluster, failure)
+	err := r.updateStatus(ctx, cluster, failure)
 	if apierrors.IsConflict(err) {
-		return ctrl.Result{RequeueAfter: soon}, nil
+		return ctrl.Result{RequeueAfter: retryDelay}, nil
 	}
 	return ctrl.Result{}, errors.Join(failure, err)
 }
@@ -115,14 +115,14 @@ func (r *reconciler) apply(ctx context.Context, cluster *v1alpha1.NovaRouteClust
 		return err
 	}
 	for _, child := range wanted {
-		if err := r.keep(ctx, cluster, child); err != nil {
+		if err := r.applyChild(ctx, cluster, child); err != nil {
 			return fmt.Errorf("%s %s: %w", child.kind, child.object.GetName(), err)
 		}
 	}
 	return nil
 }
 
-func (r *reconciler) keep(ctx context.Context, cluster *v1alpha1.NovaRouteCluster, c child) error {
+func (r *reconciler) applyChild(ctx context.Context, cluster *v1alpha1.NovaRouteCluster, c child) error {
 	_, err := controllerutil.CreateOrUpdate(ctx, r.Client, c.object, func() error {
 		if c.object.GetUID() != "" && !metav1.IsControlledBy(c.object, cluster) {
 			return errors.New("it exists and does not belong to this NovaRouteCluster")
@@ -135,7 +135,7 @@ func (r *reconciler) keep(ctx context.Context, cluster *v1alpha1.NovaRouteCluste
 	return err
 }
 
-func (r *reconciler) report(ctx context.Context, cluster *v1alpha1.NovaRouteCluster, failure error) error {
+func (r *reconciler) updateStatus(ctx context.Context, cluster *v1alpha1.NovaRouteCluster, failure error) error {
 	daemonSet := &appsv1.DaemonSet{}
 	if err := r.Get(ctx, childKey(cluster, agentSuffix), daemonSet); err != nil && failure == nil {
 		return err

@@ -14,12 +14,12 @@ import (
 	"github.com/novaroute/novaroute/intents"
 )
 
-// variable matches a token that names an environment variable. It is no secret, and only the
+// variablePattern matches a token that names an environment variable. It is no secret, and only the
 // agent can expand it, so it stays in the config.
-var variable = regexp.MustCompile(`^\$(\{[A-Za-z_]\w*\}|[A-Za-z_]\w*)$`)
+var variablePattern = regexp.MustCompile(`^\$(\{[A-Za-z_]\w*\}|[A-Za-z_]\w*)$`)
 
 // A credential is a token or password that the agent reads from a file. With neither a value
-// nor a reference it is made up.
+// nor a reference it gets a random value.
 type credential struct {
 	file  string
 	value string
@@ -43,7 +43,7 @@ func owners(agent v1alpha1.AgentSpec) []v1alpha1.Owner {
 func credentials(agent v1alpha1.AgentSpec) []credential {
 	var all []credential
 	for _, owner := range owners(agent) {
-		if !variable.MatchString(owner.Token) {
+		if !variablePattern.MatchString(owner.Token) {
 			all = append(all, credential{tokenFile(owner), owner.Token, owner.TokenSecretRef})
 		}
 	}

@@ -16,7 +16,7 @@ const reasonFailed = "ReconcileFailed"
 func nextStatus(cluster *v1alpha1.NovaRouteCluster, daemonSet *appsv1.DaemonSet, failure error) v1alpha1.ClusterStatus {
 	status := *cluster.Status.DeepCopy()
 
-	// AgentReady's reason is the pods' own phase, which lives on while Failed hides it.
+	// AgentReady's reason is the pods' own phase, which is kept also while the phase is Failed.
 	before := v1alpha1.PhasePending
 	if c := meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionAgentReady); c != nil {
 		before = v1alpha1.Phase(c.Reason)
@@ -47,7 +47,7 @@ func nextStatus(cluster *v1alpha1.NovaRouteCluster, daemonSet *appsv1.DaemonSet,
 		status.Version = cluster.Spec.Version
 	} else {
 		status.Phase = v1alpha1.PhaseFailed
-		condition.Status, condition.Reason, condition.Message = metav1.ConditionFalse, reasonFailed, brief(failure)
+		condition.Status, condition.Reason, condition.Message = metav1.ConditionFalse, reasonFailed, truncated(failure)
 	}
 	meta.SetStatusCondition(&status.Conditions, condition)
 	return status
@@ -84,7 +84,7 @@ func describe(daemonSet *appsv1.DaemonSet) string {
 		nodes.NumberReady, nodes.DesiredNumberScheduled, nodes.UpdatedNumberScheduled)
 }
 
-func brief(err error) string {
+func truncated(err error) string {
 	text := err.Error()
 	return strings.ToValidUTF8(text[:min(len(text), maxMessage)], "")
 }

@@ -1,5 +1,5 @@
 // Package kubetest gives tests a real kube-apiserver and etcd, Helm, and the operator.
-// There is no scheduler, controller manager or kubelet.
+// There is no scheduler, controller manager or kubelet, and all listens on loopback.
 package kubetest
 
 import (
@@ -9,6 +9,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
 // Root returns a path in the checkout.
@@ -20,9 +22,11 @@ func Root(elem ...string) string {
 // Chart returns the folder of one of the project's charts.
 func Chart(name string) string { return Root("deploy", "charts", name) }
 
-// Tool returns the path of a program that deploy/tool.sh provides.
+// Tool returns the path of a program that deploy/tool.sh provides. Such programs are slow to
+// build and to start, so their tests run only where the lab does.
 func Tool(t testing.TB, name string) string {
 	t.Helper()
+	lab.Require(t)
 	return strings.TrimSpace(Run(t, Root("deploy", "tool.sh"), name))
 }
 
