@@ -1,4 +1,4 @@
-// Package version names the release that a program was built from.
+// Package version names the release that a program was built from. It reads only the build info.
 package version
 
 import "runtime/debug"

@@ -1,4 +1,5 @@
-// Package events hands events to the readers of the agent's streams. No reader can hold it up.
+// Package events hands events to the readers of the agent's streams. A slow reader loses events,
+// and never blocks the sender. It works in memory, and touches only the metrics.
 package events
 
 import (

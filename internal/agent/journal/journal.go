@@ -1,6 +1,7 @@
 // Package journal keeps small tables in one file that outlives a crash. A change is one
 // appended line with a checksum, so a damaged tail costs only the last changes. When the disk
 // fails, the tables go on in memory and the file is written again once it can be.
+// It touches only the two paths that Open is given, and does not know what the tables mean.
 package journal
 
 import (
@@ -28,8 +29,8 @@ const (
 	// formatVersion also covers what the tables hold.
 	formatVersion = 1
 	maxFileSize   = 2 << 30
-	// slack is how far the file may outgrow twice its compact size before it is written anew.
-	slack = 1 << 20
+	// maxGrowth is how far the file may outgrow twice its compact size before it is written anew.
+	maxGrowth = 1 << 20
 )
 
 // An Edit sets a key of a table to the JSON of Value, or deletes it if Value is nil.
@@ -51,14 +52,14 @@ type Journal struct {
 	mu     sync.Mutex
 	tables map[string]map[string]json.RawMessage
 	// file is nil while failure is not.
-	file          *os.File
-	failure       error
-	size, compact int64
+	file              *os.File
+	failure           error
+	size, compactSize int64
 	// flagged is set while there is a file at flagPath.
 	flagged bool
 }
 
-// Recall says what Open found.
+// Recall says what Open found in the file.
 type Recall struct {
 	// Usable is false if there was no file or nothing of it could be read.
 	Usable bool
@@ -71,9 +72,9 @@ type Recall struct {
 	Damage error
 }
 
-// Open reads the file, and starts it anew. Only a file of a newer format is an error: going on
-// would destroy it. A file that cannot be written cannot say that it is behind, so an empty one
-// at flagPath does, which should be on another file system.
+// Open reads the file, and rewrites it. Only a file of a newer format is an error, since going on
+// would destroy it. While the file cannot be written, an empty file at flagPath records that it is
+// out of date. So flagPath should be on another file system.
 func Open(path, flagPath string) (*Journal, Recall, error) {
 	j := &Journal{path: path, flagPath: flagPath, tables: map[string]map[string]json.RawMessage{}}
 	recall := j.load()
@@ -120,17 +121,18 @@ func (j *Journal) load() (recall Recall) {
 }
 
 // read applies lines up to the first bad one, and returns how many were good.
-func (j *Journal) read(r io.Reader) (lines int, err error) {
+func (j *Journal) read(r io.Reader) (int, error) {
 	reader := bufio.NewReader(r)
 	first, _ := reader.ReadSlice('\n')
 	number, isOurs := bytes.CutPrefix(bytes.TrimSpace(first), []byte(header))
-	switch version, err := strconv.Atoi(string(number)); {
+	version, err := strconv.Atoi(string(number))
+	switch {
 	case !isOurs || err != nil || version < 1:
 		return 0, errors.New("not a state file")
 	case version > formatVersion:
 		return 0, errNewer
 	}
-	for lines = 1; ; lines++ {
+	for lines := 1; ; lines++ {
 		line, err := reader.ReadBytes('\n')
 		if len(line) == 0 && errors.Is(err, io.EOF) {
 			return lines, nil
@@ -212,7 +214,7 @@ func (j *Journal) Write(edits ...Edit) {
 		n, err := j.file.Write(appendLine(nil, records))
 		j.size += int64(n)
 		if err != nil {
-			j.failLocked(err)
+			j.closeFileLocked(err)
 		}
 	}
 	if j.file == nil && !j.flagged {
@@ -225,7 +227,7 @@ func (j *Journal) Write(edits ...Edit) {
 func (j *Journal) Touch() {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	if j.file == nil || j.size > 2*j.compact+slack || !j.intactLocked() {
+	if j.file == nil || j.size > 2*j.compactSize+maxGrowth || !j.intactLocked() {
 		j.rewriteLocked()
 	} else if now := time.Now(); os.Chtimes(j.path, now, now) != nil {
 		j.rewriteLocked()
@@ -239,7 +241,7 @@ func (j *Journal) intactLocked() bool {
 }
 
 func (j *Journal) rewriteLocked() {
-	j.failLocked(nil)
+	j.closeFileLocked(nil)
 	text := fmt.Appendf(nil, "%s%d\n", header, formatVersion)
 	// Tables come in the order of their names, so a caller can put what matters most first.
 	for _, name := range slices.Sorted(maps.Keys(j.tables)) {
@@ -259,20 +261,21 @@ func (j *Journal) rewriteLocked() {
 		j.file, err = os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND, 0)
 	}
 	if err == nil && j.flagged {
-		_ = os.Remove(j.flagPath) // one that stays only makes the next run careful
+		_ = os.Remove(j.flagPath) // if it stays, the next run only trusts the file less
 		j.flagged = false
 	}
-	j.size, j.compact, j.failure = int64(len(text)), int64(len(text)), err
+	j.size, j.compactSize, j.failure = int64(len(text)), int64(len(text)), err
 }
 
-func (j *Journal) failLocked(err error) {
+// closeFileLocked also records the failure that caused it, if any.
+func (j *Journal) closeFileLocked(err error) {
 	if j.file != nil {
 		_ = j.file.Close()
 	}
 	j.file, j.failure = nil, err
 }
 
-// Err says why the file is behind the tables, or is nil.
+// Err says why the file cannot be written, or is nil.
 func (j *Journal) Err() error {
 	j.mu.Lock()
 	defer j.mu.Unlock()
@@ -284,5 +287,5 @@ func (j *Journal) Close() {
 	j.Touch()
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	j.failLocked(j.failure)
+	j.closeFileLocked(j.failure)
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/novaroute/novaroute/internal/agent/liveness/settings"
 )
 
-// engine runs every session. It is told the time, and is not safe for concurrent use.
+// engine runs every session. Its caller gives it the time. It is not safe for concurrent use.
 type engine struct {
 	config   settings.Config
 	node     string
@@ -106,12 +106,12 @@ func (e *engine) add(now time.Time, spec Spec) *session {
 	return s
 }
 
-// endpointOf keeps strangers' packets from creating series of metrics.
+// endpointOf does not let packets from unknown senders create new series of metrics.
 func (e *engine) endpointOf(key Key) *endpoint {
 	if known := e.endpoints[endpointKey{key.Interface, key.LocalIP}]; known != nil {
 		return known
 	}
-	return e.metrics.elsewhere
+	return e.metrics.otherEndpoint
 }
 
 // receive handles a datagram that arrived on key's interface, to its local IP, from its peer IP.
@@ -198,7 +198,7 @@ func (e *engine) schedule(s *session) {
 
 func (e *engine) applied(now time.Time, key Key, open bool, err error) {
 	s := e.sessions[key]
-	if s == nil || s.inFRR == position(open) {
+	if s == nil || s.inFRR == kernelStateOf(open) {
 		return
 	}
 	switch {
@@ -215,11 +215,11 @@ func (e *engine) applied(now time.Time, key Key, open bool, err error) {
 		s.endpoint.count(e.metrics.withdraws)
 	}
 	if err == nil {
-		s.inFRR = position(open)
+		s.inFRR = kernelStateOf(open)
 	}
 }
 
-func position(open bool) KernelState {
+func kernelStateOf(open bool) KernelState {
 	if open {
 		return KernelPresent
 	}
@@ -229,7 +229,7 @@ func position(open bool) KernelState {
 func (s *session) status() Status {
 	status := Status{
 		Key: s.key, Mode: s.mode, State: s.state, DownReason: s.reason,
-		Open: s.open(), Resuming: s.mode == Active && s.earned && !s.resumed.IsZero(),
+		Open: s.open(), Resuming: s.mode == Active && s.gateOpen && !s.resumed.IsZero(),
 		LocalDiscriminator: s.discriminator, PeerDiscriminator: s.peer.discriminator, PeerMode: s.peer.mode,
 		UpSince: s.upSince, DownSince: s.downSince, LastUpdate: s.lastUpdate,
 		DetectDeadline: s.detectAt, DetectTime: s.detectTime(),
@@ -237,7 +237,7 @@ func (s *session) status() Status {
 	if s.peer.heard {
 		status.PeerVersion = s.peer.software.String()
 	}
-	if s.inFRR == position(status.Open) {
+	if s.inFRR == kernelStateOf(status.Open) {
 		status.Expected = s.inFRR
 	}
 	return status

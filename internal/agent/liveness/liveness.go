@@ -1,6 +1,6 @@
 // Package liveness exchanges BFD-like UDP probes with peers, and says for each session whether
-// the routes behind it may be used. It only gives that verdict, the gate: it never speaks to FRR
-// or the kernel's routing table, and never waits for whoever does.
+// the routes behind it may be used. That answer is the session's gate. It touches only its own UDP
+// socket: it never talks to FRR or the kernel's routing table, and never waits for code that does.
 //
 // From the inside out: machine is one session's state and intervals, engine runs all sessions on
 // one queue of timers, and [Manager] adds the clock and the socket. The first two are pure.
@@ -35,8 +35,8 @@ func (k Key) Compare(o Key) int {
 // Validate says why no session can have this key. The interface need not exist yet.
 func (k Key) Validate() error {
 	const maxName = 15
-	unfit := func(r rune) bool { return r == '/' || r == ':' || r == ' ' || !unicode.IsPrint(r) }
-	if k.Interface == "" || len(k.Interface) > maxName || !utf8.ValidString(k.Interface) || strings.ContainsFunc(k.Interface, unfit) {
+	forbidden := func(r rune) bool { return r == '/' || r == ':' || r == ' ' || !unicode.IsPrint(r) }
+	if k.Interface == "" || len(k.Interface) > maxName || !utf8.ValidString(k.Interface) || strings.ContainsFunc(k.Interface, forbidden) {
 		return fmt.Errorf("interface %q: want a name of 1 to %d bytes with no space, slash or colon", k.Interface, maxName)
 	}
 	for _, ip := range []netip.Addr{k.LocalIP, k.PeerIP} {
@@ -131,7 +131,7 @@ type Spec struct {
 	Remembered Memory
 }
 
-// Memory is what keeps a gate still over a restart.
+// Memory is what a session stores so that its gate does not move over a restart.
 type Memory struct {
 	Open        bool `json:"open,omitempty"`
 	PeerPassive bool `json:"peer_passive,omitempty"`

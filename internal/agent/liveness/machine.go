@@ -7,8 +7,8 @@ import (
 	"github.com/novaroute/novaroute/internal/agent/liveness/settings"
 )
 
-// machine is one session's protocol state. It is told the time, and sets deadlines that its
-// caller must watch. A zero deadline is a stopped timer.
+// machine is one session's protocol state. Its caller gives it the time, and must watch
+// the deadlines that it sets. A zero deadline is a stopped timer.
 type machine struct {
 	config        *settings.Config
 	jitter        func(time.Duration) time.Duration
@@ -27,7 +27,7 @@ type machine struct {
 	sendAt   time.Time
 	detectAt time.Time
 
-	earned   bool      // whether an active gate is open
+	gateOpen bool      // whether an active gate is open
 	resumed  time.Time // when the session began with a remembered gate, until it is Up or too late
 	resumeBy time.Time
 }
@@ -53,11 +53,11 @@ func (m *machine) start(now time.Time, remembered Memory) {
 		// The peer may still be Up, and a Down from us would end that. Listening for longer than
 		// its gap between packets lets us go straight to Up.
 		wait = min(2*wait, m.detectTime()*3/2)
-		m.earned = m.mode == Active
+		m.gateOpen = m.mode == Active
 		m.resumed = now
 	}
 	m.sendAt = now.Add(m.jitter(wait))
-	m.settleGate(now)
+	m.updateGate(now)
 }
 
 func (m *machine) txInterval() time.Duration {
@@ -72,7 +72,7 @@ func (m *machine) detectTime() time.Duration {
 	return time.Duration(cmp.Or(int(m.peer.detectMult), m.config.DetectMult)) * m.rxInterval()
 }
 
-func (m *machine) open() bool { return m.mode == Passive || m.earned }
+func (m *machine) open() bool { return m.mode == Passive || m.gateOpen }
 
 // receive applies a packet, and reports whether it was meant for this session.
 func (m *machine) receive(now time.Time, p packet) bool {
@@ -95,15 +95,15 @@ func (m *machine) receive(now time.Time, p packet) bool {
 	case p.state == Down && m.state != Down:
 		m.enter(now, Down, ReasonRemoteDown)
 	case m.state == Up, p.state != Down && p.echo != 0:
-		m.progress(now, p, Up)
+		m.advance(now, p, Up)
 	default:
-		m.progress(now, p, Init)
+		m.advance(now, p, Init)
 	}
-	m.settleGate(now)
+	m.updateGate(now)
 	return true
 }
 
-func (m *machine) progress(now time.Time, p packet, to State) {
+func (m *machine) advance(now time.Time, p packet, to State) {
 	m.peer.detectMult, m.peer.desiredTX, m.peer.requiredRX = p.detectMult, p.desiredTX, p.requiredRX
 	if m.peer.discriminator != 0 {
 		m.enter(now, to, ReasonNone)
@@ -118,7 +118,7 @@ func (m *machine) expire(now time.Time) {
 	if !m.detectAt.IsZero() && !now.Before(m.detectAt) {
 		m.enter(now, Down, ReasonTimeout)
 	}
-	m.settleGate(now)
+	m.updateGate(now)
 }
 
 func (m *machine) configure(now time.Time, mode Mode, adminDown bool) {
@@ -128,7 +128,7 @@ func (m *machine) configure(now time.Time, mode Mode, adminDown bool) {
 	} else if m.state == AdminDown {
 		m.enter(now, Down, ReasonNone)
 	}
-	m.settleGate(now)
+	m.updateGate(now)
 }
 
 func (m *machine) enter(now time.Time, to State, reason DownReason) {
@@ -154,7 +154,7 @@ func (m *machine) enter(now time.Time, to State, reason DownReason) {
 	}
 }
 
-func (m *machine) settleGate(now time.Time) {
+func (m *machine) updateGate(now time.Time) {
 	if !m.resumed.IsZero() {
 		m.resumeBy = m.resumed.Add(2 * m.detectTime())
 		if m.state == Up || m.state == AdminDown || !now.Before(m.resumeBy) {
@@ -163,12 +163,12 @@ func (m *machine) settleGate(now time.Time) {
 	}
 	switch {
 	case m.state == Up:
-		m.earned = true
+		m.gateOpen = true
 	case !m.resumed.IsZero():
 	case m.config.HonorPeerPassive && m.peer.mode == Passive:
 		// The peer goes on using the path, so closing our side alone would make it asymmetric.
 	default:
-		m.earned = false
+		m.gateOpen = false
 	}
 }
 

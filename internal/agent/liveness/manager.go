@@ -139,12 +139,6 @@ func merge(config settings.Config, specs []Spec) (map[Key]Spec, error) {
 	return merged, errors.Join(errs...)
 }
 
-// Open reports whether a session's gate is open. Without a session it is not.
-func (m *Manager) Open(key Key) bool {
-	status, _ := m.Session(key)
-	return status.Open
-}
-
 // Session returns one session.
 func (m *Manager) Session(key Key) (Status, bool) {
 	m.mu.Lock()
@@ -175,7 +169,7 @@ func (m *Manager) Applied(key Key, open bool, err error) {
 	m.engine.applied(time.Now(), key, open, err)
 }
 
-// Close stops every session without a word to the peers. The gates stay as they are.
+// Close stops every session without telling the peers. The gates stay as they are.
 func (m *Manager) Close() {
 	m.syncing.Lock()
 	m.mu.Lock()
@@ -249,13 +243,13 @@ func (m *Manager) drainLocked() (more bool) {
 	if m.socket == nil || m.closed {
 		return false
 	}
-	m.socket.ageInterfaces(time.Now())
+	m.socket.expireInterfaces(time.Now())
 	for range maxDrain {
 		key, datagram, err := m.socket.read()
 		if errors.Is(err, errNoPacket) {
 			return false
 		} else if err != nil {
-			m.engine.metrics.elsewhere.count(m.engine.metrics.readErrors)
+			m.engine.metrics.otherEndpoint.count(m.engine.metrics.readErrors)
 			m.logLocked("cannot receive liveness packets", "error", err)
 			return false // The next timer tries again.
 		}

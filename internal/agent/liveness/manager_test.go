@@ -83,9 +83,10 @@ func TestGatesFollowThePath(t *testing.T) {
 	}
 
 	a.Close()
-	wasOpen := a.Open(keyA)
+	before, _ := a.Session(keyA)
 	awaitGates(t, false, b)
-	if a.Open(keyA) != wasOpen || a.Sync(nil) == nil {
+	after, _ := a.Session(keyA)
+	if after.Open != before.Open || a.Sync(nil) == nil {
 		t.Error("a closed manager went on")
 	}
 }

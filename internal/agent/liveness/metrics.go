@@ -18,8 +18,8 @@ type metrics struct {
 	readErrors, writeErrors              *prometheus.CounterVec
 	toUp, toDown, handling               *prometheus.HistogramVec
 
-	all       []*prometheus.MetricVec
-	elsewhere *endpoint // stands for every interface and address that has no session
+	all           []*prometheus.MetricVec
+	otherEndpoint *endpoint // stands for every interface and address that has no session
 }
 
 func labels(more ...string) []string { return append([]string{"iface", "local_ip"}, more...) }
@@ -51,7 +51,7 @@ func newMetrics() *metrics {
 	m.toUp = histogram("convergence_to_up", "From the first packet heard while Down until the open gate reached FRR.", prometheus.DefBuckets)
 	m.toDown = histogram("convergence_to_down", "From the first missed or failing packet until Down.", prometheus.DefBuckets)
 	m.handling = histogram("handle_rx_duration", "Time spent on one received packet.", prometheus.ExponentialBuckets(1e-6, 4, 8))
-	m.elsewhere = m.newEndpoint(endpointKey{})
+	m.otherEndpoint = m.newEndpoint(endpointKey{})
 	return m
 }
 
@@ -147,8 +147,8 @@ func (c collector) Describe(out chan<- *prometheus.Desc) {
 	}
 }
 
-// reading is a session as a scrape sees it.
-type reading struct {
+// sample is a session as a scrape sees it.
+type sample struct {
 	endpoint   *endpoint
 	peerIP     netip.Addr
 	state      State
@@ -157,13 +157,13 @@ type reading struct {
 	timers     int
 }
 
-// read copies little, as timers wait meanwhile.
-func (c collector) read() (readings []reading, queued int) {
+// read copies as little as it can, since timers wait while it holds the lock.
+func (c collector) read() (samples []sample, queued int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	readings = make([]reading, 0, len(c.engine.sessions))
+	samples = make([]sample, 0, len(c.engine.sessions))
 	for _, s := range c.engine.sessions {
-		r := reading{endpoint: s.endpoint, peerIP: s.key.PeerIP, state: s.state, detectTime: s.detectTime()}
+		r := sample{endpoint: s.endpoint, peerIP: s.key.PeerIP, state: s.state, detectTime: s.detectTime()}
 		if s.inFRR == KernelPresent {
 			r.installed = 1
 		}
@@ -172,9 +172,9 @@ func (c collector) read() (readings []reading, queued int) {
 				r.timers++
 			}
 		}
-		readings = append(readings, r)
+		samples = append(samples, r)
 	}
-	return readings, len(c.engine.queue.entries)
+	return samples, len(c.engine.queue.entries)
 }
 
 func (c collector) Collect(out chan<- prometheus.Metric) {
@@ -188,9 +188,9 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		states            [Up + 1]int
 		installed, timers int
 	}
-	readings, queued := c.read()
+	samples, queued := c.read()
 	sums, installed := map[*endpoint]sum{}, 0
-	for _, r := range readings {
+	for _, r := range samples {
 		s := sums[r.endpoint]
 		s.states[r.state]++
 		s.installed += r.installed
@@ -210,7 +210,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		emit(queueGauge, float64(s.timers), e.values()...)
 	}
 	emit(totalQueueGauge, float64(queued))
-	emit(totalGauge, float64(len(readings)))
-	emit(totalDesiredGauge, float64(len(readings)))
+	emit(totalGauge, float64(len(samples)))
+	emit(totalDesiredGauge, float64(len(samples)))
 	emit(totalInFRRGauge, float64(installed))
 }

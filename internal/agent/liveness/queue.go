@@ -42,15 +42,15 @@ func (q *queue) update(t *timer) {
 	if t.queued != 0 || t.deadline.IsZero() {
 		return
 	}
-	q.makeRoom()
+	q.dropStale()
 	q.last++
 	t.queued, t.queuedAt = q.last, *t.deadline
 	heap.Push(&q.entries, entry{t.queuedAt, t.queued, t})
 }
 
-// makeRoom sweeps a full queue of stale entries, once they are enough to repay the sweep.
+// dropStale removes the stale entries of a full queue, once they are an eighth of it.
 // A live timer is never dropped.
-func (q *queue) makeRoom() {
+func (q *queue) dropStale() {
 	if len(q.entries) < q.limit || q.stale*8 < len(q.entries) {
 		return
 	}

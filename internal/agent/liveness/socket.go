@@ -19,17 +19,17 @@ type socket struct {
 	raw  syscall.RawConn
 	port int
 
-	// Interfaces are renamed and recreated, so what is known of them is soon forgotten.
-	indexes map[string]uint32
-	names   map[uint32]string
-	learned time.Time
+	// Interfaces are renamed and recreated, so they are cached for only a second.
+	indexes  map[string]uint32
+	names    map[uint32]string
+	cachedAt time.Time
 
 	buffer  [packetSize]byte // The kernel cuts off what a longer datagram has beyond this.
 	control [64]byte
 }
 
 // bufferBytes is for the kernel's queues. The receive queue must outlast a pause of this process.
-// Packets to dead peers wait in the send queue for ARP, and must leave room for the living.
+// Packets to dead peers wait in the send queue for ARP, and must leave room for other packets.
 const bufferBytes = 8 << 20
 
 func listen(address netip.AddrPort) (*socket, error) {
@@ -38,7 +38,8 @@ func listen(address netip.AddrPort) (*socket, error) {
 		return nil, err
 	}
 	s := &socket{conn: conn, port: conn.LocalAddr().(*net.UDPAddr).Port, indexes: map[string]uint32{}, names: map[uint32]string{}}
-	if s.raw, err = conn.SyscallConn(); err == nil {
+	s.raw, err = conn.SyscallConn()
+	if err == nil {
 		err = s.with(func(fd int) error {
 			for forced, capped := range map[int]int{unix.SO_RCVBUFFORCE: unix.SO_RCVBUF, unix.SO_SNDBUFFORCE: unix.SO_SNDBUF} {
 				if unix.SetsockoptInt(fd, unix.SOL_SOCKET, forced, bufferBytes) != nil {
@@ -113,11 +114,11 @@ func (s *socket) write(key Key, datagram []byte) error {
 	})
 }
 
-func (s *socket) ageInterfaces(now time.Time) {
-	if now.Sub(s.learned) > time.Second {
+func (s *socket) expireInterfaces(now time.Time) {
+	if now.Sub(s.cachedAt) > time.Second {
 		clear(s.indexes)
 		clear(s.names)
-		s.learned = now
+		s.cachedAt = now
 	}
 }
 

@@ -1,4 +1,5 @@
-// Package metrics defines the agent's metrics, but for those of liveness and the kernel audit.
+// Package metrics defines the agent's metrics, except those of liveness and the kernel audit. A new
+// metric is declared here, and set by the package that knows its value. It imports nothing of ours.
 package metrics
 
 import (
@@ -89,16 +90,16 @@ var (
 // A Reporter takes one value of a gauge.
 type Reporter func(gauge Gauge, value float64, labels ...string)
 
-// Observe has every scrape call look, which reports the gauges.
-func (m *Metrics) Observe(look func(Reporter)) { m.Registry.MustRegister(collector(look)) }
+// Observe registers a function that reports gauges. It is called at every scrape.
+func (m *Metrics) Observe(collect func(Reporter)) { m.Registry.MustRegister(collector(collect)) }
 
 type collector func(Reporter)
 
 // Describe names nothing, which tells the registry that the series vary.
 func (collector) Describe(chan<- *prometheus.Desc) {}
 
-func (look collector) Collect(out chan<- prometheus.Metric) {
-	look(func(gauge Gauge, value float64, labels ...string) {
+func (collect collector) Collect(out chan<- prometheus.Metric) {
+	collect(func(gauge Gauge, value float64, labels ...string) {
 		out <- prometheus.MustNewConstMetric(gauge.desc, prometheus.GaugeValue, value, labels...)
 	})
 }

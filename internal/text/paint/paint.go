@@ -1,4 +1,5 @@
-// Package paint colours diffs and their impact for a terminal.
+// Package paint colours diffs and shows progress on a terminal. It touches only the stream that it
+// is given, and adds nothing if that is no terminal.
 package paint
 
 import (

@@ -1,4 +1,5 @@
-// Package textfile is the one place where people's files are read and ours are written.
+// Package textfile reads the files that people write, in whatever encoding an editor saved them,
+// and writes our own files in one step. It touches only the path that it is given.
 package textfile
 
 import (
@@ -49,7 +50,8 @@ func decode(text []byte) ([]byte, error) {
 			return nil, errors.New("UTF-16 text that ends in the middle of a character")
 		}
 		var err error
-		if text, err = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(text); err != nil {
+		text, err = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(text)
+		if err != nil {
 			return nil, err
 		}
 	}

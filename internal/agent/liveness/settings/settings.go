@@ -1,14 +1,12 @@
-// Package settings is the `liveness` section of the agent's config. It stands apart so that a
-// program can read the config without linking the prober and its metrics.
+// Package settings is the `liveness` section of the agent's config. It is a package of its own so
+// that a program can read the config without linking the prober and its metrics. It does no I/O.
 package settings
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"math"
 	"net/netip"
-	"reflect"
 	"strings"
 	"time"
 
@@ -105,17 +103,4 @@ func (d *Duration) UnmarshalText(text []byte) error {
 		*d = Duration(parsed)
 	}
 	return err
-}
-
-// UnmarshalJSON also takes a bare 0. Its error is of the type to which encoding/json adds the key.
-func (d *Duration) UnmarshalJSON(data []byte) error {
-	text := string(data)
-	if text == "null" {
-		return nil
-	}
-	_ = json.Unmarshal(data, &text) // A number stays as it was written.
-	if d.UnmarshalText([]byte(text)) != nil {
-		return &json.UnmarshalTypeError{Value: fmt.Sprintf(`%s (want a duration such as "100ms")`, data), Type: reflect.TypeFor[Duration]()}
-	}
-	return nil
 }

@@ -1,9 +1,12 @@
 package settings
 
 import (
+	"cmp"
 	"encoding/json"
 	"strings"
 	"testing"
+
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 func TestConfig(t *testing.T) {
@@ -26,10 +29,11 @@ func TestConfig(t *testing.T) {
 		`{"max_events":-1,"detect_mult":0}`: "2 errors",
 	} {
 		config := Default()
-		err := json.Unmarshal([]byte(text), &config)
-		if err == nil {
-			err = config.Validate()
+		document, err := fields.Decode("config.json", []byte(text), &config, nil)
+		if err != nil {
+			t.Fatal(err)
 		}
+		err = cmp.Or(document.Err(), config.Validate())
 		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", text, err, want)
 		}
