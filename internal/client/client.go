@@ -23,7 +23,7 @@ type Client struct {
 	pb.RouteControlClient
 	*grpc.ClientConn
 	socket string
-	// timeout is zero unless the client is from Flags.Dial.
+	// timeout is set only in a client for a person: see Flags.Dial.
 	timeout time.Duration
 }
 
@@ -57,29 +57,23 @@ func (c *Client) Invoke(ctx context.Context, method string, request, response an
 // Events subscribes, and returns a function that waits for the next event. No event after its
 // return is missed. The stream ends with ctx, and the time limit is only for subscribing.
 func (c *Client) Events(ctx context.Context, request *pb.StreamEventsRequest) (next func() (*pb.RouteEvent, error), err error) {
-	if c.timeout == 0 {
-		return c.subscribe(ctx, request)
-	}
 	ctx, cancel := context.WithCancelCause(ctx)
-	defer time.AfterFunc(c.timeout, func() { cancel(context.DeadlineExceeded) }).Stop()
+	timeUp := func() { cancel(context.DeadlineExceeded) }
+	if c.timeout != 0 {
+		defer time.AfterFunc(c.timeout, timeUp).Stop()
+	}
 	explain := func(err error) error {
 		if err != nil && ctx.Err() != nil {
 			err = status.FromContextError(context.Cause(ctx)).Err()
 		}
 		return c.explain(err)
 	}
-	receive, err := c.subscribe(ctx, request)
+	stream, err := c.StreamEvents(ctx, request)
+	if err == nil {
+		_, err = stream.Header() // the agent sends it once it has subscribed
+	}
 	return func() (*pb.RouteEvent, error) {
-		event, err := receive()
+		event, err := stream.Recv()
 		return event, explain(err)
 	}, explain(err)
-}
-
-func (c *Client) subscribe(ctx context.Context, request *pb.StreamEventsRequest) (func() (*pb.RouteEvent, error), error) {
-	stream, err := c.StreamEvents(ctx, request)
-	if err != nil {
-		return nil, err
-	}
-	_, err = stream.Header() // the agent sends it once it has subscribed
-	return stream.Recv, err
 }

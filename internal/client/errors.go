@@ -42,11 +42,11 @@ var inCommandTerms = strings.NewReplacer(
 	"set reassert_intents to take over", "other commands need no registration of their own, and --reassert takes it over",
 	"unknown owner or wrong token", `unknown owner or wrong token: compare both with "owners" in the agent's config`)
 
-// explain turns the error of a call into one that tells a person what to do next.
+// explain turns the error of a call into one that tells a person what to do next, if the client is for one.
 func (c *Client) explain(err error) error {
 	answer, fromCall := status.FromError(err)
 	switch {
-	case err == nil || !fromCall:
+	case err == nil || !fromCall || c.timeout == 0:
 		return err
 	case answer.Code() == codes.Canceled:
 		return errors.New("interrupted")

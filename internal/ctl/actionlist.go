@@ -7,7 +7,6 @@ import (
 	"maps"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"google.golang.org/protobuf/proto"
@@ -124,17 +123,16 @@ func (x *sender) readActions(in input) ([]step, error) {
 		path, _, _ := strings.Cut(fault.Field, ".")
 		faults[path] = append(faults[path], fault)
 	}
-	document.Faults = nil
 	steps := make([]step, list.Elem().Len())
 	for i := range steps {
-		path := "[" + strconv.Itoa(i) + "]"
+		path := fields.Item("", i)
 		steps[i].err = errors.Join(faults[path]...)
 		if steps[i].err != nil {
 			continue
 		}
 		it := item{map[string][]string{}, map[string]intents.Rules{}}
 		it.gather(list.Elem().Index(i))
-		place := placeOf(document, path)
+		place := document.Place(path)
 		steps[i].change, err = x.changeOf(it, place)
 		if err != nil {
 			steps[i].err = fmt.Errorf("%s: %w", place, err)

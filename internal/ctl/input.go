@@ -1,12 +1,10 @@
 package ctl
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/novaroute/novaroute/internal/text/fields"
 	"github.com/novaroute/novaroute/internal/text/textfile"
 )
 
@@ -46,14 +44,4 @@ func (in input) firstLine() string {
 func withoutComment(line string) string {
 	line, _, _ = strings.Cut(line, "#")
 	return strings.TrimSpace(line)
-}
-
-// placeOf returns "file:line" for a field of a document that has no faults there.
-func placeOf(document *fields.Document, field string) string {
-	for _, fault := range fields.Faults("", document.Err(&fields.Error{Field: field})) {
-		if fault.Field == field {
-			return fmt.Sprintf("%s:%d", fault.File, fault.Line)
-		}
-	}
-	return field
 }

@@ -76,7 +76,7 @@ func intentsOf[T intents.Intent](f *intentFile, owner string) (list []T) {
 
 func (f *intentFile) placeIn(owner, list string) func(index int) string {
 	return func(index int) string {
-		return placeOf(f.document, fmt.Sprintf("owners.%s.%s[%d]", owner, list, index))
+		return f.document.Place(fmt.Sprintf("owners.%s.%s[%d]", owner, list, index))
 	}
 }
 
@@ -94,10 +94,10 @@ func (f *intentFile) changes(owners []string) (changes []change) {
 		changes = append(changes, change{request: request, owner: owner, title: title(command, request), place: place})
 	}
 	if f.BGP != (intents.BGP{}) {
-		add(owners[0], "configure-bgp", placeOf(f.document, "bgp"), wire.To[pb.ConfigureBGPRequest](f.BGP))
+		add(owners[0], "configure-bgp", f.document.Place("bgp"), wire.To[pb.ConfigureBGPRequest](f.BGP))
 	}
 	if f.Drain {
-		add(intents.Admin, "drain", placeOf(f.document, "drain"), &pb.DrainRequest{Drain: true})
+		add(intents.Admin, "drain", f.document.Place("drain"), &pb.DrainRequest{Drain: true})
 	}
 	for _, owner := range owners {
 		for i, session := range intentsOf[*intents.Liveness](f, owner) {
@@ -121,7 +121,7 @@ func (f *intentFile) changes(owners []string) (changes []change) {
 		}
 		if entries := f.prefixEntries(owner); len(entries) > 0 {
 			changes = append(changes, change{request: &pb.AddPrefixesRequest{Entries: entries}, owner: owner, title: "advertise the prefixes of " + owner,
-				place: placeOf(f.document, "owners."+owner+".prefixes"), entryPlace: f.placeIn(owner, "prefixes")})
+				place: f.document.Place("owners." + owner + ".prefixes"), entryPlace: f.placeIn(owner, "prefixes")})
 		}
 	}
 	return changes

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
-	"sync"
+	"slices"
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/internal/text/fields"
@@ -53,9 +53,12 @@ func unwrap(value reflect.Value) reflect.Value {
 // copyFields copies the fields that are set, where both structs have their name.
 func copyFields(to, from reflect.Value) error {
 	var faults []*fields.Error
-	for _, field := range sharedFields(to.Type(), from.Type()) {
-		if value := from.FieldByIndex(field.from); !value.IsZero() {
-			faults = append(faults, fields.Faults(field.name, copyValue(to.FieldByIndex(field.to), value))...)
+	targets := fields.Of(to.Type())
+	for _, field := range fields.Of(from.Type()) {
+		value := from.FieldByIndex(field.Index)
+		i := slices.IndexFunc(targets, func(target fields.Field) bool { return target.Name == field.Name })
+		if i >= 0 && !value.IsZero() {
+			faults = append(faults, fields.Faults(field.Name, copyValue(to.FieldByIndex(targets[i].Index), value))...)
 		}
 	}
 	return fields.Join(faults)
@@ -77,26 +80,4 @@ func copyItems(to, from reflect.Value) error {
 	}
 	to.SetLen(kept)
 	return fields.Join(faults)
-}
-
-type sharedField struct {
-	name     string
-	to, from []int
-}
-
-var sharedCache sync.Map // [2]reflect.Type to []sharedField
-
-func sharedFields(to, from reflect.Type) (shared []sharedField) {
-	if cached, ok := sharedCache.Load([2]reflect.Type{to, from}); ok {
-		return cached.([]sharedField)
-	}
-	for _, target := range fields.Of(to) {
-		for _, source := range fields.Of(from) {
-			if source.Name == target.Name {
-				shared = append(shared, sharedField{target.Name, target.Index, source.Index})
-			}
-		}
-	}
-	sharedCache.Store([2]reflect.Type{to, from}, shared)
-	return shared
 }

@@ -12,9 +12,8 @@ import (
 	"net/netip"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
+	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/liveness/settings"
 )
 
@@ -34,20 +33,7 @@ func (k Key) Compare(o Key) int {
 
 // Validate says why no session can have this key. The interface need not exist yet.
 func (k Key) Validate() error {
-	const maxName = 15
-	forbidden := func(r rune) bool { return r == '/' || r == ':' || r == ' ' || !unicode.IsPrint(r) }
-	if k.Interface == "" || len(k.Interface) > maxName || !utf8.ValidString(k.Interface) || strings.ContainsFunc(k.Interface, forbidden) {
-		return fmt.Errorf("interface %q: want a name of 1 to %d bytes with no space, slash or colon", k.Interface, maxName)
-	}
-	for _, ip := range []netip.Addr{k.LocalIP, k.PeerIP} {
-		if !ip.Is4() || !ip.IsGlobalUnicast() && !ip.IsLinkLocalUnicast() && !ip.IsLoopback() {
-			return fmt.Errorf("address %s: want a unicast IPv4 address", ip)
-		}
-	}
-	if k.LocalIP == k.PeerIP {
-		return fmt.Errorf("address %s is both the local and the peer IP", k.LocalIP)
-	}
-	return nil
+	return (&intents.Liveness{Session: intents.Session(k)}).Normalize()
 }
 
 // Mode says whether a side acts on a session or only observes it.

@@ -71,6 +71,9 @@ func (d *Document) isBelowUnread(path string) bool {
 	return d.unread[""] || d.gaps[path]
 }
 
+// Place returns "file:line" for a path.
+func (d *Document) Place(path string) string { return d.name + ":" + strconv.Itoa(d.line(path)) }
+
 // line returns the line of a path, or of as much of it as the document has.
 func (d *Document) line(path string) int {
 	node, line := d.root, max(d.root.Line, 1)
