@@ -93,7 +93,7 @@ func TestEveryPeerOptionIsRendered(t *testing.T) {
 		field.Set(&peer, 2)
 		_, _ = base.Normalize(), peer.Normalize() // a sample may be out of range
 		if rendered(t, &peer) == rendered(t, &base) {
-			t.Errorf("a peer's %s changes nothing in frr.conf: add it to templates/neighbor.tmpl", field.Path)
+			t.Errorf("a peer's %s changes nothing in frr.conf: add it to the neighbor of the template data in package render, and to templates/neighbor.tmpl", field.Path)
 		}
 	}
 }
