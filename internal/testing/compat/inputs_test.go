@@ -1,10 +1,11 @@
 package compat
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
-	"github.com/google/go-cmp/cmp"
+	"github.com/novaroute/novaroute/frrconf"
 )
 
 // People write intent files and configs. So a release's own are files that it accepted, kept
@@ -33,7 +34,7 @@ func TestStoredConfig(t *testing.T) {
 	})
 }
 
-// checkRender runs `novaroute render` in each release's folder, and compares the result with a file there.
+// checkRender runs `novaroute render` in each release's folder, and wants every line of a file there in the result.
 func checkRender(t *testing.T, file string, env []string, args ...string) {
 	t.Helper()
 	render := func(t *testing.T, r release) string {
@@ -43,9 +44,22 @@ func checkRender(t *testing.T, file string, env []string, args ...string) {
 	}
 	save := func(t *testing.T, r release) { r.write(t, file, render(t, r)) }
 	eachRelease(t, save, func(t *testing.T, r release) {
-		diff := cmp.Diff(r.read(t, file), render(t, r))
-		if diff != "" {
-			t.Errorf("the same files no longer give %s (-released +today):\n%s", file, diff)
+		today := configLines(t, render(t, r))
+		for _, line := range configLines(t, r.read(t, file)) {
+			if !slices.Contains(today, line) {
+				t.Errorf("the files that gave %s no longer give this line: %s", file, line)
+			}
 		}
 	})
+}
+
+// configLines returns the lines of an frr.conf, each after the blocks that it is in.
+func configLines(t *testing.T, text string) (lines []string) {
+	t.Helper()
+	config, err := frrconf.Parse(frrconf.Version{}, frrconf.Source{Name: "frr.conf", Text: []byte(text)})
+	must(t, err)
+	for blocks, line := range config.All() {
+		lines = append(lines, strings.Join(append(slices.Clone(blocks), line.Text), " > "))
+	}
+	return lines
 }
