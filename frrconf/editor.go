@@ -244,7 +244,7 @@ func (e *editor) finish(block *Line, printed daemonSet) {
 			e.doubtUnlessPlain(block, line.st, line.Pos, "seems to imply %q")
 		}
 		if printed != 0 && isShared(line) {
-			line.missingFrom = line.st.owners & printed &^ line.printedBy &^ line.st.unkeptBy
+			line.missingFrom = line.st.owners & printed &^ line.printedBy
 		}
 		if line.IsBlock() {
 			e.finish(line, printed)

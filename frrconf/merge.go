@@ -17,6 +17,9 @@ func (e *editor) load(block, from *Line, header func(string) string) {
 			opened = e.put(block, line.st)
 		case line.IsBlock():
 			opened = e.apply(block, block.statement(header(line.Spelling())))
+		case line.st.effect == nil:
+			// FRR may have printed it against the rules' expectation, and then it must stay.
+			e.put(block, line.st).printedBy = line.printedBy
 		default:
 			e.apply(block, block.statement(line.Spelling()))
 		}

@@ -122,6 +122,8 @@ func bgpRules() []rules {
 			{"neighbor * graceful-restart|graceful-restart-helper|graceful-restart-disable", unlessInherited},
 		}},
 		{in: "bgp", during: release.Before(10, 0), effects: []effect{{"neighbor * local-role ...", unlessInherited}}},
+		// These releases print this line for the MED settings and never for itself, and its "no" turns those off.
+		{in: "bgp", during: release.From(10, 6).Before(10, 8), effects: []effect{{"use-underlays-nexthop-weight", unlessPrinted}}},
 		{in: "bgp srv6", hollow: true},
 		{
 			in: "rpki ...",
@@ -196,5 +198,12 @@ func startNVEGroup(e *editor, group *Line, st *statement) {
 				e.say(group, line.Text)
 			}
 		})
+	}
+}
+
+// unlessPrinted is for a line whose print says nothing about it.
+func unlessPrinted(e *editor, block *Line, st *statement) {
+	if e.daemon == 0 {
+		e.store(block, st)
 	}
 }

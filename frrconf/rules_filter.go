@@ -38,7 +38,6 @@ func filterRules() []rules {
 				{"bgp as-path|community-list|large-community-list|extcommunity-list ...", storeEntry},
 			},
 		},
-		{in: "top", during: release.From(10, 7), unkept: `... prefix-list|access-list ... => bfdd`},
 		{
 			in: "route-map",
 			fixes: []fix{

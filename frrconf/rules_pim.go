@@ -21,6 +21,8 @@ func pimRules() []rules {
 		},
 		{in: "vrf", during: release.From(10, 2), effects: []effect{{"ip|ipv6 pim|msdp|ssmpingd ...", moveToRouterPIM}}},
 		{in: "pim|pim6", hollow: true},
+		// Auto-RP starts with the first line under "router pim".
+		{in: "top", during: release.From(10, 7), unasked: `router pim => no autorp discovery`},
 		pimSettings("top|vrf", release.Before(10, 2), "ip|ipv6 pim", "ip "),
 		{in: "top|vrf", during: release.Before(10, 2), respell: `ip pim rp * => $0 224.0.0.0/4`},
 		pimSettings("pim|pim6", release.From(10, 2), "", ""),

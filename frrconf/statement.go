@@ -21,7 +21,6 @@ type statement struct {
 	effect   func(e *editor, block *Line, st *statement)
 	steps    []step // if any, they are carried out instead
 	owners   daemonSet
-	unkeptBy daemonSet
 	rank     int8
 	unstated profiles // where FRR holds this by default, and prints nothing
 	on       profiles // where FRR prints the "no" of this
@@ -150,9 +149,6 @@ func (book *ruleBook) classify(st *statement) {
 	}
 	if template, parts := book.needs.Find(st.text); parts != nil {
 		st.needs = phrase.Expand(template, parts)
-	}
-	if daemons, parts := book.unkept.Find(st.text); parts != nil {
-		st.unkeptBy = daemonsNamed(daemons)
 	}
 	st.on = profilesOf(book.on, st.text)
 	st.unstated = st.on | profilesOf(book.defaults, st.text)

@@ -23,9 +23,19 @@ func (c *Config) Target(sources ...Source) (target *Config, doubt string, err er
 	if target, err = parse(c.version, e, append([]Source{{Name: "running", Text: []byte(started.String())}}, sources...)); err != nil {
 		return nil, "", err
 	}
+	target = c.keepUnasked(target)
 	e.doubtRemovals(c.root, target.root)
 	e.doubtAdditions(c.root, target.root, c.printedBy)
 	return target, e.doubt, nil
+}
+
+func (c *Config) keepUnasked(target *Config) *Config {
+	for _, r := range c.root.st.opens.loaded().rules.unasked {
+		if block := c.root.Find(r.Pattern); block != nil && target.root.Find(r.Pattern) == nil {
+			target = target.Overlay(c.Filter(func(_ []string, line *Line) bool { return line.parent == block && line.Text == r.Template }))
+		}
+	}
+	return target
 }
 
 // Overlay returns a copy of c with the lines of other, each in place of the one that has its key.

@@ -5,17 +5,20 @@
 //	before.yaml   the intents to start from; without it, a router with no intents
 //	after.yaml    the intents to go to
 //	base.conf     a base config, in place of that of the Options
+//	foreign.conf  what others have configured on the router; the commands are then the agent's
 //	NAME.tmpl     templates, on top of those of the Options
 //	frr.conf      pinned: what after.yaml renders
 //	commands      pinned: the input for `vtysh -f` that leads there
 //	impact        pinned: what that disturbs
 //
-// Where FRR's releases differ, a pinned part is there once for each, as in "commands 8.4".
+// Where FRR's releases differ, a pinned part is there once for each, as in "commands 8.4". FRR 10.7 has
+// a part of its own only where it differs from 10.3, and is compared only if that part is there.
 // Pinned text has its secrets masked. Any other part is a file that a password_file may name.
 package golden
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -24,14 +27,20 @@ import (
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/ownership"
+	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/policy"
 	"github.com/novaroute/novaroute/render"
 )
 
 var (
-	releases    = []frrconf.Version{{Major: 8, Minor: 4}, {Major: 10, Minor: 3}}
+	releases    = []frrconf.Version{{Major: 8, Minor: 4}, {Major: 10, Minor: 3}, {Major: 10, Minor: 7}}
 	pinnedParts = []string{"frr.conf", "commands", "impact"}
 )
+
+// alwaysPinned is how many of the releases every scenario speaks for. So a scenario that was pinned
+// before a later release was added still passes.
+const alwaysPinned = 2
 
 // Options are the surroundings of a scenario, as an agent's config gives them.
 type Options struct {
@@ -46,7 +55,7 @@ type Options struct {
 // Result is what a scenario makes now.
 type Result struct {
 	Before, After intents.Snapshot
-	// Outcomes has one for each known release of FRR, oldest first.
+	// Outcomes has one for each of FRR 8.4, 10.3 and 10.7, in that order.
 	Outcomes []Outcome
 	// Mismatch is a diff from the pinned text, and empty if there is no difference.
 	Mismatch string
@@ -81,7 +90,7 @@ func Run(path string, options Options) (*Result, error) {
 	}
 	result := &Result{Before: before.snapshot, After: after.snapshot}
 	for _, v := range releases {
-		outcome, err := compare(v, before.rendered, after.rendered)
+		outcome, err := s.compare(v, before, after)
 		if err != nil {
 			return nil, s.fault(err)
 		}
@@ -94,25 +103,45 @@ func Run(path string, options Options) (*Result, error) {
 	return result, nil
 }
 
-func compare(v frrconf.Version, before, after *render.Result) (o Outcome, err error) {
+func (s *scenario) compare(v frrconf.Version, before, after side) (o Outcome, err error) {
 	o.Version = v
-	if o.Before, err = before.Text(v); err != nil {
-		return o, err
-	}
-	if o.After, err = after.Text(v); err != nil {
-		return o, err
-	}
-	running, err := frrconf.Parse(v, before.Sources...)
-	if err != nil {
-		return o, err
-	}
-	desired, err := frrconf.Parse(v, after.Sources...)
-	if err != nil {
-		return o, err
+	var running, desired *frrconf.Config
+	if foreign, given := s.parts["foreign.conf"]; given {
+		if running, desired, err = s.besideForeign(v, foreign.text, before, after); err != nil {
+			return o, err
+		}
+		o.Before, o.After = running.String(), desired.String()
+	} else {
+		var errs [4]error
+		o.Before, errs[0] = before.rendered.Text(v)
+		o.After, errs[1] = after.rendered.Text(v)
+		running, errs[2] = frrconf.Parse(v, before.rendered.Sources...)
+		desired, errs[3] = frrconf.Parse(v, after.rendered.Sources...)
+		if err := cmp.Or(errs[:]...); err != nil {
+			return o, err
+		}
 	}
 	o.Plan = diffengine.Diff(running, desired)
 	o.Impact = diffengine.Assess(running, desired, o.Plan)
 	return o, nil
+}
+
+// besideForeign returns what an agent brings a router to, first for one side and then for the other.
+func (s *scenario) besideForeign(v frrconf.Version, foreign []byte, before, after side) (first, second *frrconf.Config, err error) {
+	var own ownership.Lines
+	second, err = frrconf.Parse(v, frrconf.Source{Name: "foreign.conf", Text: foreign})
+	for _, side := range []side{before, after} {
+		var target *ownership.Target
+		if err == nil {
+			target, err = own.Target(second, side.snapshot, s.Render, false)
+		}
+		if err != nil {
+			return nil, nil, err
+		}
+		own.Set(own.Claims(target, &frr.State{Daemons: frrconf.Daemons()}), true)
+		first, second = second, target.Config
+	}
+	return first, second, nil
 }
 
 func isPinned(part txtar.File) bool {
@@ -132,7 +161,12 @@ func pins(outcomes []Outcome, notes []string) (parts []txtar.File) {
 			text := []string{frrconf.Mask(o.After), frrconf.Mask(o.Plan.String()), held + o.Impact.String()}[i]
 			each = append(each, txtar.File{Name: name + " " + o.Version.String(), Data: []byte(text)})
 		}
-		parts = append(parts, joined(name, each)...)
+		parts = append(parts, joined(name, each[:alwaysPinned])...)
+		for i := alwaysPinned; i < len(each); i++ {
+			if !bytes.Equal(each[i].Data, each[i-1].Data) {
+				parts = append(parts, each[i])
+			}
+		}
 	}
 	return parts
 }

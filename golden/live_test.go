@@ -32,9 +32,12 @@ func TestScenariosOnFRR(t *testing.T) {
 }
 
 func (s *stage) play(t *testing.T, scenario *golden.Result) {
-	outcome := scenario.Outcomes[slices.Index(lab.Versions(), s.node.Version())]
-	if outcome.Version.String() != s.node.Version().String() {
-		t.Fatalf("the outcome is for %s", outcome.Version)
+	// A release without an outcome of its own is sent that of the nearest older one.
+	outcome := scenario.Outcomes[0]
+	for _, o := range scenario.Outcomes {
+		if s.node.Version().From(o.Version.Major, o.Version.Minor) {
+			outcome = o
+		}
 	}
 	neighbors := s.connect(t, scenario.Before, outcome.Before)
 

@@ -7,8 +7,6 @@ import (
 
 	"github.com/rogpeppe/go-internal/txtar"
 	"github.com/sergi/go-diff/diffmatchpatch"
-
-	"github.com/novaroute/novaroute/frrconf"
 )
 
 // contextLines are shown on each side of a difference.
@@ -19,8 +17,11 @@ func mismatch(path string, pinned, made []txtar.File) string {
 	var out strings.Builder
 	for _, name := range pinnedParts {
 		var diffs []txtar.File
-		for _, v := range releases {
-			diff := lineDiff(textOf(pinned, name, v), textOf(made, name, v))
+		for i, v := range releases {
+			if i >= alwaysPinned && !has(pinned, name+" "+v.String()) {
+				continue
+			}
+			diff := lineDiff(textOf(pinned, name, i), textOf(made, name, i))
 			diffs = append(diffs, txtar.File{Name: name + " " + v.String(), Data: []byte(diff)})
 		}
 		for _, diff := range joined(name, diffs) {
@@ -32,11 +33,18 @@ func mismatch(path string, pinned, made []txtar.File) string {
 	return out.String()
 }
 
+func has(parts []txtar.File, name string) bool {
+	return slices.ContainsFunc(parts, func(part txtar.File) bool { return part.Name == name })
+}
+
 // textOf leaves out what editors add or take away unasked: blank lines, and spaces at a line's end.
-func textOf(parts []txtar.File, name string, v frrconf.Version) string {
+func textOf(parts []txtar.File, name string, release int) string {
+	for release >= alwaysPinned && !has(parts, name+" "+releases[release].String()) {
+		release--
+	}
 	var out strings.Builder
 	for _, part := range parts {
-		if part.Name != name && part.Name != name+" "+v.String() {
+		if part.Name != name+" "+releases[release].String() && (part.Name != name || release >= alwaysPinned) {
 			continue
 		}
 		for line := range strings.Lines(string(part.Data)) {

@@ -74,9 +74,9 @@ func (s *scenario) fault(err error) error { return fmt.Errorf("%s: %w", s.path, 
 func (s *scenario) checkParts() error {
 	for _, file := range s.Files {
 		switch name := file.Name; {
-		case name == "before.yaml", name == "after.yaml", name == "base.conf", strings.HasSuffix(name, ".tmpl"), isPinned(file), s.passwords[name]:
+		case name == "before.yaml", name == "after.yaml", name == "base.conf", name == "foreign.conf", strings.HasSuffix(name, ".tmpl"), isPinned(file), s.passwords[name]:
 		default:
-			return fmt.Errorf("%s:%d: %s is not before.yaml, after.yaml, base.conf, a template or a password_file", s.path, s.parts[name].line, name)
+			return fmt.Errorf("%s:%d: %s is not before.yaml, after.yaml, base.conf, foreign.conf, a template or a password_file", s.path, s.parts[name].line, name)
 		}
 	}
 	return nil

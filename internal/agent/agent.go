@@ -24,6 +24,7 @@ import (
 	"github.com/novaroute/novaroute/internal/agent/reconcile"
 	"github.com/novaroute/novaroute/internal/agent/server"
 	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/frr/converge"
 	"github.com/novaroute/novaroute/internal/frr/presence"
 )
 
@@ -54,7 +55,7 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 	}
 	// Reads always use sockets that stay open. Polls are too frequent to start a vtysh for each, and
 	// whenever a vtysh ends, mgmtd 10.3 discards what another session has yet to commit.
-	options := frr.Options{SocketDir: cfg.FRR.SocketDir, Timeout: cfg.FRR.Timeout}
+	options := frr.Options{SocketDir: cfg.FRR.SocketDir, Timeout: cfg.FRR.Timeout, CacheDir: cfg.StateDir}
 	a := &agent{alarm: reconcile.NewAlarm(), configReader: frr.New(options), watcher: frr.New(options), reader: frr.New(options)}
 	a.writer = a.configReader
 	if cfg.FRR.Vtysh {
@@ -79,7 +80,8 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 		return nil, err
 	}
 	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: splitFRR{a.configReader, a.writer},
-		Zebra: fib.Show(a.reader.Show), Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
+		AskTwin: converge.Router{Client: a.configReader, Log: log}.Ask,
+		Zebra:   fib.Show(a.reader.Show), Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
 		Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, BackupDir: filepath.Join(cfg.StateDir, "agent-backups"),
 		ExclusiveFrom: a.exclusiveFrom(cfg, recall), Incomplete: recall.Incomplete, RoutesChanged: a.Auditor.Recheck})
 	return a, nil

@@ -8,6 +8,7 @@ import (
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/render"
 )
 
@@ -107,11 +108,11 @@ func DaemonOf(subject intents.Key) string {
 	return "ospfd"
 }
 
-// Shows reports whether the running config would have a subject's lines if FRR did. From FRR 10
-// on, static routes are printed by mgmtd.
+// Shows reports whether the running config would have a subject's lines if FRR did. From FRR 9.0
+// on, mgmtd holds the static routes.
 func Shows(state *frr.State, subject intents.Key) bool {
 	daemon := DaemonOf(subject)
-	return slices.Contains(state.Daemons, daemon) && (daemon != "staticd" || state.Version.Major < 10 || state.Runs("mgmtd"))
+	return slices.Contains(state.Daemons, daemon) && (daemon != "staticd" || release.Before(9, 0).Has(release.Number(state.Version)) || state.Runs("mgmtd"))
 }
 
 // definedName returns the list, route-map or profile that a line is a part of.

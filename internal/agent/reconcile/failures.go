@@ -4,12 +4,10 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/frr/converge"
 )
 
 const (
@@ -17,71 +15,41 @@ const (
 	lastRetry  = time.Minute
 )
 
-// A failure is a command that is still needed after it was sent.
-type failure struct {
-	diffengine.Command
-	reason string
-}
-
-func (f failure) String() string { return fmt.Sprintf("%q: %s", frrconf.Mask(f.Text), f.reason) }
-
-func commandID(c diffengine.Command) string {
-	return strings.Join(append(slices.Clip(c.Blocks), c.Text), "\n")
+// describe words a failure for an intent's status, which says where the line is.
+func describe(f converge.Failure) string {
+	if f.Cause == converge.Refused {
+		f.Reason = f.Daemon + " refused it: " + f.Reason
+	}
+	return fmt.Sprintf("%q: %s", frrconf.Mask(f.Text), f.Reason)
 }
 
 // A backoff keeps commands that have failed out of plans until it is time to try them again.
+// One that FRR accepted and ignored is not tried again by the clock: each try could reset a session.
 // Whatever else a plan holds goes ahead.
 type backoff struct {
-	reasons map[string]string
-	delay   time.Duration
-	due     time.Time
+	failed map[string]converge.Failure
+	delay  time.Duration
+	due    time.Time
 }
 
-// begin returns why each command that this pass must leave out has failed.
-func (b *backoff) begin(now time.Time) (reasons map[string]string) {
-	if now.Before(b.due) {
-		return maps.Clone(b.reasons)
-	}
-	return map[string]string{}
+// held returns the commands that a pass must leave out.
+func (b *backoff) held(now time.Time) map[string]converge.Failure {
+	held := maps.Clone(b.failed)
+	maps.DeleteFunc(held, func(_ string, f converge.Failure) bool { return f.Cause != converge.Ignored && !now.Before(b.due) })
+	return held
 }
 
 // end records what is left over after a pass.
-func (b *backoff) end(now time.Time, failed []failure) {
-	if len(failed) == 0 {
-		*b = backoff{}
-		return
-	}
-	b.reasons = make(map[string]string, len(failed))
+func (b *backoff) end(now time.Time, failed []converge.Failure) {
+	b.failed = make(map[string]converge.Failure, len(failed))
 	for _, f := range failed {
-		b.reasons[commandID(f.Command)] = f.reason
+		b.failed[converge.ID(f.Command)] = f
 	}
-	if !now.Before(b.due) {
+	switch {
+	case !slices.ContainsFunc(failed, func(f converge.Failure) bool { return f.Cause != converge.Ignored }):
+		b.delay, b.due = 0, time.Time{}
+	case !now.Before(b.due):
 		b.delay = min(max(2*b.delay, firstRetry), lastRetry)
 		b.due = now.Add(b.delay)
 	}
-}
-
-// sendable returns a plan less the commands that have a reason not to be sent. A daemon that is
-// away or hangs gets nothing: its config was not read, so the plan may be wrong for it by the
-// time it answers.
-func sendable(plan diffengine.Plan, state *frr.State, reasons map[string]string) (send diffengine.Plan) {
-	unread := func(daemon string) bool { return !slices.Contains(state.Daemons, daemon) }
-	for _, c := range plan.Commands {
-		if len(reasons) > 0 && reasons[commandID(c)] != "" {
-			continue
-		}
-		if all := c.Daemons; slices.ContainsFunc(all, unread) {
-			c.Daemons = slices.DeleteFunc(slices.Clone(all), unread)
-			if len(c.Daemons) == 0 {
-				cause := frr.ErrNotRunning
-				if slices.Contains(state.Hung, all[0]) {
-					cause = frr.ErrHung
-				}
-				reasons[commandID(c)] = fmt.Sprintf("%s %v", all[0], cause)
-				continue
-			}
-		}
-		send.Commands = append(send.Commands, c)
-	}
-	return send
 }

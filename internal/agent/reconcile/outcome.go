@@ -8,6 +8,7 @@ import (
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/ownership"
+	"github.com/novaroute/novaroute/internal/frr/converge"
 	"github.com/novaroute/novaroute/policy"
 	"github.com/novaroute/novaroute/render"
 )
@@ -114,7 +115,7 @@ func (o *Outcome) Entries() []intents.Entry {
 	return entries
 }
 
-func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf.Config, failed []failure) *Outcome {
+func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf.Config, failed []converge.Failure) *Outcome {
 	o := &Outcome{Snapshot: snapshot, Resolved: t.Rendered.Resolved, Needed: neededBy(snapshot, t.Rendered.Resolved), held: t.Rendered.Held,
 		considered: make(map[intents.Intent]int, len(snapshot.Entries)), has: ownership.SubjectsIn(running), unmet: map[intents.Key]string{}}
 	for index, entry := range snapshot.Entries {
@@ -127,12 +128,12 @@ func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf
 		subjects := t.Trace(f.Blocks, f.Text, f.Pos)
 		for _, subject := range subjects {
 			if o.unmet[subject] == "" {
-				o.unmet[subject] = f.String()
+				o.unmet[subject] = describe(f)
 			}
 		}
 		// No intent's status shows a failed removal, or a setting of a whole router.
 		if f.Remove || !slices.ContainsFunc(subjects, ownership.IsOneIntent) {
-			o.Problems = append(o.Problems, f.String())
+			o.Problems = append(o.Problems, describe(f))
 		}
 	}
 	o.Problems = o.Problems[:min(len(o.Problems), maxProblems)]

@@ -16,11 +16,10 @@ import (
 	"github.com/novaroute/novaroute/internal/agent/ledger"
 	"github.com/novaroute/novaroute/internal/agent/ownership"
 	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/frr/converge"
 )
 
 const (
-	// maxRounds lets a pass restore at once a line that FRR dropped together with one that the pass removed.
-	maxRounds     = 2
 	resultApplied = "applied"
 	causeShutdown = "shutdown"
 )
@@ -35,8 +34,8 @@ type pass struct {
 	causes []string
 	// daemons are those that answered when the work was taken.
 	daemons []string
-	// reasons says why each command failed that is not to be sent again in this pass.
-	reasons map[string]string
+	// target is the latest render.
+	target *ownership.Target
 }
 
 // reconcile makes one pass. At shutdown, narrow first takes out what is to go.
@@ -57,8 +56,8 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 	if slices.ContainsFunc(p.causes, func(c string) bool { return c == CauseFRR || c == ledger.CauseReassert || c == causeShutdown }) {
 		r.backoff = backoff{}
 	}
-	p.reasons = r.backoff.begin(began)
 	if slices.Contains(p.causes, CauseFRR) {
+		r.unshown = unshown{}
 		r.statics.Add(r.owned.Routes()...)
 	}
 
@@ -105,53 +104,55 @@ func lookupIn(state *frr.State) ledger.SubjectLookup {
 // It builds on the last pass, if that settled and the router has not changed since.
 // The plan for a few changed prefixes then goes out without a render of all the others, and the
 // full render only serves to read it back.
-func (r *Reconciler) applyDesired(ctx context.Context, p *pass, state *frr.State) (err error) {
+func (r *Reconciler) applyDesired(ctx context.Context, p *pass, state *frr.State) error {
+	var shortcut diffengine.Plan
 	last := r.settled
 	if last != nil && last.running == state.Config && last.config == p.work.Config && last.exclusive == r.exclusive() && state.Hung == nil {
 		if len(p.causes) == 0 && r.Outcome() == last.outcome && last.isFor(p.work.Snapshot) {
 			return nil
 		}
 		if plan, t, ok := last.shortcut(r.owned, p.work.Snapshot); ok && !plan.Empty() {
-			r.settled = nil
 			r.claim(state, t, r.owned.Claims(t, state))
-			if state, err = r.send(ctx, p, sendable(plan, state, p.reasons)); err != nil {
-				return err
-			}
+			shortcut = plan
 		}
 	}
 	r.settled = nil
-	return r.converge(ctx, p, state)
+	result, err := converge.Run(ctx, state, converge.Steps{
+		Held: r.backoff.held(time.Now()),
+		Plan: func(ctx context.Context, state *frr.State, round converge.Pass) (diffengine.Plan, error) {
+			if round.Number == 0 && !shortcut.Empty() {
+				return shortcut, nil
+			}
+			return r.plan(ctx, p, state, round)
+		},
+		Send: func(ctx context.Context, plan diffengine.Plan) (*frr.State, []frr.Refusal, error) {
+			return r.send(ctx, p, plan)
+		},
+	})
+	if err == nil && p.target == nil {
+		return r.applyDesired(ctx, p, result.State) // all of the shortcut was held back
+	}
+	if err == nil {
+		r.conclude(p, result.State, p.target, result.Failures)
+	}
+	return err
 }
 
-// converge sends plans until FRR reads back as it should, or no more can be done.
-func (r *Reconciler) converge(ctx context.Context, p *pass, state *frr.State) error {
-	var t *ownership.Target
-	var left diffengine.Plan
-	for round := 0; ; round++ {
-		var err error
-		if t, err = r.owned.Target(state.Config, p.work.Snapshot, p.work.Config.Render, r.exclusive()); err != nil {
-			return err
-		}
-		left = diffengine.Diff(state.Config, t.Config)
-		plan, claims := sendable(left, state, p.reasons), r.owned.Claims(t, state)
-		r.noteDrift(p, state, plan)
-		r.last = state
-		if len(claims) > 0 || !plan.Empty() {
-			r.claim(state, t, claims)
-		}
-		if plan.Empty() || round == maxRounds {
-			break
-		}
-		if state, err = r.send(ctx, p, plan); err != nil {
-			return err
-		}
-		left = diffengine.Diff(state.Config, t.Config)
-		if left.Empty() {
-			break
-		}
+// plan returns what FRR still lacks, and claims those lines. It renders again unless the last target is reached.
+func (r *Reconciler) plan(ctx context.Context, p *pass, state *frr.State, round converge.Pass) (left diffengine.Plan, err error) {
+	if p.target != nil && diffengine.Diff(state.Config, p.target.Config).Empty() {
+		return left, nil
 	}
-	r.conclude(p, state, t, left)
-	return nil
+	if p.target, err = r.owned.Target(state.Config, p.work.Snapshot, p.work.Config.Render, r.exclusive()); err != nil {
+		return left, err
+	}
+	left = r.withoutUnshown(ctx, state, p.target.Config, diffengine.Diff(state.Config, p.target.Config), round)
+	r.noteDrift(p, state, left)
+	r.last = state
+	if claims := r.owned.Claims(p.target, state); len(claims) > 0 || !left.Empty() {
+		r.claim(state, p.target, claims)
+	}
+	return left, nil
 }
 
 // claim records lines as ours. It comes before the plan is sent, so that after a crash they are not foreign.
@@ -169,23 +170,16 @@ func (r *Reconciler) own(ids []ownership.LineID, owned bool) {
 }
 
 // send applies a plan and reads FRR back.
-func (r *Reconciler) send(ctx context.Context, p *pass, plan diffengine.Plan) (*frr.State, error) {
+func (r *Reconciler) send(ctx context.Context, p *pass, plan diffengine.Plan) (*frr.State, []frr.Refusal, error) {
 	began := time.Now()
 	refusals, err := r.FRR.Apply(ctx, plan)
 	r.Metrics.TransactionDuration.Observe(time.Since(began).Seconds())
 
 	result, label := resultApplied, "success"
-	for _, refusal := range refusals {
-		reason := refusal.Reason
-		if !refusal.Absent {
-			reason = refusal.Daemon + " refused it: " + reason
-		}
-		p.reasons[commandID(refusal.Command)] = reason
-	}
 	if err != nil {
 		result, label = "interrupted: "+frrconf.Mask(err.Error()), "failure"
 	} else if len(refusals) > 0 {
-		first := failure{refusals[0].Command, p.reasons[commandID(refusals[0].Command)]}
+		first := describe(converge.FailureOf(refusals[0]))
 		result, label = fmt.Sprintf("%d refused, first %s", len(refusals), first), "failure"
 	}
 	r.Metrics.Transactions.WithLabelValues(label).Inc()
@@ -201,13 +195,13 @@ func (r *Reconciler) send(ctx context.Context, p *pass, plan diffengine.Plan) (*
 	}
 	if err != nil {
 		r.last = nil // how far it got is not known, and must not look like drift
-		return nil, err
+		return nil, refusals, err
 	}
 	state, err := r.read(ctx)
 	if err == nil && slices.ContainsFunc(state.Daemons, func(name string) bool { return !slices.Contains(p.daemons, name) }) {
-		return nil, errDaemonBack
+		return nil, refusals, errDaemonBack
 	}
-	return state, err
+	return state, refusals, err
 }
 
 func (r *Reconciler) logPlan(ctx context.Context, p *pass, plan diffengine.Plan, result string) {
@@ -222,11 +216,7 @@ func (r *Reconciler) logPlan(ctx context.Context, p *pass, plan diffengine.Plan,
 }
 
 // conclude publishes what the pass has achieved.
-func (r *Reconciler) conclude(p *pass, state *frr.State, t *ownership.Target, left diffengine.Plan) {
-	var failed []failure
-	for _, command := range left.Commands {
-		failed = append(failed, failure{command, cmp.Or(p.reasons[commandID(command)], "FRR took it, but its config does not show it")})
-	}
+func (r *Reconciler) conclude(p *pass, state *frr.State, t *ownership.Target, failed []converge.Failure) {
 	r.backoff.end(time.Now(), failed)
 	r.own(r.owned.Released(t, state), false)
 	r.last = state
@@ -238,7 +228,7 @@ func (r *Reconciler) conclude(p *pass, state *frr.State, t *ownership.Target, le
 	if lines := outcome.Foreign; len(lines) > 0 && !slices.Equal(lines, r.Outcome().Foreign) {
 		r.Log.Warn("FRR has foreign lines, which stay", "count", len(lines), "lines", lines[:min(len(lines), maxLogged)])
 	}
-	if left.Empty() {
+	if failed == nil {
 		r.settled = &settled{state.Config, p.work.Config, t.Exclusive, t.Kept, outcome}
 	}
 	r.outcome.Store(outcome)

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/novaroute/novaroute/diffengine"
+	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/config"
 	"github.com/novaroute/novaroute/internal/agent/events"
@@ -25,6 +26,7 @@ import (
 	"github.com/novaroute/novaroute/internal/agent/ownership"
 	"github.com/novaroute/novaroute/internal/agent/staticcheck"
 	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/frr/converge"
 )
 
 // FRR is what the reconciler needs of an [frr.Client].
@@ -53,6 +55,8 @@ type Options struct {
 	// Incomplete says that the journal has lost changes. Until ExclusiveFrom, no peer, prefix or
 	// route is then removed only because the journal lacks its intent.
 	Incomplete bool
+	// AskTwin is converge.Router.Ask. Without it, a line that FRR does not show counts as failing.
+	AskTwin func(ctx context.Context, state *frr.State, config *frrconf.Config, why string) (*converge.Target, error)
 	// RoutesChanged is told of the prefixes whose static routes a plan has changed.
 	RoutesChanged func(...netip.Prefix)
 }
@@ -70,6 +74,7 @@ type Reconciler struct {
 	last       *frr.State
 	settled    *settled
 	backoff    backoff
+	unshown    unshown
 	advertised map[intents.Key]intents.Entry
 	lastPlan   AppliedPlan
 	backedUp   string

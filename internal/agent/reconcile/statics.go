@@ -30,9 +30,9 @@ func (r *Reconciler) checkStatics(ctx context.Context) (asked bool) {
 		claims = append(claims, ownership.IDOf(c.Blocks, c.Text))
 	}
 	r.own(claims, true)
-	p := &pass{causes: []string{causeLostRoutes}, daemons: state.Daemons, reasons: map[string]string{}}
-	_, _ = r.send(ctx, p, change) // the pass that follows reports a failure
-	_, _ = r.send(ctx, p, undo)
+	p := &pass{causes: []string{causeLostRoutes}, daemons: state.Daemons}
+	_, _, _ = r.send(ctx, p, change) // the pass that follows reports a failure
+	_, _, _ = r.send(ctx, p, undo)
 	r.settled = nil
 	r.Alarm.Ring()
 	return true

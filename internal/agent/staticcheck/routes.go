@@ -11,6 +11,7 @@ import (
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/fib"
 	"github.com/novaroute/novaroute/internal/agent/ownership"
+	"github.com/novaroute/novaroute/internal/frr/release"
 )
 
 const defaultDistance = 1
@@ -82,7 +83,7 @@ func (p staticPath) nudge(version frrconf.Version) (change, undo diffengine.Comm
 		return text
 	}
 	change = diffengine.Command{Text: line(noInterface), Daemons: []string{"staticd"}, Batch: 1}
-	if version.Major >= 10 {
+	if release.From(9, 0).Has(release.Number(version)) {
 		change.Daemons = []string{"mgmtd"}
 	}
 	if p.route.VRF != "" {

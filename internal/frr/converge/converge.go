@@ -31,8 +31,26 @@ type Steps struct {
 
 // Pass says how far a run is.
 type Pass struct {
-	Number   int           // 0 before anything is sent
-	Refusals []frr.Refusal // of the pass before
+	Number int // 0 before anything is sent
+	// Sent and Refusals are of the pass before.
+	Sent     diffengine.Plan
+	Refusals []frr.Refusal
+}
+
+// Unshown returns the lines that FRR has just accepted and that a plan still has to add. After a first
+// pass that removed something it returns none, since the removal may have taken them along.
+func (p Pass) Unshown(left diffengine.Plan) (lines []diffengine.Command) {
+	if left.Empty() || p.Number == 1 && slices.ContainsFunc(p.Sent.Commands, func(c diffengine.Command) bool { return c.Remove }) {
+		return nil
+	}
+	accepted := map[string]bool{}
+	for _, c := range p.Sent.Commands {
+		accepted[ID(c)] = !c.Remove
+	}
+	for _, refusal := range p.Refusals {
+		delete(accepted, ID(refusal.Command))
+	}
+	return slices.DeleteFunc(slices.Clone(left.Commands), func(c diffengine.Command) bool { return !accepted[ID(c)] })
 }
 
 // Result is where a run got to.
@@ -83,7 +101,7 @@ func ID(c diffengine.Command) string {
 func Run(ctx context.Context, state *frr.State, steps Steps) (Result, error) {
 	r := run{Steps: steps, Result: Result{State: state}, tries: map[string]try{}}
 	for pass := 0; ; pass++ {
-		left, err := steps.Plan(ctx, r.State, Pass{pass, r.refusals})
+		left, err := steps.Plan(ctx, r.State, Pass{pass, r.pending, r.refusals})
 		if err != nil {
 			return r.Result, err
 		}
@@ -123,7 +141,7 @@ func (r *run) send(ctx context.Context, plan diffengine.Plan) error {
 	r.pending, r.refusals, r.before = plan, refusals, r.State
 	if err != nil {
 		for _, refusal := range refusals {
-			r.Failures = append(r.Failures, failureOf(refusal.Command, refusal))
+			r.Failures = append(r.Failures, FailureOf(refusal))
 		}
 		return err
 	}
@@ -184,7 +202,7 @@ func (r *run) explain(left diffengine.Plan) (failures []Failure) {
 			}
 			f = Failure{Cause: Absent, Daemon: c.Daemons[0], Reason: fmt.Sprintf("%s %v", c.Daemons[0], cause)}
 		case refusal != nil:
-			f = failureOf(c, *refusal)
+			f = FailureOf(*refusal)
 		case !held:
 			f = Failure{Cause: Ignored, Reason: "FRR took it, but its config does not show it"}
 		}
@@ -194,8 +212,9 @@ func (r *run) explain(left diffengine.Plan) (failures []Failure) {
 	return failures
 }
 
-func failureOf(c diffengine.Command, refusal frr.Refusal) Failure {
-	f := Failure{Command: c, Cause: Refused, Daemon: refusal.Daemon, Reason: refusal.Reason}
+// FailureOf returns the failure that a refusal is, if its command is still needed.
+func FailureOf(refusal frr.Refusal) Failure {
+	f := Failure{Command: refusal.Command, Cause: Refused, Daemon: refusal.Daemon, Reason: refusal.Reason}
 	if refusal.Absent {
 		f.Cause = Absent
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr"
-	"github.com/novaroute/novaroute/internal/text/phrase"
+	"github.com/novaroute/novaroute/internal/frr/release"
 )
 
 // Router is a live FRR, and what is kept about it.
@@ -133,8 +133,49 @@ func canBeSent(c diffengine.Command, state *frr.State) bool {
 	return slices.ContainsFunc(c.Daemons, state.Runs)
 }
 
-// neverPrinted has the lines that no known release prints. A twin finds others.
-var neverPrinted = phrase.Table{{Pattern: "bgp graceful-restart disable-eor"}}
+// neverPrinted has lines that FRR is known to take and never to print. A twin finds others.
+var neverPrinted = map[string]release.Span{
+	"bgp graceful-restart disable-eor": {},
+	"use-underlays-nexthop-weight":     release.From(10, 6).Before(10, 8),
+}
+
+// IsNeverPrinted reports whether a command is known to leave no trace in the running config.
+func IsNeverPrinted(v frrconf.Version, c diffengine.Command) bool {
+	during, listed := neverPrinted[c.Text]
+	return listed && !c.Remove && during.Has(release.Number(v.Rules()))
+}
+
+// Explains reports whether a router has all that FRR makes of a command that its config does not show.
+// It does not if a line is missing that FRR may print in the command's place.
+func (t *Target) Explains(state *frr.State, c diffengine.Command) bool {
+	if t.meaning == nil || c.Remove {
+		return false
+	}
+	stated, id := linesOf(t.stated), ID(c)
+	for blocks, line := range t.stated.All() {
+		if pathOf(blocks, line.Spelling()) == id && (!t.meaning.judges(line, state) || linesOf(t.meaning.config)[pathOf(blocks, line.Text)]) {
+			return false
+		}
+	}
+	running := linesOf(state.Config)
+	for blocks, line := range t.meaning.config.All() {
+		if path := pathOf(blocks, line.Text); !stated[path] && !running[path] {
+			return false
+		}
+	}
+	return stated[id]
+}
+
+// Ask returns the target of a config that FRR does not read back as it was sent, after asking a twin.
+func (r Router) Ask(ctx context.Context, state *frr.State, config *frrconf.Config, why string) (*Target, error) {
+	source := frrconf.Source{Name: "the config", Text: []byte(config.String())}
+	stated, _, err := state.Config.Target(source)
+	if err != nil {
+		return nil, err
+	}
+	t := &Target{router: r, sources: []frrconf.Source{source}, stated: stated}
+	return t, t.ask(ctx, state, why)
+}
 
 // diff leaves out the lines that FRR never prints, unless this is their one time to be sent.
 func (t *Target) diff(state *frr.State, config *frrconf.Config, first bool) diffengine.Plan {
@@ -145,7 +186,7 @@ func (t *Target) diff(state *frr.State, config *frrconf.Config, first bool) diff
 	t.unprinted = nil
 	var created []string // blocks, which have lost whatever they were sent before
 	plan.Commands = slices.DeleteFunc(plan.Commands, func(c diffengine.Command) bool {
-		if !c.Remove && (neverPrinted.Has(c.Text) || t.meaning != nil && t.meaning.unprinted[digest(c.Blocks, c.Text)]) {
+		if IsNeverPrinted(state.Version, c) || !c.Remove && t.meaning != nil && t.meaning.unprinted[digest(c.Blocks, c.Text)] {
 			t.unprinted = append(t.unprinted, c)
 			isNew := len(c.Blocks) > 0 && slices.Contains(created, c.Blocks[0])
 			return !t.refused[ID(c)] && (!first || t.sent[digest(c.Blocks, c.Text)] && !isNew)
