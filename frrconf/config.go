@@ -90,6 +90,9 @@ func (l *Line) Options() []string { return l.st.options }
 // Unnumbered reports whether the line is a list entry that was written without its "seq".
 func (l *Line) Unnumbered() bool { return l.unnumbered }
 
+// Implied reports whether no source has the line, and FRR is only expected to add it for another's sake.
+func (l *Line) Implied() bool { return l.implied }
+
 // Daemons returns the daemons that take the line: none for vtysh's own, such as hostname.
 // An unknown line has those of its block. The caller must not change the slice.
 func (l *Line) Daemons() []string {

@@ -38,7 +38,8 @@ func pimRules() []rules {
 			implies: `
 				ip pim bfd profile * => ip pim bfd
 				ip|ipv6 pim passive|hello|bfd|bsm|unicast-bsm|active-active ... => $1 pim
-				ip|ipv6 igmp|mld version|query-interval|query-max-response-time|last-member-query-count|last-member-query-interval # => $1 $2`,
+				ip|ipv6 igmp|mld version # => $1 $2`,
+			effects: []effect{{"ip|ipv6 igmp|mld query-interval|query-max-response-time|last-member-query-count|last-member-query-interval #", storeQuerySetting}},
 			keys: `
 				ip|ipv6 pim passive
 				ip pim bfd profile ... => ip pim bfd profile
@@ -116,4 +117,13 @@ func storeMSDPTimers(e *editor, block *Line, st *statement) {
 func storeMeshMember(e *editor, block *Line, st *statement) {
 	e.store(block, st)
 	block.remove("msdp peer " + option(st.text, "member") + " source")
+}
+
+// storeQuerySetting also switches IGMP or MLD on, as FRR does unless the interface has PIM by then.
+func storeQuerySetting(e *editor, iface *Line, st *statement) {
+	words := strings.Fields(st.stem())
+	if !st.negated && e.daemon == 0 && iface.Find(words[0]+" pim") == nil {
+		e.imply(iface, iface.statement(words[0], words[1]), iface, st)
+	}
+	e.store(iface, st)
 }

@@ -62,13 +62,9 @@ func (c *Client) learn(ctx context.Context, state *State) (changed bool, err err
 	n, learned := release.Number(state.Version), lesson{version: state.FullVersion}
 	text, errVtysh := c.grammarOfVtysh(ctx, state)
 	if errVtysh != nil {
-		answers := map[string]string{}
-		for _, daemon := range state.Daemons {
-			answer, err := c.Show(ctx, daemon, learn.ListCommand)
-			if err != nil {
-				return false, fmt.Errorf("asking FRR %s for its grammar: %w", state.FullVersion, errors.Join(errVtysh, err))
-			}
-			answers[program(daemon)] = string(answer)
+		answers, err := c.Listings(ctx, state)
+		if err != nil {
+			return false, fmt.Errorf("asking FRR %s for its grammar: %w", state.FullVersion, errors.Join(errVtysh, err))
 		}
 		text, learned.daemons = grammar.Format(map[release.Number]grammar.Blocks{n: learn.FromDaemons(answers, grammar.Stored(n).Blocks())}), state.Daemons
 	}
@@ -77,6 +73,19 @@ func (c *Client) learn(ctx context.Context, state *State) (changed bool, err err
 	defer c.mu.Unlock()
 	c.learned, c.printed = learned, nil
 	return true, nil
+}
+
+// Listings returns each running daemon's list of its commands.
+func (c *Client) Listings(ctx context.Context, state *State) (map[string]string, error) {
+	answers := map[string]string{}
+	for _, daemon := range state.Daemons {
+		answer, err := c.Show(ctx, daemon, learn.ListCommand)
+		if err != nil {
+			return nil, err
+		}
+		answers[program(daemon)] = string(answer)
+	}
+	return answers, nil
 }
 
 func (c *Client) grammarOfVtysh(ctx context.Context, state *State) (string, error) {
@@ -90,13 +99,15 @@ func (c *Client) grammarOfVtysh(ctx context.Context, state *State) (string, erro
 		return "", err
 	}
 	n, cache := release.Number(state.Version), filepath.Join(c.options.CacheDir, grammarFile)
-	heading := fmt.Sprintf("# Build: %x\n", sha256.Sum256(fmt.Append(nil, build, file.Size(), file.ModTime().UnixNano(), grammar.Releases())))
+	heading := fmt.Sprintf("# Build: %x\n", sha256.Sum256(fmt.Append(nil, build, file.Size(), file.ModTime().UnixNano(), state.Daemons)))
 	if kept, _ := os.ReadFile(cache); c.options.CacheDir != "" && strings.HasPrefix(string(kept), heading) && strings.HasSuffix(string(kept), grammarEnd) {
 		return string(kept), nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, 2*c.options.Timeout)
 	defer cancel()
-	version, commands, err := learn.FromVtysh(ctx, path, grammar.Stored(n).Blocks())
+	version, commands, err := learn.FromVtysh(ctx, path, grammar.Stored(n).Blocks(), func() (map[string]string, error) {
+		return c.Listings(ctx, state)
+	})
 	if err != nil {
 		return "", err
 	}

@@ -177,7 +177,8 @@ func (r *run) sendable(left diffengine.Plan) (plan diffengine.Plan) {
 	for _, c := range left.Commands {
 		if len(r.Held)+len(r.tries) > 0 {
 			id := ID(c)
-			if _, held := r.Held[id]; held || r.tries[id].on == r.State.Text || r.tries[id].accepted > 1 {
+			_, held := r.Held[id]
+			if try, tried := r.tries[id]; held || tried && (try.on == r.State.Text || try.accepted > 1) {
 				continue
 			}
 		}

@@ -135,7 +135,7 @@ func canBeSent(c diffengine.Command, state *frr.State) bool {
 
 // neverPrinted has lines that FRR is known to take and never to print. A twin finds others.
 var neverPrinted = map[string]release.Span{
-	"bgp graceful-restart disable-eor": {},
+	"bgp graceful-restart disable-eor": release.Before(10, 7),
 	"use-underlays-nexthop-weight":     release.From(10, 6).Before(10, 8),
 }
 
@@ -217,7 +217,7 @@ func (t *Target) config(state *frr.State, first bool) *frrconf.Config {
 		// A twin lacks the machine's addresses and routes, so it is no reason to remove a stated line.
 		id := pathOf(blocks, line.Text)
 		switch {
-		case printed[id], running[id]:
+		case printed[id], running[id] && !line.Implied():
 			return true
 		case line.Unknown:
 			return false

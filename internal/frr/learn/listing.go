@@ -4,6 +4,7 @@
 package learn
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -18,9 +19,12 @@ const ListCommand = "find ."
 var (
 	listedLine     = regexp.MustCompile(`(?m)^\s+\((.*?)\)  (.*)$`)
 	variableName   = regexp.MustCompile(`\$\w+`)
-	notConfig      = regexp.MustCompile(`^(\[no\] |no )?(exit\S*|quit|end|list|find|output|help|show|clear|mgmt|test|XFRR_\S+|rpki reset)( |$)`)
+	notConfig      = regexp.MustCompile(`^(\[no\] |no )?(exit\S*|quit|end|list|find|output|help|show|clear|write|autocomplete|mgmt|test|XFRR_\S+|rpki reset)( |$)`)
 	neededUnlessNo = regexp.MustCompile(`!\[((?:[^\[\]]|\[[^\[\]]*\])*)\]`)
 )
+
+// vtyshNames has vtysh's names for the blocks that a daemon calls otherwise.
+var vtyshNames = map[string]string{"bgp ipv6 unicast": "bgp ipv6", "srte pcep pce": "srte pcep pce-peer"}
 
 // listing is the notations of the configuration commands, by FRR's name for their block.
 // Where FRR uses a name for the second time, it has a "+" at its end.
@@ -31,7 +35,7 @@ func readListing(text string) listing {
 	var previous, name string
 	for _, match := range listedLine.FindAllStringSubmatch(text, -1) {
 		if match[1] != previous {
-			previous, name = match[1], match[1]
+			previous, name = match[1], cmp.Or(vtyshNames[match[1]], match[1])
 			for l[name] != nil {
 				name += "+"
 			}
@@ -39,13 +43,33 @@ func readListing(text string) listing {
 		l[name] = append(l[name], notations(match[2])...)
 	}
 	for name, listed := range l {
-		// A key chain lists its own opener, which is the same as leaving it first.
-		listed = slices.DeleteFunc(listed, func(notation string) bool { return name != "config" && strings.HasPrefix(notation, "key chain") })
+		// A key chain and a key list their own openers, which is the same as leaving them first.
+		listed = slices.DeleteFunc(listed, func(notation string) bool {
+			return name != "config" && strings.HasPrefix(notation, "key chain") || name == "keychain key" && strings.HasPrefix(notation, "key (")
+		})
 		slices.Sort(listed)
 		l[name] = slices.Compact(listed)
 	}
 	return l
 }
+
+// add takes in further notations, but for those that are another spelling of one that known has.
+func (l listing) add(more, known listing) {
+	for name, listed := range more {
+		all := slices.Clone(l[name])
+		for _, notation := range listed {
+			line := example(notation)
+			if !slices.ContainsFunc(known[name], func(has string) bool { return has == notation || accepts(has, line) }) {
+				all = append(all, notation)
+			}
+		}
+		slices.Sort(all)
+		l[name] = slices.Compact(all)
+	}
+}
+
+// onlyWithOptions has commands that a daemon lists only if it was started with some option.
+var onlyWithOptions = listing{"vrf": {"netns <NAME>", "no netns [NAME]"}}
 
 // notations turns "[no] a ![b]" into "a <b>" and "no a [b]". It leaves out what is not configuration,
 // and a notation that package syntax cannot read: the lines of such a command stay unknown.

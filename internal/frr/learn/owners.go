@@ -64,7 +64,8 @@ func (s *standIns) close() []heardLine {
 }
 
 // findOwners has vtysh send an example of each command, and notes who gets it.
-func (v vtysh) findOwners(ctx context.Context, blocks []block, commands grammar.Blocks) error {
+// It drops the commands that vtysh neither sends nor lists as its own.
+func (v vtysh) findOwners(ctx context.Context, blocks []block, commands grammar.Blocks, own listing) error {
 	var script []string
 	exampleAt := map[*grammar.Command]int{}
 	entry := entries(blocks, commands)
@@ -79,6 +80,7 @@ func (v vtysh) findOwners(ctx context.Context, blocks []block, commands grammar.
 			script = append(script, example(c.Notation))
 		}
 	}
+	script = append(script, "end") // to see that vtysh got this far
 	listening, err := startStandIns(v.dir)
 	if err != nil {
 		return err
@@ -102,10 +104,13 @@ func (v vtysh) findOwners(ctx context.Context, blocks []block, commands grammar.
 			if c.Owners == "" {
 				c.Owners = blockOwners[b.name] // vtysh found the example ambiguous
 			}
-			if c.Opens != "" {
+			if c.Opens != "" && blockOwners[c.Opens] == "" {
 				blockOwners[c.Opens] = c.Owners
 			}
 		}
+		commands[b.name] = slices.DeleteFunc(commands[b.name], func(c grammar.Command) bool {
+			return c.Owners == "" && !slices.Contains(own[b.listed], c.Notation)
+		})
 	}
 	return nil
 }

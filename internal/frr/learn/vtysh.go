@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -17,7 +18,10 @@ import (
 
 // FromVtysh returns the version of a vtysh, such as "10.3", and its grammar.
 // The stored grammar only tells which commands may open a new kind of block.
-func FromVtysh(ctx context.Context, program string, stored grammar.Blocks) (version string, commands grammar.Blocks, err error) {
+//
+// The vtysh of FRR 10.2 lists only its own few commands. The rest then come from daemons, which returns
+// the answers of running daemons to ListCommand.
+func FromVtysh(ctx context.Context, program string, stored grammar.Blocks, daemons func() (map[string]string, error)) (version string, commands grammar.Blocks, err error) {
 	// Not TMPDIR, which may be too long for a socket's path.
 	dir, err := os.MkdirTemp("/tmp", "novaroute-grammar")
 	if err != nil {
@@ -36,12 +40,23 @@ func FromVtysh(ctx context.Context, program string, stored grammar.Blocks) (vers
 	if said == nil || listed["config"] == nil {
 		return "", nil, fmt.Errorf("%s does not list its commands", program)
 	}
+	own := maps.Clone(listed)
+	if !slices.ContainsFunc(listed["config"], func(notation string) bool { return strings.HasPrefix(notation, "ip prefix-list") }) {
+		answers, err := daemons()
+		if err != nil {
+			return "", nil, fmt.Errorf("%s lists only its own commands: %w", program, err)
+		}
+		for _, answer := range answers {
+			listed.add(readListing(answer), own)
+		}
+		listed.add(onlyWithOptions, own)
+	}
 	blocks, err := v.findBlocks(ctx, listed, stored)
 	if err != nil {
 		return "", nil, err
 	}
 	commands = listed.commands(blocks)
-	return said[1], commands, v.findOwners(ctx, blocks, commands)
+	return said[1], commands, v.findOwners(ctx, blocks, commands, own)
 }
 
 // vtysh is the program, and the folder that it has for its sockets and files.

@@ -2,7 +2,8 @@
 //
 //	go run ./internal/tools/mkgrammar /usr/bin/vtysh
 //
-// It needs each release's vtysh and no running FRR, and writes one file of the checkout.
+// It needs each release's vtysh, and writes one file of the checkout. Only FRR 10.2 must also be running,
+// with every daemon and module, since its vtysh does not list their commands.
 package main
 
 import (
@@ -11,6 +12,7 @@ import (
 	"log"
 	"os"
 
+	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/frr/grammar"
 	"github.com/novaroute/novaroute/internal/frr/learn"
 	"github.com/novaroute/novaroute/internal/frr/release"
@@ -36,7 +38,7 @@ func generate(programs []string) error {
 		byRelease[n] = grammar.Stored(n).Blocks()
 	}
 	for _, program := range programs {
-		version, commands, err := learn.FromVtysh(context.Background(), program, grammar.Stored(release.Number{}).Blocks())
+		version, commands, err := learn.FromVtysh(context.Background(), program, grammar.Stored(release.Number{}).Blocks(), runningDaemons)
 		if err != nil {
 			return err
 		}
@@ -47,4 +49,14 @@ func generate(programs []string) error {
 		byRelease[n] = commands
 	}
 	return os.WriteFile(path, []byte(heading+grammar.Format(byRelease)), 0o644)
+}
+
+func runningDaemons() (map[string]string, error) {
+	client := frr.New(frr.Options{KeepGrammar: true})
+	defer client.Close()
+	state, err := client.Running(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	return client.Listings(context.Background(), state)
 }
