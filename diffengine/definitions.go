@@ -46,14 +46,14 @@ func (d *differ) definitions(p place) {
 }
 
 func (d *differ) definition(p place, was, want *frrconf.Line) {
+	if was != nil && p.mustRebuild(was, want) {
+		d.remove(define, p, was)
+		was = nil
+	}
 	d.open(define, p, was, want)
 	p = p.inside(was, want)
 	gone := p.pairs(func(was, want *frrconf.Line) {
 		if want.IsBlock() {
-			if was != nil && p.mustRebuild(was, want) {
-				d.remove(define, p, was)
-				was = nil
-			}
 			d.definition(p, was, want)
 		} else {
 			d.change(define, define, p, was, want)

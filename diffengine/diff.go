@@ -176,6 +176,9 @@ func (d *differ) block(p place) {
 			if was != nil && p.mustRebuild(was, want) {
 				d.remove(unset, p, was)
 				was = nil
+			} else if p.mustDisable(was, want) {
+				d.remove(unset, p.inside(was, want), was.Find("enable"))
+				was = nil
 			}
 			d.open(set, p, was, want)
 			d.block(p.inside(was, want))
@@ -191,6 +194,8 @@ func (d *differ) block(p place) {
 	for _, was := range gone {
 		switch {
 		case book.skips(was), book.kernel.Has(was.Text):
+		case p.mustDisable(was, nil) && p.undo(was) == nil:
+			d.remove(unset, p.inside(was, nil), was.Find("enable"))
 		case was.IsBlock() && p.undo(was) == nil:
 			d.block(p.inside(was, nil))
 		case book.late.Has(was.Text):
@@ -208,6 +213,11 @@ func (p place) mustRebuild(was, want *frrconf.Line) bool {
 		return true
 	}
 	return p.inside(was, want).isStuck() && p.undo(was) != nil
+}
+
+// mustDisable is mustRebuild for link-params before FRR 10. That has no "no", but "no enable" empties it.
+func (p place) mustDisable(was, want *frrconf.Line) bool {
+	return was.Find("enable") != nil && was.Kind() == "link-params" && p.inside(was, want).isStuck()
 }
 
 // isStuck reports whether a line that FRR cannot take back has to go, here or in a block that cannot go.

@@ -2,6 +2,7 @@ package diffengine
 
 import (
 	"cmp"
+	"net/netip"
 	"slices"
 	"strings"
 
@@ -107,7 +108,7 @@ func declarations(router *frrconf.Line) (all []*declaration, byName map[string]*
 	byName = map[string]*declaration{}
 	for _, line := range linesOf(router) {
 		parts := phrase.Match("neighbor * remote-as|peer-group|interface ...", line.Text)
-		if parts == nil || line.Unknown || parts[2] == "interface" && strings.ContainsAny(parts[1], ":") {
+		if parts == nil || line.Unknown || parts[2] == "interface" && strings.ContainsAny(parts[1], ":") || isGroupByAddress(line.Text) {
 			continue
 		}
 		n := byName[parts[1]]
@@ -130,6 +131,16 @@ func declarations(router *frrconf.Line) (all []*declaration, byName map[string]*
 	return all, byName
 }
 
+// isGroupByAddress reports whether a line creates a group that no other line can name, since its name is an address.
+func isGroupByAddress(line string) bool {
+	parts := phrase.Match("neighbor * peer-group", line)
+	if parts == nil {
+		return false
+	}
+	_, err := netip.ParseAddr(parts[1])
+	return err == nil
+}
+
 // removeNeighbors removes those that are not wanted, or that FRR cannot turn into what is.
 func (d *differ) removeNeighbors(router place) {
 	all, running := declarations(router.was)
@@ -137,7 +148,8 @@ func (d *differ) removeNeighbors(router place) {
 	goes := func(was *declaration) bool {
 		want := desired[was.name]
 		return want == nil || was.isGroup != want.isGroup || was.unnumbered != want.unnumbered || was.v6only != want.v6only ||
-			(was.group != want.group || was.hasAS && !want.hasAS) && !joins(was, want, desired[want.group])
+			(was.group != want.group || was.hasAS && !want.hasAS) && !joins(was, want, desired[want.group]) ||
+			router.refusesLocalAS(was)
 	}
 	for _, was := range slices.Backward(all) {
 		switch group := running[was.group]; {
@@ -151,6 +163,15 @@ func (d *differ) removeNeighbors(router place) {
 			d.removeWith("no neighbor "+was.name, prepare, router, was.line)
 		}
 	}
+}
+
+// refusesLocalAS reports whether a group is to get a local AS that equals its remote one.
+// FRR 8 takes that only while the group has no remote AS yet.
+func (p place) refusesLocalAS(group *declaration) bool {
+	key := "neighbor " + group.name + " local-as"
+	was, want := p.was.Find(key), p.want.Find(key)
+	return group.isGroup && want != nil && (was == nil || was.Text != want.Text) && strings.Fields(want.Text)[3] == group.as &&
+		release.Before(9, 0).Has(p.release)
 }
 
 // joins reports whether a neighbor can enter its group, or leave its AS to that, as it is.
@@ -220,7 +241,7 @@ func (d *differ) activateGroups(router place) {
 		family := router.inside(block, router.want.Find(block.Key()))
 		for _, group := range router.was.Lines {
 			name, isGroup := strings.CutSuffix(group.Text, " peer-group")
-			if !isGroup {
+			if !isGroup || isGroupByAddress(group.Text) {
 				continue
 			}
 			switch was, want := block.Find(name+" activate"), family.want.Find(name+" activate"); {

@@ -15,6 +15,14 @@ var bgpRules = []rules{
 			neighbor * bfd profile * => no neighbor $1 bfd profile
 			neighbor * path-attribute * ... => no neighbor $1 path-attribute $2
 			segment-routing srv6 => no $0
+			vnc export * mode * => vnc export $1 mode none
+			vnc export * * prefix-list * => no vnc export $1 $2 prefix-list
+			vnc export * route-map * => no vnc export $1 route-map
+			vnc export * group-nve group * => vnc export $1 group-nve no group $2
+			vnc redistribute * bgp-direct-to-nve-groups view * => no vnc redistribute $1 bgp-direct-to-nve-groups
+			vnc redistribute lifetime * => vnc redistribute lifetime 0
+			vnc redistribute mode * => vnc redistribute mode plain
+			vnc redistribute resolve-nve roo-ec-local-admin # => vnc redistribute resolve-nve roo-ec-local-admin 5226
 			rfp holddown-factor # => rfp holddown-factor 0
 			rfp full-table-download on => rfp full-table-download off`,
 		replace: `
@@ -37,7 +45,8 @@ var bgpRules = []rules{
 			neighbor * maximum-prefix|allowas-in ...`,
 		replace: `
 			network ... label-index|rd ...
-			sid vpn ...
+			sid vpn|export ...
+			advertise-pip ip ...
 			neighbor * capability orf ...`,
 		late: `
 			network|aggregate-address|redistribute ...

@@ -12,6 +12,8 @@ var filterRules = []rules{
 		replace: `
 			on-match ...
 			set ip next-hop peer-address|unchanged`,
-		undo: `set as-path replace * => no set as-path replace`,
+		// bgpd may end on the "no" of this line, and else keeps the line.
+		permanent: `match rpki-extcommunity *`,
+		undo:      `set as-path replace * => no set as-path replace`,
 	},
 }

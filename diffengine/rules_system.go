@@ -35,10 +35,12 @@ var systemRules = []rules{
 		undo: `
 			vrrp # version # => no vrrp $1`,
 	},
-	{in: "link-params", during: release.From(10, 0), permanent: `max-bw|max-rsv-bw|unrsv-bw ...`},
+	{in: "link-params", permanent: `max-bw|max-rsv-bw|unrsv-bw ...`},
 	{in: "vty", undo: `exec-timeout ... => exec-timeout 10 0`},
 	{in: "key", overwrite: `accept-lifetime|send-lifetime ...`},
 	{in: "key", during: release.From(10, 0), permanent: `accept-lifetime|send-lifetime ...`},
 	{in: "nexthop-group", replace: `nexthop ...`},
-	{in: "pbr-map", replace: `set nexthop|nexthop-group|vrf ...`},
+	{in: "pbr-map", replace: `
+		set nexthop|nexthop-group|vrf ...
+		match|set src-ip|dst-ip ...`, undo: `strip vlan * => no strip vlan`},
 }

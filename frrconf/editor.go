@@ -144,7 +144,7 @@ func (e *editor) store(block *Line, st *statement) {
 		e.doubtLoss(block, st)
 	}
 	switch {
-	case e.daemon != 0 && st == e.current:
+	case e.daemon != 0 && st == e.current && (st.unstated == 0 || !block.st.opens.rulesOf(st.stem()).printedDefaults.Has(st.text)):
 		e.putPrinted(block, st)
 	case st.unstated&e.profile == 0, e.routerPrints(block, st):
 		e.put(block, st)
@@ -237,10 +237,11 @@ func (e *editor) finish(block *Line, printed daemonSet) {
 			return true
 		}
 		if line.st.needs != "" && line.printedBy == 0 && block.byKey[line.st.needs] == nil && !e.routerPrints(block, line.st) {
+			e.doubtUnlessPlain(block, line.st, line.Pos, "has %q, which FRR seems to ignore")
 			delete(block.byKey, line.st.key)
 			return true
 		}
-		if line.implied {
+		if line.implied && !e.routerPrints(block, line.st) {
 			e.doubtUnlessPlain(block, line.st, line.Pos, "seems to imply %q")
 		}
 		if printed != 0 && isShared(line) {
@@ -249,6 +250,9 @@ func (e *editor) finish(block *Line, printed daemonSet) {
 		if line.IsBlock() {
 			e.finish(line, printed)
 			if len(line.Lines) == 0 && line.Hollow() {
+				if phrase.Fits("router ... vrf *", line.Text) {
+					e.doubtUnlessPlain(block, line.st, line.Pos, "has an empty %q")
+				}
 				delete(block.byKey, line.st.key)
 				return true
 			}

@@ -34,6 +34,8 @@ type rules struct {
 	// defaults lists values that FRR does not print; on, switches that it prints only as "no".
 	// After "=>" may come the one profile in which that is so.
 	defaults, on string
+	// printedDefaults lists those of the defaults that FRR prints at times all the same.
+	printedDefaults string
 	// state lists switches of the kernel, of which a file may state either side or neither.
 	state string
 	// plain lists lines that FRR prints just when they are stated, and the "no" of which it never prints.
@@ -62,10 +64,10 @@ type effect struct {
 
 // ruleBook is all the rules of one kind of block.
 type ruleBook struct {
-	hollow                                                                              bool
-	hostBits, respell, implies, needs, keys, defaults, on, state, plain, unasked, ranks phrase.Table
-	fixes                                                                               []fix
-	effects                                                                             []effect
+	hollow                                                                                               bool
+	hostBits, respell, implies, needs, keys, defaults, on, printedDefaults, state, plain, unasked, ranks phrase.Table
+	fixes                                                                                                []fix
+	effects                                                                                              []effect
 }
 
 var (
@@ -90,6 +92,7 @@ func rulesFor(name string, n release.Number) (book ruleBook) {
 		book.keys.Add(r.keys)
 		book.defaults.Add(r.defaults)
 		book.on.Add(r.on)
+		book.printedDefaults.Add(r.printedDefaults)
 		book.state.Add(r.state)
 		book.plain.Add(r.plain)
 		book.unasked.Add(r.unasked)
@@ -103,7 +106,7 @@ func rulesFor(name string, n release.Number) (book ruleBook) {
 // narrow returns the rules that a line with this first word can fit, in their order.
 func (book *ruleBook) narrow(word string) *ruleBook {
 	n := *book
-	for _, t := range []*phrase.Table{&n.hostBits, &n.respell, &n.implies, &n.needs, &n.keys, &n.defaults, &n.on, &n.state, &n.plain, &n.unasked, &n.ranks} {
+	for _, t := range []*phrase.Table{&n.hostBits, &n.respell, &n.implies, &n.needs, &n.keys, &n.defaults, &n.on, &n.printedDefaults, &n.state, &n.plain, &n.unasked, &n.ranks} {
 		*t = slices.DeleteFunc(slices.Clone(*t), func(r phrase.Rule) bool { return !phrase.MayStart(r.Pattern, word) })
 	}
 	n.fixes = slices.DeleteFunc(slices.Clone(n.fixes), func(f fix) bool { return !phrase.MayStart(f.pattern, word) })

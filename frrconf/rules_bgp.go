@@ -44,6 +44,7 @@ func bgpRules() []rules {
 			},
 			respell: `
 				address-family ipv4|ipv6 => address-family $1 unicast
+				address-family link-state => $0 link-state
 				bgp route-map delay-timer # => / > $0
 				bgp bestpath as-path multipath-relax no-as-set => bgp bestpath as-path multipath-relax
 				bgp bestpath med missing-as-worst confed => bgp bestpath med confed; bgp bestpath med missing-as-worst

@@ -70,6 +70,7 @@ func familyRules() []rules {
 				dup-addr-detection|advertise-pip|use-es-l3nhg`,
 			effects: []effect{
 				{"neighbor * activate", activate},
+				{"neighbor * capability orf prefix-list *", addORF},
 				{"neighbor * route-map * in|out", unlessInherited},
 				{"neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS", unlessInherited},
 				{"rt vpn import|export|both ...", storeTargets},
@@ -131,6 +132,24 @@ func storeTargets(e *editor, family *Line, st *statement) {
 			e.put(family, family.statement("rt vpn", direction, strings.Join(words[3:], " ")))
 		}
 	}
+}
+
+// addORF adds a direction to those that a neighbor has, or takes one away.
+func addORF(e *editor, family *Line, st *statement) {
+	const send, receive = 1, 2
+	directions, had := map[string]int{"send": send, "receive": receive, "both": send | receive}, 0
+	if line := family.Find(st.key); line != nil {
+		had = directions[option(line.Text, "prefix-list")]
+	}
+	has := had | directions[option(st.text, "prefix-list")]
+	if st.negated {
+		has = had &^ directions[option(st.text, "prefix-list")]
+	}
+	if has == 0 {
+		family.remove(st.key)
+		return
+	}
+	e.put(family, family.statement(st.key, "prefix-list", []string{send: "send", receive: "receive", send | receive: "both"}[has]))
 }
 
 func unlessSetsAreRejected(e *editor, family *Line, st *statement) {

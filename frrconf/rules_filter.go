@@ -23,7 +23,7 @@ func filterRules() []rules {
 				{pattern: "bgp extcommunity-list standard * ... permit|deny ...", apply: sortLast(sortExtended)},
 				{pattern: "bgp community-list|large-community-list|extcommunity-list # ... permit|deny ...", apply: sortNumbered},
 			},
-			respell: `access-list * ... permit|deny host * => access-list $1 $2 $3 $4`,
+			respell: `... access-list * ... permit|deny host * => $1 access-list $2 $3 $4 $5`,
 			keys: `
 				route-map * permit|deny # => route-map $1 $3
 				route-map * optimization
@@ -60,6 +60,7 @@ func filterRules() []rules {
 				on-match ... => on-match
 				match ip|ipv6 address|next-hop|route-source prefix-list|prefix-len|type|address ... => match $1 $2 $3
 				match ip|ipv6|mac address|next-hop|route-source ... => match $1 $2
+				match ip|ipv6 * ... => match $1 $2
 				match evpn * ... => match evpn $1
 				match * ... => match $1
 				set as-path|extcommunity|sr-te * ... => set $1 $2

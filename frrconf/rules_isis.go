@@ -30,6 +30,7 @@ func isisRules() []rules {
 				openfabric hello-interval 3
 				openfabric hello-multiplier|metric|csnp-interval 10
 				openfabric psnp-interval 2`,
+			printedDefaults: `isis ... level-1|level-2 ...`,
 			on: `
 				isis hello padding
 				isis three-way-handshake
@@ -68,6 +69,7 @@ func isisRules() []rules {
 				spf-interval * 1
 				segment-routing global-block 16000 23999
 				set-overload-bit on-startup 0`,
+			printedDefaults: `* level-1|level-2 #`,
 			on: `
 				hostname dynamic
 				attached-bit send`,

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -43,7 +44,7 @@ func (n *neighbor) note(line string) {
 	}
 	switch {
 	case len(words) == 1:
-		n.isGroup = true
+		n.isGroup = !isAddress(n.name)
 	case len(words) == 2 && words[0] == "peer-group":
 		n.group = words[1]
 	case len(words) == 2:
@@ -63,7 +64,8 @@ func neighborIn(line string) string {
 // declareNeighbor folds the lines that create a neighbor into those that FRR prints.
 func declareNeighbor(e *editor, router *Line, st *statement) {
 	before := findNeighbor(router, neighborIn(st.stem()))
-	if isAddress(before.name) && st.key == before.key("interface") {
+	// A group may have an address for its name. Every other line then means the neighbor with that address.
+	if isAddress(before.name) && (st.key == before.key("interface") || st.key == before.key("peer-group")) {
 		e.store(router, st)
 		return
 	}
@@ -80,12 +82,16 @@ func declareNeighbor(e *editor, router *Line, st *statement) {
 		return // FRR refuses to turn a neighbor into a group, or back
 	}
 	n.note(st.text)
-	if n.group != "" && findNeighbor(router, n.group).as != "" {
-		n.as = "" // the group's counts
+	if groupAS := findNeighbor(router, n.group).as; n.group != "" && groupAS != "" {
+		// From FRR 10.7 on, a member may state an AS of its own after it has joined.
+		ownAS := n.as != groupAS && n.group == before.group && release.From(10, 7).Has(router.st.opens.language.grammar.Rules)
+		if !ownAS && (e.daemon == 0 || n.as == groupAS) {
+			n.as = ""
+		}
 	}
 	e.declare(router, n)
 	switch {
-	case n.isGroup && n.as != "" && before.isGroup:
+	case n.isGroup && n.as != "" && before.isGroup && e.daemon == 0:
 		for _, member := range e.neighbors(router, n.name) {
 			member.as = ""
 			e.declare(router, member)
@@ -198,15 +204,24 @@ func unless(holds func(block *Line, n neighbor, st *statement) bool) func(*edito
 var (
 	unlessUnnumbered = unless(func(_ *Line, n neighbor, st *statement) bool { return st.negated || n.link != "" })
 	unlessInherited  = unless(isInherited)
-	unlessInternal   = unless(func(router *Line, n neighbor, st *statement) bool {
-		as := cmp.Or(n.as, findNeighbor(router, n.group).as)
-		return as == "internal" || as != "" && as == option(router.Text, "bgp") || isInherited(router, n, st)
-	})
-	enforceFirstAS = unless(func(router *Line, _ neighbor, st *statement) bool {
+	enforceFirstAS   = unless(func(router *Line, _ neighbor, st *statement) bool {
 		return (router.Find("bgp enforce-first-as") != nil) == st.negated
 	})
 	storeActivation = unless(func(family *Line, n neighbor, st *statement) bool { return inherits(family, n) != st.negated })
 )
+
+// unlessInternal is for ebgp-multihop. A local AS can make a neighbor external, and after one FRR may
+// print the line for an internal neighbor too.
+func unlessInternal(e *editor, router *Line, st *statement) {
+	isPrinted := e.daemon != 0 || e.routerPrints(router, st)
+	unless(func(router *Line, n neighbor, st *statement) bool {
+		group := findNeighbor(router, n.group)
+		as := cmp.Or(n.as, group.as)
+		hasLocalAS := router.Find(n.key("local-as")) != nil || router.Find(group.key("local-as")) != nil
+		isInternal := as == "internal" || as != "" && as == option(router.Text, "bgp") && !hasLocalAS
+		return isInternal && !isPrinted || isInherited(router, n, st)
+	})(e, router, st)
+}
 
 // isInherited reports whether a line says what the neighbor's group does, or what is so anyway.
 func isInherited(block *Line, n neighbor, st *statement) bool {

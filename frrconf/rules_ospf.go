@@ -120,6 +120,7 @@ func ospfRules() []rules {
 				timers throttle lsa all 5000
 				area * default-cost 1
 				area * shortcut default`,
+			printedDefaults: `mpls-te router-address 0.0.0.0`,
 			on: `
 				proactive-arp|socket-per-interface
 				graceful-restart helper strict-lsa-checking`,

@@ -26,13 +26,15 @@ func pimRules() []rules {
 		pimSettings("top|vrf", release.Before(10, 2), "ip|ipv6 pim", "ip "),
 		{in: "top|vrf", during: release.Before(10, 2), respell: `ip pim rp * => $0 224.0.0.0/4`},
 		pimSettings("pim|pim6", release.From(10, 2), "", ""),
-		{in: "pim", respell: `rp * => $0 224.0.0.0/4`, on: `autorp discovery`, needs: `msdp peer * password|sa-filter|sa-limit ... => msdp peer $1 source`},
+		{in: "pim", respell: `
+			rp * => $0 224.0.0.0/4
+			ssmpingd => $0 0.0.0.0`, on: `autorp discovery`, needs: `msdp peer * password|sa-filter|sa-limit ... => msdp peer $1 source`},
 		{in: "pim|pim6", implies: `bsr candidate-rp group * => bsr candidate-rp`},
 		{in: "pim6", respell: `rp * => $0 ff00::/8`},
 		{
 			in: "interface",
 			respell: `
-				ip|ipv6 pim sm|ssm => $1 pim
+				ip|ipv6 pim sm => $1 pim
 				ip pim bfd # # # => ip pim bfd
 				ip igmp query-max-response-time-dsec # => ip igmp query-max-response-time $1`,
 			implies: `
@@ -41,6 +43,7 @@ func pimRules() []rules {
 				ip|ipv6 igmp|mld version # => $1 $2`,
 			effects: []effect{{"ip|ipv6 igmp|mld query-interval|query-max-response-time|last-member-query-count|last-member-query-interval #", storeQuerySetting}},
 			keys: `
+				ip|ipv6 pim ssm|dm|sm-dm => $1 pim
 				ip|ipv6 pim passive
 				ip pim bfd profile ... => ip pim bfd profile
 				ip pim use-source ... => ip pim use-source
@@ -60,6 +63,8 @@ func pimRules() []rules {
 			on:    `ip|ipv6 pim bsm|unicast-bsm`,
 			ranks: `ip|ipv6 pim|igmp|mld => -1`,
 		},
+		{in: "interface", during: release.Before(10, 4), respell: `ip|ipv6 pim ssm => $1 pim`},
+		{in: "interface", during: release.From(10, 4), ranks: `ip|ipv6 pim ssm|dm|sm-dm => -1`},
 		{in: "interface", during: release.From(10, 2), respell: `ip|ipv6 igmp|mld join ... => $1 $2 join-group $3`},
 	}
 }

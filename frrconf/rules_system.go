@@ -76,6 +76,7 @@ func systemRules() []rules {
 			hostBits: `ip|ipv6 address ...`,
 			respell: `
 				vrrp # version 3 => vrrp $1
+				ipv6 nd nat64 ... lifetime auto => ipv6 nd nat64 $1
 				ipv6 nd prefix ... no-autoconfig off-link => ipv6 nd prefix $1 off-link no-autoconfig
 				ipv6 nd prefix * 2592000 604800 ... => ipv6 nd prefix $1 $2`,
 			implies: `vrrp # advertisement-interval|checksum-with-ipv4-pseudoheader|ip|ipv6|preempt|priority|shutdown ... => vrrp $1`,
@@ -135,7 +136,8 @@ func systemRules() []rules {
 				match vlan tagged|untagged|untagged-or-zero => match vlan flags
 				match|set * ... => $1 $2`,
 			hostBits: `match ...`,
-			fixes:    []fix{printedAs("set nexthop blackhole", "set nexthop drop")},
+			// FRR prints "drop", and would read that as an interface.
+			respell: `set nexthop drop => set nexthop blackhole`,
 		},
 		{in: "key-chain", keys: `key #`},
 		{

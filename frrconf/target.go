@@ -51,6 +51,9 @@ func everyLine([]string, *Line) bool { return true }
 func (l *Line) overlay(other *Line) {
 	for _, line := range other.Lines {
 		own := l.byKey[line.st.key]
+		if own == nil && line.st.key[0] == '=' {
+			own = l.rekey(line)
+		}
 		switch {
 		case own == nil:
 			line.parent, l.Lines, l.byKey[line.st.key] = l, append(l.Lines, line), line
@@ -64,6 +67,18 @@ func (l *Line) overlay(other *Line) {
 		}
 	}
 	sortByRank(l)
+}
+
+// rekey gives the line that has another's text that one's key too, and returns it.
+func (l *Line) rekey(other *Line) *Line {
+	at := slices.IndexFunc(l.Lines, func(line *Line) bool { return line.Text == other.Text })
+	if at < 0 {
+		return nil
+	}
+	own := l.Lines[at]
+	delete(l.byKey, own.st.key)
+	own.st, l.byKey[other.st.key] = other.st, own
+	return own
 }
 
 // putPrinted keeps a line that a daemon has printed, whatever the rules expect. So a wrong default

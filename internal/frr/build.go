@@ -8,7 +8,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/novaroute/novaroute/internal/frr/grammar"
@@ -31,6 +33,32 @@ func (c *Client) Build(ctx context.Context, state *State) (Build, error) {
 	answer, err := c.Show(ctx, state.Daemons[0], "show version")
 	_, flags, _ := strings.Cut(string(answer), "configured with:")
 	return Build{state.FullVersion, strings.Fields(strings.ReplaceAll(flags, "'", ""))}, err
+}
+
+// StartOptions are those on a daemon's command line that bear on what a config means.
+type StartOptions struct {
+	Profile, ECMP string
+	// Modules are by name alone, without the address that one is to talk to.
+	Modules []string
+}
+
+// StartOptions reads a daemon's command line. That is not known if the daemon runs in another container.
+func (c *Client) StartOptions(daemon string) (options StartOptions, known bool) {
+	text, _ := os.ReadFile(filepath.Join(c.options.SocketDir, daemon+".pid"))
+	pid, _ := strconv.Atoi(strings.TrimSpace(string(text)))
+	cmdline, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", pid))
+	_, args, known := strings.Cut(string(cmdline), program(daemon)+"\x00")
+	for _, match := range regexp.MustCompile(`\x00(-M|--module|-F|--profile|-e|--ecmp)[\x00=]?(\w+)`).FindAllStringSubmatch("\x00"+args, -1) {
+		switch match[1] {
+		case "-M", "--module":
+			options.Modules = append(options.Modules, match[2])
+		case "-F", "--profile":
+			options.Profile = match[2]
+		default:
+			options.ECMP = match[2]
+		}
+	}
+	return options, known
 }
 
 // VtyshPath returns the vtysh that goes with this FRR.

@@ -23,6 +23,8 @@ type meaning struct {
 	Printed  []frrconf.Source `json:"printed"`
 	// Unprinted has digests of the lines that leave no trace in the print, whatever their value.
 	Unprinted []string `json:"unprinted"`
+	// Dropped has those of the lines that FRR loses as it loads the sources, and takes if they come later.
+	Dropped []string `json:"dropped"`
 	// Partial is set if a commit failed, so that the print may lack any line.
 	Partial bool `json:"-"`
 
@@ -68,7 +70,7 @@ func (r Router) meaningOf(ctx context.Context, state *frr.State, sources []frrco
 	}
 	defer copied.Close()
 	// The sources take over the live profile unless they name one.
-	if profile := profileOf(state); profile != "frr defaults traditional" {
+	if profile := profileOf(state); profile != traditional && stated.Root().Find("frr defaults").Text == profile {
 		sources = append([]frrconf.Source{{Text: []byte(profile)}}, sources...)
 	}
 	for _, source := range sources {
@@ -94,11 +96,13 @@ func (r Router) meaningOf(ctx context.Context, state *frr.State, sources []frrco
 	return m, nil
 }
 
+const traditional = "frr defaults traditional"
+
 func profileOf(state *frr.State) string {
 	if line := state.Config.Root().Find("frr defaults"); line != nil {
 		return line.Text
 	}
-	return ""
+	return traditional
 }
 
 // earlyExitError is for a file of which FRR would read only the start.
@@ -140,13 +144,13 @@ func (m *meaning) load(copied *twin.Twin, source frrconf.Source, stated *frrconf
 }
 
 // maxProbes bounds the time of findUnprinted. A line past it counts as unprinted, and so is sent once.
-const maxProbes = 100
+const maxProbes = 200
 
 // findUnprinted looks at the stated lines that the print lacks. Most only state a default, or are printed
 // in other words. Then another value, or the line's "no", changes the print. If neither does, the line
 // may still have an effect, and has to be sent.
 func (m *meaning) findUnprinted(ctx context.Context, copied *twin.Twin, loaded *frr.State, stated *frrconf.Config) {
-	printed, probes, text := linesOf(m.config), 0, loaded.Text
+	printed, probes, now := linesOf(m.config), 0, loaded
 	changesPrint := func(c diffengine.Command) bool {
 		probes++
 		_, errApply := copied.Apply(ctx, diffengine.Plan{Commands: []diffengine.Command{c}})
@@ -155,17 +159,21 @@ func (m *meaning) findUnprinted(ctx context.Context, copied *twin.Twin, loaded *
 			probes = maxProbes
 			return false
 		}
-		before := text
-		text = after.Text
-		return text != before
+		changed := after.Text != now.Text
+		now = after
+		return changed
 	}
 	for blocks, line := range stated.All() {
-		if printed[pathOf(blocks, line.Text)] || len(line.Lines) > 0 || line.Unknown || !m.judges(line, loaded) {
+		if printed[pathOf(blocks, line.Text)] || len(line.Lines) > 0 || line.Unknown || line.Implied() || !m.judges(line, loaded) {
 			continue
 		}
-		if !slices.ContainsFunc(variants(line.Text), func(variant string) bool {
-			return probes < maxProbes && changesPrint(diffengine.Command{Blocks: blocks, Text: variant, Daemons: line.Daemons()})
-		}) {
+		prints := func(text string) bool {
+			return probes < maxProbes && changesPrint(diffengine.Command{Blocks: blocks, Text: text, Daemons: line.Daemons()})
+		}
+		switch {
+		case prints(line.Spelling()) && linesOf(now.Config)[pathOf(blocks, line.Text)]:
+			m.Dropped = append(m.Dropped, digest(blocks, line.Text))
+		case !slices.ContainsFunc(variants(line.Text), prints):
 			m.Unprinted = append(m.Unprinted, digest(blocks, line.Text))
 		}
 	}

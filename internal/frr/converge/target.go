@@ -57,6 +57,12 @@ type Target struct {
 
 // Target works out what sources mean to the FRR of a state. It asks a twin only if the rules are not sure.
 func (r Router) Target(ctx context.Context, state *frr.State, sources ...frrconf.Source) (*Target, error) {
+	// A profile that only an earlier config has chosen would be gone after FRR's next start.
+	if profileOf(state) != traditional {
+		if options, known := r.Client.StartOptions(state.Daemons[0]); known && options.Profile == "" {
+			sources = append([]frrconf.Source{{Name: "the default profile", Text: []byte(traditional)}}, sources...)
+		}
+	}
 	stated, doubt, err := state.Config.Target(sources...)
 	if err != nil {
 		return nil, err
@@ -88,11 +94,26 @@ func (t *Target) ask(ctx context.Context, state *frr.State, why string) (err err
 	t.asked = true
 	t.router.Log.Debug("asking a twin of FRR what the config means, since " + why)
 	t.meaning, err = t.router.meaningOf(ctx, state, t.sources, t.stated)
+	if err == nil {
+		t.warnOfDropped(state)
+	}
 	if err == nil || isEarlyExit(err) || ctx.Err() != nil {
 		return err
 	}
 	t.router.Log.Warn(fmt.Sprintf("%s, and no twin of FRR could check that, so the rules decide: %s", why, frrconf.Mask(err.Error())))
 	return nil
+}
+
+func (t *Target) warnOfDropped(state *frr.State) {
+	if t.meaning.Dropped == nil {
+		return
+	}
+	running := linesOf(state.Config)
+	for blocks, line := range t.stated.All() {
+		if slices.Contains(t.meaning.Dropped, digest(blocks, line.Text)) && !running[pathOf(blocks, line.Text)] {
+			t.router.Log.Warn(fmt.Sprintf("%s: FRR loses %q as it loads this config, so the line is left out; try it further down", line.Pos, frrconf.Mask(line.Text)))
+		}
+	}
 }
 
 // First returns the plan to send first, and the config that it leads to.

@@ -9,9 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/vishvananda/netlink"
@@ -56,7 +54,7 @@ func setupFor(ctx context.Context, live *frr.Client, state *frr.State, configs s
 		if err != nil {
 			return s, err
 		}
-		s.Daemons = append(s.Daemons, daemon{name, path, liveOptions(live.SocketDir(), name)})
+		s.Daemons = append(s.Daemons, daemon{name, path, liveOptions(live, name)})
 	}
 	build, err := live.Build(ctx, state)
 	if err != nil {
@@ -80,20 +78,16 @@ func findDaemon(name, vtysh string) (string, error) {
 }
 
 // liveOptions returns those of a live daemon's options that bear on what a config means.
-func liveOptions(socketDir, name string) (args []string) {
-	program, instance, _ := strings.Cut(name, "-")
-	if instance != "" {
-		args = append(args, "--instance", instance)
-	}
-	text, _ := os.ReadFile(filepath.Join(socketDir, name+".pid"))
-	pid, _ := strconv.Atoi(strings.TrimSpace(string(text)))
-	cmdline, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", pid))
-	// A module is taken by its name alone, without a path or the address that it is to talk to.
-	option := regexp.MustCompile(`\x00(-M|--module|-F|--profile|-e|--ecmp)[\x00=]?(\w+)`)
-	if _, rest, found := strings.Cut(string(cmdline), program+"\x00"); found {
-		for _, match := range option.FindAllStringSubmatch("\x00"+rest, -1) {
-			args = append(args, match[1], match[2])
+func liveOptions(live *frr.Client, name string) (args []string) {
+	_, instance, _ := strings.Cut(name, "-")
+	options, _ := live.StartOptions(name)
+	for flag, value := range map[string]string{"--instance": instance, "--profile": options.Profile, "--ecmp": options.ECMP} {
+		if value != "" {
+			args = append(args, flag, value)
 		}
+	}
+	for _, module := range options.Modules {
+		args = append(args, "--module", module)
 	}
 	return args
 }
