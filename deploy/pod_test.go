@@ -70,7 +70,7 @@ func testPods(t *testing.T, kube *kubetest.Cluster) {
 		{"chart", lab.FRR8, kube.Namespace(t), chart, "/var/lib/novaroute/api/grpc.sock", everyDaemon, false},
 		{"chart", lab.FRR10, kube.Namespace(t), chart, "/var/lib/novaroute/api/grpc.sock", everyDaemon, false},
 		{"operator", lab.FRR10, kube.Namespace(t), resource, "/run/grpc.sock", []string{"bgpd", "staticd", "zebra"}, false},
-		{"manifests", lab.FRR10, "novaroute-system", manifests, "/run/novaroute/novaroute.sock", everyDaemon, true},
+		{"manifests", lab.Newest(), "novaroute-system", manifests, "/run/novaroute/novaroute.sock", everyDaemon, true},
 	} {
 		t.Run(c.name+" on "+c.version.String(), func(t *testing.T) {
 			t.Parallel()
@@ -84,7 +84,7 @@ func testPods(t *testing.T, kube *kubetest.Cluster) {
 func startNode(t *testing.T, v lab.Version) *lab.Router {
 	node := lab.Start(t, v, "zebra")
 	node.Kill("zebra")
-	if v != lab.FRR8 {
+	if v.From(9, 0) {
 		node.Kill("mgmtd")
 	}
 	return node

@@ -236,7 +236,8 @@ func (e *editor) finish(block *Line, printed daemonSet) {
 		if line.removed {
 			return true
 		}
-		if line.st.needs != "" && line.printedBy == 0 && block.byKey[line.st.needs] == nil && !e.routerPrints(block, line.st) {
+		if line.st.needs != "" && line.printedBy == 0 && block.byKey[line.st.needs] == nil &&
+			(!e.routerPrints(block, line.st) || e.onRouter(block).Find(line.st.needs) != nil) {
 			e.doubtUnlessPlain(block, line.st, line.Pos, "has %q, which FRR seems to ignore")
 			delete(block.byKey, line.st.key)
 			return true

@@ -125,6 +125,7 @@ func bgpRules() []rules {
 		{in: "bgp", during: release.Before(10, 0), effects: []effect{{"neighbor * local-role ...", unlessInherited}}},
 		// These releases print this line for the MED settings and never for itself, and its "no" turns those off.
 		{in: "bgp", during: release.From(10, 6).Before(10, 8), effects: []effect{{"use-underlays-nexthop-weight", unlessPrinted}}},
+		{in: "bgp", during: release.From(10, 5), on: `bgp reject-as-sets`},
 		{in: "bgp srv6", hollow: true},
 		{
 			in: "rpki ...",

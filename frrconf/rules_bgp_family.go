@@ -74,11 +74,11 @@ func familyRules() []rules {
 				{"neighbor * route-map * in|out", unlessInherited},
 				{"neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS", unlessInherited},
 				{"rt vpn import|export|both ...", storeTargets},
-				{"aggregate-address * as-set ...", unlessSetsAreRejected},
 			},
 		},
 		// A neighbor's filter comes before the routes that it must stop, and goes after them.
 		{in: "family ...", ranks: `network|aggregate-address|redistribute ... => 1`},
+		{in: "family ...", during: release.Before(10, 5), effects: []effect{{"aggregate-address * as-set ...", unlessSetsAreRejected}}},
 		{in: "family l2vpn evpn", defaults: `neighbor * attribute-unchanged next-hop`},
 		{in: "family ...", during: release.Before(10, 0), effects: []effect{{"import vrf *", startBothInstances}}},
 		{in: "family ipv4 labeled-unicast", during: release.From(10, 0), respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv4 unicast > $0`},

@@ -122,7 +122,7 @@ func TestTheKnownClientsThroughEveryRestart(t *testing.T) {
 		awaitTable(t, peer, vip1, vip2, podCIDR)
 
 		daemons := bgpOnly
-		if v == lab.FRR10 {
+		if v.From(9, 0) {
 			daemons = append([]string{"mgmtd"}, daemons...)
 		}
 		for _, daemon := range daemons {

@@ -217,7 +217,7 @@ func TestTheAgentMayStartBeforeFRR(t *testing.T) {
 	eachVersion(t, func(t *testing.T, v lab.Version) {
 		node := lab.Start(t, v, "zebra")
 		daemons := []string{"zebra"}
-		if v == lab.FRR10 {
+		if v.From(9, 0) {
 			daemons = []string{"mgmtd", "zebra"}
 		}
 		stopAll := func(daemons ...string) {

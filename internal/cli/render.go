@@ -18,6 +18,7 @@ import (
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/client"
+	"github.com/novaroute/novaroute/internal/frr/grammar"
 	"github.com/novaroute/novaroute/internal/text/paint"
 	"github.com/novaroute/novaroute/internal/text/textfile"
 	"github.com/novaroute/novaroute/internal/wire"
@@ -158,5 +159,5 @@ func (v *versionFlag) addFlag(cmd *cobra.Command, usage string) {
 		v.Version, err = frrconf.ParseVersion(text)
 		return err
 	})
-	_ = cmd.RegisterFlagCompletionFunc("frr-version", cobra.FixedCompletions([]string{"8.4", "10.3"}, cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc("frr-version", cobra.FixedCompletions(strings.Fields(strings.Trim(fmt.Sprint(grammar.Releases()), "[]")), cobra.ShellCompDirectiveNoFileComp))
 }

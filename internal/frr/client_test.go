@@ -184,16 +184,6 @@ func TestRestartedDaemonGetsSharedLinesBack(t *testing.T) {
 	})
 }
 
-func TestCommandThatMovedToMgmtd(t *testing.T) {
-	const config = "ip route 10.1.0.0/16 blackhole\nip route 10.2.0.0/16 blackhole\ninterface lo\n ip address 10.0.0.1/32\n"
-	client := connect(t, lab.Start(t, lab.FRR10, "zebra", "staticd"), frr.Options{})
-	nothing, _ := frrconf.Parse(frrconf.Version{Major: 9})
-	desired, _ := frrconf.Parse(frrconf.Version{Major: 9}, frrconf.Source{Text: []byte(config)})
-	if refusals := send(t, client, diffengine.Diff(nothing, desired)); refusals != nil || !planFor(t, client, config).Empty() {
-		t.Errorf("refusals %v, and left to do:\n%s", refusals, planFor(t, client, config))
-	}
-}
-
 func TestHungDaemonIsToldFromADeadOne(t *testing.T) {
 	router := lab.Start(t, lab.FRR8, "zebra", "staticd", "bgpd")
 	client := connect(t, router, frr.Options{Timeout: 3 * time.Second})

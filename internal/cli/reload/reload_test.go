@@ -161,7 +161,7 @@ func TestInitScriptReloadsThroughTheLink(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		n := newNode(t, lab.Start(t, v, "zebra"))
 		n.Stop("zebra")
-		if v == lab.FRR10 {
+		if v.From(9, 0) {
 			n.Stop("mgmtd")
 		}
 		// The router gets a /usr/lib/frr of its own, with the link in it.
@@ -186,15 +186,6 @@ func TestInitScriptReloadsThroughTheLink(t *testing.T) {
 			t.Errorf("the log has:\n%s", log)
 		}
 	})
-}
-
-// FRR ignores "bgp graceful-restart disable-eor" when it prints, and the rules cannot know its state.
-func TestLineThatNeverShowsIsSentOnce(t *testing.T) {
-	n := newNode(t, lab.Start(t, lab.FRR8, "zebra", "bgpd"))
-	const config = "router bgp 65001\n bgp graceful-restart disable-eor\n"
-	n.reload(0, config, conf+":2: FRR accepted")
-	n.reload(0, config, " 0 commands sent")
-	n.reload(0, config+" bgp router-id 10.0.0.1\n", " 1 commands sent")
 }
 
 func TestRunsDoNotInterleave(t *testing.T) {

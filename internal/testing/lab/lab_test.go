@@ -101,7 +101,7 @@ func TestInitScriptRuns(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		r := lab.Start(t, v, "zebra")
 		r.Stop("zebra")
-		if v == lab.FRR10 {
+		if v.From(9, 0) {
 			r.Stop("mgmtd")
 		}
 		r.Run("sh", "-c", "echo bgpd=yes >/etc/frr/daemons; echo MAX_FDS=1024 >>/etc/frr/daemons; frrinit.sh start >/run/frr/init.out 2>&1")

@@ -48,10 +48,10 @@ var kinds = []kind{
 	{"client-stops-reading", 2, lives, (*rig).stopReading},
 }
 
-func (k kind) runsOn(version lab.Version) bool { return k.name != "kill-mgmtd" || version != lab.FRR8 }
+func (k kind) runsOn(version lab.Version) bool { return k.name != "kill-mgmtd" || version.From(9, 0) }
 
 func (r *rig) daemons() []string {
-	if r.node.Version() == lab.FRR8 {
+	if !r.node.Version().From(9, 0) {
 		return []string{"zebra", "staticd", "bgpd", "bfdd"}
 	}
 	return []string{"mgmtd", "zebra", "staticd", "bgpd", "bfdd"}

@@ -139,7 +139,7 @@ func (r *rig) startAgent() {
 
 // configOf returns a daemon's part of the running config.
 func (r *rig) configOf(daemon string) string {
-	if daemon == "staticd" && r.node.Version() != lab.FRR8 {
+	if daemon == "staticd" && r.node.Version().From(10, 0) {
 		daemon = "mgmtd"
 	}
 	text, _ := r.node.TryShow(daemon, "write terminal") // one that does not answer has nothing

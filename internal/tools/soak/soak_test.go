@@ -11,13 +11,13 @@ import (
 	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
-// Each version gets every second kind, and the campaign of `make soak` has all on both.
+// Each version gets its share of the kinds, and the campaign of `make soak` has all on each.
 func TestAShortCampaign(t *testing.T) {
 	t.Parallel()
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		c := &campaign{seed: 1, shards: 1, versions: []lab.Version{v}, log: t.Output()}
 		for i, k := range kinds {
-			if i%2 != slices.Index(lab.Versions(), v) {
+			if (i+1)%len(lab.Versions()) == slices.Index(lab.Versions(), v) {
 				k.weight = 1
 				c.kinds = append(c.kinds, k)
 			}
