@@ -94,7 +94,7 @@ func TestTheArchitecturePageNamesEveryFolder(t *testing.T) {
 	for _, parent := range []string{"..", "../internal"} {
 		entries, _ := os.ReadDir(parent)
 		for _, entry := range entries {
-			if name := entry.Name(); entry.IsDir() && name[0] != '.' && name != "bin" && name != "dist" && !strings.Contains(page, "`"+name+"`") {
+			if name := entry.Name(); entry.IsDir() && name[0] != '.' && name != "bin" && name != "dist" && !strings.Contains(page, " "+name+"/") && !strings.Contains(page, "\n"+name+"/") {
 				t.Errorf("architecture.md does not name %s/%s", parent, name)
 			}
 		}

@@ -1,6 +1,8 @@
 package golden_test
 
 import (
+	"bytes"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -35,7 +37,12 @@ func pinned(t *testing.T, path string) *golden.Result {
 func TestScenariosAreAsPinned(t *testing.T) {
 	for _, path := range scenarios(t) {
 		t.Run(nameOf(path), func(t *testing.T) {
-			for _, outcome := range pinned(t, path).Outcomes {
+			result := pinned(t, path)
+			// Ours also pin where the newest release differs, which those of users need not.
+			if text, _ := os.ReadFile(path); !bytes.Equal(text, result.Updated) {
+				t.Errorf("`novaroute golden --update` would change it to:\n%s", result.Updated)
+			}
+			for _, outcome := range result.Outcomes {
 				if unknown := outcome.Impact.Unknown; unknown != nil {
 					t.Errorf("the effect of our own commands must be known on %s: %q", outcome.Version, unknown)
 				}

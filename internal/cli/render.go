@@ -48,7 +48,7 @@ FRR is never touched. Secrets are masked on the screen, and real in a file writt
 	}
 	flags := cmd.Flags()
 	o.intents.addFlags(cmd)
-	o.version.addFlag(cmd, "FRR `release` that a base config is merged for (default: the newest known)")
+	o.version.addFlag(cmd, "FRR `release` that a base config is merged for (default 10.3)")
 	flags.Bool("dry-run", false, "leave FRR alone, as render always does")
 	flags.StringVarP(&o.output, "output", "o", "", "write this `file`, in one step and with mode 0600")
 	flags.BoolVar(&o.showSecrets, "show-secrets", false, "print passwords and keys")
@@ -96,7 +96,8 @@ func (o *renderOptions) text(cmd *cobra.Command, toFile bool) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		return result.Text(o.version.Version)
+		// Users pin this text, so the default does not move on with FRR.
+		return result.Text(cmp.Or(o.version.Version, frrconf.Version{Major: 10, Minor: 3}))
 	}
 	text, err := o.agent.render(cmd.Context(), false)
 	if err == nil && frrconf.Masked(text) && (toFile || o.showSecrets) {
