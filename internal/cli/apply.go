@@ -78,6 +78,7 @@ type change struct {
 
 func (c *change) addFlags(cmd *cobra.Command) {
 	c.router.addFlags(cmd)
+	addRehearseFlag(cmd, &c.router.rehearse)
 	cmd.Flags().BoolVarP(&c.yes, "yes", "y", false, "do not ask")
 	cmd.Flags().BoolVar(&c.force, "force", false, "go ahead although an agent runs this FRR")
 	cmd.Flags().BoolVar(&c.showSecrets, "show-secrets", false, "print passwords and keys")
@@ -125,9 +126,12 @@ func (c *change) prepare(cmd *cobra.Command) (p proposal, err error) {
 			err = c.saved.Check(p.running, p.plan)
 		}
 		if err == nil && !c.rollBack && !p.plan.Empty() {
-			return run.Unconfirmed()
+			err = run.Unconfirmed()
 		}
-		return err
+		if err != nil {
+			return err
+		}
+		return p.rehearse(cmd, run)
 	})
 	return p, err
 }
@@ -159,10 +163,6 @@ func (c *change) ask(cmd *cobra.Command, p proposal) error {
 }
 
 func (c *change) send(cmd *cobra.Command, p proposal) error {
-	if p.plan.Empty() && !c.rollBack {
-		say(cmd, "No changes.")
-		return nil
-	}
 	// A closed pipe must not end the program between two commands.
 	signal.Ignore(syscall.SIGPIPE)
 	var (

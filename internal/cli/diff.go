@@ -38,6 +38,7 @@ Order, spelling and defaults make no difference. The exit status is 0 if they ar
 	}
 	o.intents.addFlags(cmd)
 	o.router.addFlags(cmd)
+	addRehearseFlag(cmd, &o.router.rehearse)
 	o.version.addFlag(cmd, "with OLD.conf: the FRR `release` to compare for (default: what a file names, or the newest known)")
 	addFormatFlag(cmd, &o.format, "unified", "commands", "json")
 	cmd.Flags().StringVar(&o.out, "out", "", "save the plan in this `file`, for novaroute apply")
@@ -103,8 +104,10 @@ func readDesired(cmd *cobra.Command, intents *intentFile, args []string, forRout
 
 func (o *diffOptions) againstRouter(cmd *cobra.Command, sources []frrconf.Source) (p proposal, err error) {
 	err = o.router.use(cmd, "Reading FRR's config", apply.Options{}, func(run *apply.Run) error {
-		p, err = propose(cmd.Context(), run, sources)
-		return err
+		if p, err = propose(cmd.Context(), run, sources); err != nil {
+			return err
+		}
+		return p.rehearse(cmd, run)
 	})
 	if err != nil {
 		return p, err

@@ -64,6 +64,7 @@ func reloadCommand() *cobra.Command {
 	flags.StringVar(&options.RunDir, "rundir", "", "`folder` of the daemons' sockets, if they are there")
 	flags.StringVar(&options.SocketDir, "vty_socket", "", "`folder` of the daemons' sockets (default /run/frr)")
 	flags.StringVar(&options.StateDir, "state-dir", apply.DefaultStateDir, "`folder` for backups")
+	addRehearseFlag(cmd, &options.Rehearse)
 	flags.SetNormalizeFunc(fullFlagName)
 	cmd.MarkFlagsOneRequired("reload", "test")
 	cmd.MarkFlagsMutuallyExclusive("reload", "test")

@@ -38,7 +38,7 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(renderCommand(), diffCommand(), applyCommand(), confirmCommand(), watchCommand(),
+	root.AddCommand(renderCommand(), diffCommand(), checkCommand(), applyCommand(), confirmCommand(), watchCommand(),
 		historyCommand(), rollbackCommand(), reloadCommand(), goldenCommand(), templatesCommand())
 	root.SetIn(stdin)
 	root.SetOut(stdout)

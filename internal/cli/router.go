@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -18,7 +19,16 @@ import (
 )
 
 // router holds the flags that say which FRR is meant.
-type router struct{ socketDir, stateDir string }
+type router struct {
+	socketDir, stateDir string
+	rehearse            apply.When
+}
+
+func addRehearseFlag(cmd *cobra.Command, when *apply.When) {
+	*when = apply.Auto
+	cmd.Flags().Var(when, "rehearse", "which plans to try in a throwaway copy of FRR first; auto leaves out harmless ones")
+	_ = cmd.RegisterFlagCompletionFunc("rehearse", cobra.FixedCompletions(strings.Split(when.Type(), "|"), cobra.ShellCompDirectiveNoFileComp))
+}
 
 func (r *router) addFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&r.socketDir, "vty-socket", frr.DefaultSocketDir, "`folder` of the FRR daemons' sockets")
@@ -34,7 +44,7 @@ func (r router) use(cmd *cobra.Command, doing string, options apply.Options, wor
 	defer paint.Progress(cmd.ErrOrStderr(), doing)()
 	client := r.client()
 	defer client.Close()
-	options.StateDir, options.Log = r.stateDir, reload.ConsoleLog(slog.LevelWarn, cmd.ErrOrStderr())
+	options.StateDir, options.Rehearse, options.Log = r.stateDir, r.rehearse, reload.ConsoleLog(slog.LevelWarn, cmd.ErrOrStderr())
 	run, err := apply.Begin(cmd.Context(), client, options)
 	if err != nil {
 		return err
@@ -65,6 +75,15 @@ func propose(ctx context.Context, run *apply.Run, sources []frrconf.Source) (pro
 		}
 	}
 	return p, nil
+}
+
+// rehearse says on standard error whether the plan was rehearsed, unless it is empty.
+func (p proposal) rehearse(cmd *cobra.Command, run *apply.Run) error {
+	note, err := run.Rehearse(cmd.Context(), p.target)
+	if note != "" {
+		_, _ = fmt.Fprintf(cmd.ErrOrStderr(), "The plan is %s.\n", note)
+	}
+	return err
 }
 
 func (p proposal) impact() diffengine.Impact { return diffengine.Assess(p.running, p.desired, p.plan) }

@@ -23,7 +23,7 @@ type recipient struct {
 	lost    error // why it gets no more commands
 }
 
-func (s *sockets) apply(ctx context.Context, plan diffengine.Plan, daemons []string) ([]Refusal, error) {
+func (s *sockets) apply(ctx context.Context, plan diffengine.Plan, daemons []string, guard Guard) (sent diffengine.Plan, _ []Refusal, _ error) {
 	d := delivery{sockets: s}
 	for _, name := range daemons {
 		d.daemons = append(d.daemons, &recipient{name: name})
@@ -34,10 +34,16 @@ func (s *sockets) apply(ctx context.Context, plan diffengine.Plan, daemons []str
 		for n < len(rest) && goTogether(rest[0], rest[n]) {
 			n++
 		}
+		before := len(d.refusals)
 		d.deliver(ctx, rest[:n])
-		rest = rest[n:]
+		sent.Commands, rest = append(sent.Commands, rest[:n]...), rest[n:]
+		for i := before; guard != nil && i < len(d.refusals); i++ {
+			if withholds := guard(d.refusals[i]); withholds != nil {
+				rest = slices.DeleteFunc(slices.Clone(rest), withholds)
+			}
+		}
 	}
-	return d.refusals, ctx.Err()
+	return sent, d.refusals, ctx.Err()
 }
 
 // goTogether reports whether two commands are of one batch, or are both routes outside any.

@@ -31,8 +31,15 @@ type Build struct {
 // Build asks a running FRR how it was built.
 func (c *Client) Build(ctx context.Context, state *State) (Build, error) {
 	answer, err := c.Show(ctx, state.Daemons[0], "show version")
-	_, flags, _ := strings.Cut(string(answer), "configured with:")
-	return Build{state.FullVersion, strings.Fields(strings.ReplaceAll(flags, "'", ""))}, err
+	return BuildOf(string(answer)), err
+}
+
+// BuildOf reads the answer to "show version".
+func BuildOf(answer string) Build {
+	_, answer, _ = strings.Cut(answer, "FRRouting ")
+	version, _, _ := strings.Cut(answer, " ")
+	_, flags, _ := strings.Cut(answer, "configured with:")
+	return Build{version, strings.Fields(strings.ReplaceAll(flags, "'", ""))}
 }
 
 // StartOptions are those on a daemon's command line that bear on what a config means.

@@ -70,7 +70,7 @@ type Client struct {
 type transport interface {
 	show(ctx context.Context, daemon, command string) ([]byte, error)
 	// apply is given the daemons that have a socket.
-	apply(ctx context.Context, plan diffengine.Plan, daemons []string) ([]Refusal, error)
+	apply(ctx context.Context, plan diffengine.Plan, daemons []string, guard Guard) (sent diffengine.Plan, _ []Refusal, _ error)
 	close()
 }
 
@@ -154,30 +154,55 @@ func (c *Client) Show(ctx context.Context, daemon, command string) ([]byte, erro
 	return c.transport.show(ctx, daemon, command)
 }
 
+// Guard is told of each refusal, and returns a test for the later commands that must not be sent after it.
+type Guard func(Refusal) (withholds func(diffengine.Command) bool)
+
 // Apply sends each command to those of its daemons that run, and goes on after a refusal.
 // A daemon that hangs or dies has the rest of its commands refused. An error means that
 // the context ended, or that nothing could be sent.
 func (c *Client) Apply(ctx context.Context, plan diffengine.Plan) ([]Refusal, error) {
+	_, refusals, err := c.ApplyGuarded(ctx, plan, nil)
+	return refusals, err
+}
+
+// ApplyGuarded is Apply, less the commands that a guard withholds, and also returns those that it has sent.
+// The commands of one commit, and networks that follow each other, are under way together.
+// vtysh gets a whole plan at once, so with that transport nothing is withheld.
+func (c *Client) ApplyGuarded(ctx context.Context, plan diffengine.Plan, guard Guard) (sent diffengine.Plan, _ []Refusal, err error) {
 	if plan.Empty() {
-		return nil, nil
+		return sent, nil, nil
 	}
 	for _, command := range plan.Commands {
-		if err := checkLine(command.Text); err != nil {
-			return nil, err
-		}
+		err = cmp.Or(err, checkLine(command.Text))
 		for _, block := range command.Blocks {
-			if err := checkLine(block); err != nil {
-				return nil, err
-			}
+			err = cmp.Or(err, checkLine(block))
 		}
 	}
-	daemons, err := c.daemons()
-	if err != nil {
-		return nil, err
+	daemons, errDaemons := c.daemons()
+	if err := cmp.Or(err, errDaemons); err != nil {
+		return sent, nil, err
 	}
 	c.applying.Lock()
 	defer c.applying.Unlock()
-	return c.transport.apply(ctx, plan, daemons)
+	return c.transport.apply(ctx, plan, daemons, guard)
+}
+
+// EndCommits has each daemon begin and end a commit, which also ends one that a dead client has left open.
+func (c *Client) EndCommits(ctx context.Context, daemons []string) error {
+	s := &sockets{options: c.options, conns: map[string]*conn{}}
+	defer s.close()
+	for _, daemon := range daemons {
+		conn, err := s.take(ctx, daemon)
+		if err != nil {
+			return err
+		}
+		err = (&session{conn: conn}).batch(ctx, nil)
+		conn.release()
+		if err != nil && !errors.Is(err, errBatch) {
+			return err
+		}
+	}
+	return nil
 }
 
 // checkLine keeps one line from becoming two commands.

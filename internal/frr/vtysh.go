@@ -69,7 +69,12 @@ func (v vtysh) show(ctx context.Context, daemon, command string) ([]byte, error)
 // complaint is how vtysh names a line of its file that failed.
 var complaint = regexp.MustCompile(`(?m)^line (\d+): (?:Failure to communicate\[\d+\] to (\w+)|Warning\[\d+\]|(%[^:\n]*)).*$`)
 
-func (v vtysh) apply(ctx context.Context, plan diffengine.Plan, daemons []string) ([]Refusal, error) {
+func (v vtysh) apply(ctx context.Context, plan diffengine.Plan, daemons []string, _ Guard) (diffengine.Plan, []Refusal, error) {
+	refusals, err := v.applyWhole(ctx, plan, daemons)
+	return plan, refusals, err
+}
+
+func (v vtysh) applyWhole(ctx context.Context, plan diffengine.Plan, daemons []string) ([]Refusal, error) {
 	// vtysh waits for every daemon that it finds, so one that hangs would hold up the others.
 	// It gets a folder with only the sockets that the plan is for.
 	dir, err := os.MkdirTemp("", "novaroute-plan")

@@ -125,8 +125,9 @@ func (r *Reconciler) applyDesired(ctx context.Context, p *pass, state *frr.State
 			}
 			return r.plan(ctx, p, state, round)
 		},
-		Send: func(ctx context.Context, plan diffengine.Plan) (*frr.State, []frr.Refusal, error) {
-			return r.send(ctx, p, plan)
+		Send: func(ctx context.Context, plan diffengine.Plan) (converge.Sending, error) {
+			after, refusals, err := r.send(ctx, p, plan)
+			return converge.Sending{Sent: plan, Refusals: refusals, After: after}, err
 		},
 	})
 	if err == nil && p.target == nil {

@@ -33,6 +33,7 @@ type Options struct {
 	Exact bool
 	// KeepGoing leaves in place whatever FRR takes, although other lines fail.
 	KeepGoing bool
+	Rehearse  When // Auto if empty
 }
 
 // Run is sole access to one FRR, from Begin to Close.
@@ -82,7 +83,7 @@ func (e *RefusedError) Error() string {
 	switch {
 	case e.Restore == nil:
 		return text.String() + "the earlier config is back in place"
-	case errors.Is(e.Restore, errKeptGoing):
+	case errors.Is(e.Restore, errKeptGoing), errors.Is(e.Restore, errRehearsed):
 		return text.String() + e.Restore.Error()
 	}
 	return text.String() + "the earlier config could not be put back: " + e.Restore.Error()
@@ -128,6 +129,9 @@ func (r *Run) read(ctx context.Context) (*frr.State, error) {
 // Apply makes FRR equal to a target. If FRR refuses or ignores a line, the error is a *RefusedError.
 // The result holds whatever the error.
 func (r *Run) Apply(ctx context.Context, target *Target) (result Result, err error) {
+	if err := r.mendInterrupted(ctx); err != nil {
+		return result, err
+	}
 	plan, _, absent := r.Plan(target)
 	result.Absent = absent
 	if plan.Empty() {
@@ -136,6 +140,12 @@ func (r *Run) Apply(ctx context.Context, target *Target) (result Result, err err
 	if err := r.Unconfirmed(); err != nil {
 		return result, err
 	}
+	note, err := r.Rehearse(ctx, target)
+	if err != nil {
+		return result, err
+	}
+	r.options.Log.Info("the plan is " + note)
+	r.recordBeforeSending(plan)
 	defer func() { r.record(result.Sent, err) }()
 	if slices.ContainsFunc(plan.Commands, func(c diffengine.Command) bool { return c.Old != "" }) {
 		var err error
@@ -145,12 +155,7 @@ func (r *Run) Apply(ctx context.Context, target *Target) (result Result, err err
 	}
 	// Once it has begun, a run ends with the new config or the old one, even if it is interrupted.
 	ctx = context.WithoutCancel(ctx)
-	end, err := r.converge(ctx, r.Before, func(ctx context.Context, state *frr.State, pass converge.Pass) (diffengine.Plan, error) {
-		if pass.Number == 0 {
-			return plan, nil
-		}
-		return target.Plan(ctx, state, pass)
-	})
+	end, err := r.reach(ctx, target, plan)
 	result.Sent = end.Sent
 	if err == nil && (end.Failures == nil || r.options.KeepGoing) {
 		if result.Unprinted, err = target.NoteSent(end); err != nil {
@@ -168,52 +173,6 @@ func (r *Run) Apply(ctx context.Context, target *Target) (result Result, err err
 	return result, errors.Join(err, &RefusedError{end.Failures, restore})
 }
 
-// converge leaves the lines of daemons that are not running out of the failures: Plan has named those.
-func (r *Run) converge(ctx context.Context, state *frr.State,
-	plan func(context.Context, *frr.State, converge.Pass) (diffengine.Plan, error)) (converge.Result, error) {
-	var sent bool
-	var refused []frr.Refusal
-	end, err := converge.Run(ctx, state, converge.Steps{
-		Plan: plan,
-		Send: func(ctx context.Context, plan diffengine.Plan) (after *frr.State, _ []frr.Refusal, err error) {
-			if r.options.Exact && sent {
-				return nil, refused, fmt.Errorf("FRR needs more than the saved commands, such as %q", frrconf.Mask(plan.Commands[0].String()))
-			}
-			sent = true
-			after, refused, err = r.send(ctx, state, plan)
-			return after, refused, err
-		},
-	})
-	end.Failures = slices.DeleteFunc(end.Failures, func(f converge.Failure) bool { return !slices.ContainsFunc(f.Daemons, state.Runs) })
-	if len(end.Failures) == 0 {
-		end.Failures = nil
-	}
-	return end, err
-}
-
-func (r *Run) send(ctx context.Context, before *frr.State, plan diffengine.Plan) (*frr.State, []frr.Refusal, error) {
-	if r.options.Log.Enabled(ctx, slog.LevelInfo) {
-		r.options.Log.Info("sending:\n" + frrconf.Mask(plan.String()))
-	}
-	refusals, err := r.client.Apply(ctx, plan)
-	if err != nil {
-		return nil, refusals, err
-	}
-	for _, refusal := range refusals {
-		r.options.Log.Debug(refusal.String())
-	}
-	after, err := r.read(ctx)
-	if err != nil {
-		return nil, refusals, err
-	}
-	for _, daemon := range before.Daemons {
-		if !slices.Contains(after.Daemons, daemon) {
-			return nil, refusals, fmt.Errorf("%s ended while it was being configured", daemon)
-		}
-	}
-	return after, refusals, nil
-}
-
 func (r *Run) restore(ctx context.Context) error {
 	r.options.Log.Info("putting the earlier config back")
 	r.options.Exact = false
@@ -221,7 +180,7 @@ func (r *Run) restore(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	end, err := r.converge(ctx, state, func(_ context.Context, state *frr.State, _ converge.Pass) (diffengine.Plan, error) {
+	end, err := r.converge(ctx, state, nil, func(_ context.Context, state *frr.State, _ converge.Pass) (diffengine.Plan, error) {
 		return r.narrow(diffengine.Diff(state.Config, r.Before.Config)), nil
 	})
 	switch {

@@ -29,6 +29,8 @@ type pending struct {
 	Before   string    `json:"before"`
 }
 
+var errDamaged = errors.New("is damaged, or from a later NovaRoute")
+
 func (s store) pending() (*pending, error) {
 	path := filepath.Join(s.dir, pendingFile)
 	data, err := os.ReadFile(path)
@@ -39,7 +41,7 @@ func (s store) pending() (*pending, error) {
 	}
 	var p pending
 	if json.Unmarshal(data, &p) != nil || p.Version != pendingVersion {
-		return nil, fmt.Errorf("%s is damaged, or from a later NovaRoute", path)
+		return nil, fmt.Errorf("%s %w", path, errDamaged)
 	}
 	return &p, nil
 }
@@ -75,7 +77,11 @@ func (s store) watched(p *pending) bool {
 
 // Unconfirmed returns an error if a change awaits confirmation: undoing it would take this run's along.
 func (r *Run) Unconfirmed() error {
-	if p, _ := r.store.pending(); p != nil && !r.supersedes && r.store.watched(p) {
+	p, err := r.store.pending()
+	if errors.Is(err, errDamaged) && !r.supersedes {
+		return fmt.Errorf("%w, so a change may await confirmation: run `novaroute confirm` or `novaroute rollback` first", err)
+	}
+	if p != nil && !r.supersedes && r.store.watched(p) {
 		return fmt.Errorf("the last change awaits confirmation until %s: run `novaroute confirm` or `novaroute rollback` first",
 			p.Deadline.Local().Format(time.TimeOnly))
 	}
@@ -114,7 +120,7 @@ func (r *Run) ApplyUnconfirmed(ctx context.Context, desired *Target, within time
 // Confirm keeps the change that awaits confirmation.
 func Confirm(ctx context.Context, stateDir, socketDir string) error {
 	s := newStore(stateDir, socketDir)
-	if p, err := s.pending(); p == nil {
+	if p, err := s.pending(); p == nil && !errors.Is(err, errDamaged) {
 		return errors.Join(err, s.nothingToConfirm())
 	}
 	unlock, err := s.decide(ctx, socketDir)
@@ -122,7 +128,7 @@ func Confirm(ctx context.Context, stateDir, socketDir string) error {
 		return err
 	}
 	defer unlock()
-	if p, err := s.pending(); p == nil {
+	if p, err := s.pending(); p == nil && !errors.Is(err, errDamaged) {
 		return errors.Join(err, s.nothingToConfirm())
 	}
 	return s.endPending()

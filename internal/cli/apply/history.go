@@ -4,10 +4,10 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -38,7 +38,7 @@ type Change struct {
 	Count  int       `json:"command_count"`
 	// Commands has its secrets masked.
 	Commands string `json:"commands"`
-	// Result is "applied", "refused" if FRR is as it was before, or "failed".
+	// Result is "applied", "refused" if FRR is as it was before, "failed", or "interrupted" if the run has not ended.
 	Result string `json:"result"`
 	Error  string `json:"error,omitempty"`
 
@@ -48,13 +48,20 @@ type Change struct {
 type changeFormat struct {
 	Version int `json:"version"`
 	Change
+	// Before is a digest of the config that follows, to tell a file that was cut. Early files lack it.
+	Before string `json:"before_sha256,omitempty"`
 }
 
-func (r *Run) record(sent diffengine.Plan, failure error) {
-	change := Change{
+func (r *Run) newChange(sent diffengine.Plan) Change {
+	return Change{
 		Time: time.Now().UTC(), User: cmp.Or(os.Getenv("SUDO_USER"), os.Getenv("USER"), "uid "+strconv.Itoa(os.Getuid())),
 		Origin: r.options.Origin, Count: len(sent.Commands), Commands: frrconf.Mask(sent.String()), Result: "applied",
 	}
+}
+
+func (r *Run) record(sent diffengine.Plan, failure error) {
+	defer os.Remove(filepath.Join(r.store.dir, sendingFile))
+	change := r.newChange(sent)
 	if failure != nil {
 		change.Result, change.Error = "failed", frrconf.Mask(failure.Error())
 	}
@@ -66,7 +73,20 @@ func (r *Run) record(sent diffengine.Plan, failure error) {
 	}
 }
 
+func encodeChange(change Change, before string) ([]byte, error) {
+	head, err := json.Marshal(changeFormat{historyVersion, change, fmt.Sprintf("%x", sha256.Sum256([]byte(before)))})
+	return fmt.Appendf(head, "\n%s", before), err
+}
+
 func (s store) addChange(change Change, before string) error {
+	text, err := encodeChange(change, before)
+	if err != nil {
+		return err
+	}
+	return s.addToHistory(text)
+}
+
+func (s store) addToHistory(text []byte) error {
 	files, err := s.changeFiles()
 	if err != nil {
 		return err
@@ -75,14 +95,10 @@ func (s store) addChange(change Change, before string) error {
 	if len(files) > 0 {
 		last, _ = strconv.Atoi(files[0].Name())
 	}
-	head, err := json.Marshal(changeFormat{historyVersion, change})
-	if err != nil {
+	if _, err := s.write(filepath.Join(historyDir, fmt.Sprintf("%010d", last+1)), text); err != nil {
 		return err
 	}
-	if _, err := s.write(filepath.Join(historyDir, fmt.Sprintf("%010d", last+1)), fmt.Appendf(head, "\n%s", before)); err != nil {
-		return err
-	}
-	size := int64(len(head) + len(before))
+	size := int64(len(text))
 	for i, file := range files {
 		if info, err := file.Info(); err == nil {
 			size += info.Size()
@@ -114,10 +130,16 @@ func (s store) history() ([]Change, error) {
 	if err != nil {
 		return nil, err
 	}
-	changes, number := make([]Change, 0, len(files)), 0
+	paths := []string{filepath.Join(s.dir, sendingFile)}
 	for _, file := range files {
-		path := filepath.Join(s.dir, historyDir, file.Name())
-		change, err := readChange(path, io.Discard)
+		paths = append(paths, filepath.Join(s.dir, historyDir, file.Name()))
+	}
+	changes, number := make([]Change, 0, len(paths)), 0
+	for _, path := range paths {
+		change, err := readChange(path, nil)
+		if errors.Is(err, os.ErrNotExist) {
+			continue
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -130,7 +152,8 @@ func (s store) history() ([]Change, error) {
 	return changes, nil
 }
 
-func readChange(path string, before io.Writer) (Change, error) {
+// readChange reads and checks the config from before only if that is wanted.
+func readChange(path string, before *strings.Builder) (Change, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return Change{}, err
@@ -145,7 +168,13 @@ func readChange(path string, before io.Writer) (Change, error) {
 		return Change{}, fmt.Errorf("%s has version %d, and this NovaRoute reads version %d", path, stored.Version, historyVersion)
 	}
 	stored.path = path
+	if before == nil {
+		return stored.Change, nil
+	}
 	_, err = reader.WriteTo(before)
+	if err == nil && stored.Before != "" && stored.Before != fmt.Sprintf("%x", sha256.Sum256([]byte(before.String()))) {
+		err = fmt.Errorf("%s is damaged, so the config from before that change is lost", path)
+	}
 	return stored.Change, err
 }
 

@@ -16,6 +16,10 @@ type Target struct {
 	*converge.Target
 	// skipped names the lines that FRR cannot parse, which a run that keeps going has left out.
 	skipped error
+	// note says whether the plan was rehearsed. It is empty until that is decided.
+	note string
+	// foreseen has, by ID, the refusals of a rehearsal that ended well. It is nil without one.
+	foreseen map[string]bool
 }
 
 // Target works out what files mean to this FRR. It returns an error with each line that FRR cannot parse.
@@ -44,7 +48,7 @@ func (r *Run) Target(ctx context.Context, files ...frrconf.Source) (*Target, err
 		router.HasLearned = true
 		target, err = router.Target(ctx, r.Before, files...)
 	}
-	return &Target{target, skipped}, err
+	return &Target{Target: target, skipped: skipped}, err
 }
 
 // hasUnknownBlock reports whether a slip is in a block's first line. Going on would remove that whole block.

@@ -30,9 +30,12 @@ func Watch(ctx context.Context, client *frr.Client, stateDir, id string, ready f
 	}
 	defer lock.Close()
 	defer os.Remove(lock.Path())
+	w := &watcher{store: s, client: client, options: Options{StateDir: stateDir, Origin: undoOrigin}, id: id}
+	if p, err := w.awaited(); p == nil {
+		return err
+	}
 	ready()
 
-	w := watcher{store: s, client: client, options: Options{StateDir: stateDir, Origin: undoOrigin}, id: id}
 	for {
 		p, err := w.awaited()
 		if p == nil {
@@ -54,19 +57,25 @@ type watcher struct {
 	client  *frr.Client
 	options Options
 	id      string
+	last    *pending // as it was last read whole
 }
 
 // awaited returns the watcher's change, or nil once that no longer awaits confirmation.
-func (w watcher) awaited() (*pending, error) {
+// A damaged file confirms nothing.
+func (w *watcher) awaited() (*pending, error) {
 	p, err := w.store.pending()
+	if err != nil && w.last != nil {
+		return w.last, nil
+	}
 	if p == nil || p.ID != w.id {
 		return nil, err
 	}
+	w.last = p
 	return p, nil
 }
 
 // wait returns at the deadline, or when the file is gone.
-func (w watcher) wait(ctx context.Context, deadline time.Time) {
+func (w *watcher) wait(ctx context.Context, deadline time.Time) {
 	ctx, cancel := context.WithTimeout(ctx, time.Until(deadline))
 	defer cancel()
 	for ; ctx.Err() == nil; time.Sleep(watchInterval) {
@@ -77,7 +86,7 @@ func (w watcher) wait(ctx context.Context, deadline time.Time) {
 }
 
 // undo does nothing if the change has been confirmed, or has another deadline by now.
-func (w watcher) undo(ctx context.Context, deadline time.Time) error {
+func (w *watcher) undo(ctx context.Context, deadline time.Time) error {
 	if p, err := w.awaited(); p == nil {
 		return err
 	}
@@ -105,7 +114,7 @@ func (w watcher) undo(ctx context.Context, deadline time.Time) error {
 	if err != nil {
 		return err
 	}
-	end, err := run.converge(ctx, run.Before, func(_ context.Context, state *frr.State, _ converge.Pass) (diffengine.Plan, error) {
+	end, err := run.converge(ctx, run.Before, nil, func(_ context.Context, state *frr.State, _ converge.Pass) (diffengine.Plan, error) {
 		return diffengine.Diff(state.Config, earlier), nil
 	})
 	if err != nil {
@@ -119,7 +128,7 @@ func (w watcher) undo(ctx context.Context, deadline time.Time) error {
 }
 
 // giveUp leaves word in the history, where a rollback finds the earlier config.
-func (w watcher) giveUp(p *pending, cause error) error {
+func (w *watcher) giveUp(p *pending, cause error) error {
 	change := Change{Time: time.Now().UTC(), Origin: "rollback, given up", Result: "failed", Error: frrconf.Mask(cause.Error())}
 	return errors.Join(w.store.addChange(change, p.Before), w.store.endPending())
 }

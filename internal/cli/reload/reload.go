@@ -40,6 +40,7 @@ type Options struct {
 	RunDir    string
 
 	KeepGoing   bool
+	Rehearse    apply.When
 	StateDir    string
 	ShowSecrets bool
 	Log         *slog.Logger
@@ -94,7 +95,7 @@ func Reload(ctx context.Context, o Options) error {
 
 func (o Options) begin(ctx context.Context, client *frr.Client) (*apply.Run, error) {
 	return apply.Begin(ctx, client, apply.Options{
-		StateDir: o.StateDir, Log: o.Log, Daemon: o.Daemon, Origin: "reload " + o.File, KeepGoing: o.KeepGoing,
+		StateDir: o.StateDir, Log: o.Log, Daemon: o.Daemon, Origin: "reload " + o.File, KeepGoing: o.KeepGoing, Rehearse: o.Rehearse,
 	})
 }
 

@@ -19,14 +19,24 @@ import (
 // maxPasses is enough for a removal that took other lines along, and for lines that had to wait for those.
 const maxPasses = 5
 
+// maxStops bounds how often a plan is taken up again after a refusal has cut it short.
+const maxStops = 20
+
 // Steps are what a caller does in each pass.
 type Steps struct {
 	// Plan returns what differs on a router.
 	Plan func(ctx context.Context, state *frr.State, pass Pass) (diffengine.Plan, error)
 	// Send sends a plan, and reads the router back.
-	Send func(ctx context.Context, plan diffengine.Plan) (*frr.State, []frr.Refusal, error)
+	Send func(ctx context.Context, plan diffengine.Plan) (Sending, error)
 	// Held has commands that failed earlier and are not to be sent, by ID.
 	Held map[string]Failure
+}
+
+// Sending is what became of one plan.
+type Sending struct {
+	Sent     diffengine.Plan // less than the plan, if some of it was withheld after a refusal
+	Refusals []frr.Refusal
+	After    *frr.State
 }
 
 // Pass says how far a run is.
@@ -35,6 +45,7 @@ type Pass struct {
 	// Sent and Refusals are of the pass before.
 	Sent     diffengine.Plan
 	Refusals []frr.Refusal
+	CutShort bool // not all of its plan was sent
 }
 
 // Unshown returns the lines that FRR has just accepted and that a plan still has to add. After a first
@@ -100,18 +111,22 @@ func ID(c diffengine.Command) string {
 // Only reading back tells success: FRR refuses to remove a line that is gone, and accepts some that it ignores.
 func Run(ctx context.Context, state *frr.State, steps Steps) (Result, error) {
 	r := run{Steps: steps, Result: Result{State: state}, tries: map[string]try{}}
-	for pass := 0; ; pass++ {
-		left, err := steps.Plan(ctx, r.State, Pass{pass, r.pending, r.refusals})
+	for pass, whole := 0, 0; ; pass++ {
+		left, err := steps.Plan(ctx, r.State, Pass{pass, r.pending, r.refusals, r.cutShort})
 		if err != nil {
 			return r.Result, err
 		}
 		plan := r.sendable(left)
-		if plan.Empty() || pass == maxPasses {
+		if plan.Empty() || whole == maxPasses {
 			r.Failures = r.explain(left)
 			return r.Result, nil
 		}
 		if err := r.send(ctx, plan); err != nil {
 			return r.Result, err
+		}
+		// A pass that was cut short does not count.
+		if !r.cutShort || pass > maxStops {
+			whole++
 		}
 	}
 }
@@ -123,9 +138,10 @@ type run struct {
 	// still needed, which spares a large plan that works.
 	tries   map[string]try
 	pending diffengine.Plan // sent, and not yet in tries
-	// refusals and before are of the last pass.
+	// These are of the last pass.
 	refusals []frr.Refusal
 	before   *frr.State
+	cutShort bool
 }
 
 type try struct {
@@ -136,16 +152,17 @@ type try struct {
 }
 
 func (r *run) send(ctx context.Context, plan diffengine.Plan) error {
-	after, refusals, err := r.Send(ctx, plan)
-	r.Sent.Commands = append(r.Sent.Commands, plan.Commands...)
-	r.pending, r.refusals, r.before = plan, refusals, r.State
+	s, err := r.Send(ctx, plan)
+	r.Sent.Commands = append(r.Sent.Commands, s.Sent.Commands...)
+	r.pending, r.refusals, r.before = s.Sent, s.Refusals, r.State
+	r.cutShort = len(s.Sent.Commands) < len(plan.Commands)
 	if err != nil {
-		for _, refusal := range refusals {
+		for _, refusal := range s.Refusals {
 			r.Failures = append(r.Failures, FailureOf(refusal))
 		}
 		return err
 	}
-	r.State = after
+	r.State = s.After
 	return nil
 }
 

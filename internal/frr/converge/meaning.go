@@ -74,7 +74,7 @@ func (r Router) meaningOf(ctx context.Context, state *frr.State, sources []frrco
 		sources = append([]frrconf.Source{{Text: []byte(profile)}}, sources...)
 	}
 	for _, source := range sources {
-		if err := m.load(copied, source, stated); err != nil {
+		if _, err := m.load(copied, source, stated); err != nil {
 			return nil, err
 		}
 	}
@@ -114,7 +114,7 @@ func (e earlyExitError) Error() string {
 
 func isEarlyExit(err error) bool { return errors.As(err, new(earlyExitError)) }
 
-func (m *meaning) load(copied *twin.Twin, source frrconf.Source, stated *frrconf.Config) error {
+func (m *meaning) load(copied *twin.Twin, source frrconf.Source, stated *frrconf.Config) (output string, err error) {
 	last, stands, withheld := 0, map[int]bool{}, map[int]bool{}
 	for _, line := range stated.All() {
 		if line.Pos.File == source.Name {
@@ -126,7 +126,7 @@ func (m *meaning) load(copied *twin.Twin, source frrconf.Source, stated *frrconf
 		return withheld[number] || !stands[number] && transcript.IsSessionText(line)
 	}))
 	if err != nil {
-		return err
+		return "", err
 	}
 	complaints := regexp.MustCompile(`(?m)^line (\d+): (.*)`).FindAllStringSubmatch(output, -1)
 	for _, complaint := range complaints {
@@ -135,12 +135,12 @@ func (m *meaning) load(copied *twin.Twin, source frrconf.Source, stated *frrconf
 		if !strings.Contains(complaint[2], "early exit") {
 			m.refused[at] = true
 		} else if at.Line < last {
-			return earlyExitError{at}
+			return output, earlyExitError{at}
 		}
 	}
 	// vtysh may exit 0 after a failed commit, and names no line for it.
 	m.Partial = m.Partial || !ok && complaints == nil || regexp.MustCompile(`(?i)configuration failed|commit failed|error type:`).MatchString(output)
-	return nil
+	return output, nil
 }
 
 // maxProbes bounds the time of findUnprinted. A line past it counts as unprinted, and so is sent once.

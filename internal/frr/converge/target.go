@@ -141,7 +141,7 @@ func (t *Target) Plan(ctx context.Context, state *frr.State, pass Pass) (diffeng
 	}
 	left := t.diff(state, t.config(state, false), false)
 	at := slices.IndexFunc(left.Commands, func(c diffengine.Command) bool { return canBeSent(c, state) && !t.refused[ID(c)] })
-	if t.asked || at < 0 {
+	if t.asked || at < 0 || pass.CutShort {
 		return left, nil
 	}
 	if err := t.ask(ctx, state, fmt.Sprintf("%q still seems needed", frrconf.Mask(left.Commands[at].String()))); err != nil {
@@ -235,7 +235,7 @@ func (t *Target) config(state *frr.State, first bool) *frrconf.Config {
 		}
 	}
 	kept := t.stated.Filter(func(blocks []string, line *frrconf.Line) bool {
-		// A twin lacks the machine's addresses and routes, so it is no reason to remove a stated line.
+		// A twin lacks the machine's routes and neighbors, so it is no reason to remove a stated line.
 		id := pathOf(blocks, line.Text)
 		switch {
 		case printed[id], running[id] && !line.Implied():

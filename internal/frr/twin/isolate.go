@@ -107,6 +107,7 @@ func (s setup) addLinks() error {
 			attributes.MasterIndex = master.Attrs().Index
 		}
 		var made netlink.Link
+		far := fmt.Sprint("twin-end", i)
 		switch l.Kind {
 		case "vrf":
 			made = &netlink.Vrf{LinkAttrs: attributes, Table: l.Table}
@@ -117,10 +118,21 @@ func (s setup) addLinks() error {
 		case "dummy":
 			made = &netlink.Dummy{LinkAttrs: attributes}
 		default:
-			made = &netlink.Veth{LinkAttrs: attributes, PeerName: fmt.Sprint("twin-end", i)}
+			made = &netlink.Veth{LinkAttrs: attributes, PeerName: far}
 		}
-		if err := netlink.LinkAdd(made); err != nil {
+		if l.Name == "lo" {
+			made = &netlink.Device{LinkAttrs: attributes}
+		} else if err := netlink.LinkAdd(made); err != nil {
 			return fmt.Errorf("the twin cannot have an interface like %s: %w", l.Name, err)
+		}
+		if l.Up {
+			_ = netlink.LinkSetUp(&netlink.Device{LinkAttrs: netlink.LinkAttrs{Name: far}}) // only a veth has that end
+		}
+		for _, prefix := range l.Addresses {
+			address, _ := netlink.ParseAddr(prefix.String())
+			if err := netlink.AddrReplace(made, address); err != nil {
+				return fmt.Errorf("the twin's %s cannot have the address %s: %w", l.Name, prefix, err)
+			}
 		}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -37,6 +38,7 @@ type link struct {
 	Name, Kind, Master string
 	Table              uint32
 	Up                 bool
+	Addresses          []netip.Prefix
 }
 
 func setupFor(ctx context.Context, live *frr.Client, state *frr.State, configs string) (s setup, err error) {
@@ -45,25 +47,39 @@ func setupFor(ctx context.Context, live *frr.Client, state *frr.State, configs s
 			return s, errors.New("the VRFs are network namespaces")
 		}
 	}
-	if s.Vtysh, err = exec.LookPath(live.VtyshPath()); err != nil {
-		return s, errors.New("vtysh is not installed here")
-	}
-	for _, name := range state.Daemons {
-		program, _, _ := strings.Cut(name, "-")
-		path, err := findDaemon(program, s.Vtysh)
-		if err != nil {
-			return s, err
-		}
-		s.Daemons = append(s.Daemons, daemon{name, path, liveOptions(live, name)})
-	}
 	build, err := live.Build(ctx, state)
 	if err != nil {
 		return s, err
 	}
-	s.Private, s.Sockets = privateDirs(build), machineSockets()
-	s.VtyGroup = flagValue(build, "--enable-vty-group")
+	if s, err = newSetup(live.VtyshPath(), build); err != nil {
+		return s, err
+	}
+	for _, name := range state.Daemons {
+		if err := s.addDaemon(name, liveOptions(live, name)); err != nil {
+			return s, err
+		}
+	}
 	s.Links, err = linksNamedIn(state.Text + "\n" + configs)
 	return s, err
+}
+
+func newSetup(vtysh string, build frr.Build) (setup, error) {
+	path, err := exec.LookPath(vtysh)
+	if err != nil {
+		return setup{}, errors.New("vtysh is not installed here")
+	}
+	return setup{Vtysh: path, Private: privateDirs(build), Sockets: machineSockets(), VtyGroup: flagValue(build, "--enable-vty-group")}, nil
+}
+
+// addDaemon also takes the name of an instance, such as "ospfd-1".
+func (s *setup) addDaemon(name string, args []string) error {
+	program, instance, _ := strings.Cut(name, "-")
+	if instance != "" {
+		args = append(args, "--instance", instance)
+	}
+	path, err := findDaemon(program, s.Vtysh)
+	s.Daemons = append(s.Daemons, daemon{name, path, args})
+	return err
 }
 
 // findDaemon does not ask the live daemon where its program is: that runs with fewer rights than we may.
@@ -79,9 +95,8 @@ func findDaemon(name, vtysh string) (string, error) {
 
 // liveOptions returns those of a live daemon's options that bear on what a config means.
 func liveOptions(live *frr.Client, name string) (args []string) {
-	_, instance, _ := strings.Cut(name, "-")
 	options, _ := live.StartOptions(name)
-	for flag, value := range map[string]string{"--instance": instance, "--profile": options.Profile, "--ecmp": options.ECMP} {
+	for flag, value := range map[string]string{"--profile": options.Profile, "--ecmp": options.ECMP} {
 		if value != "" {
 			args = append(args, flag, value)
 		}
@@ -147,9 +162,18 @@ func linksNamedIn(text string) (links []link, err error) {
 		}
 	}
 	for _, l := range all {
-		if a := l.Attrs(); named[a.Name] && vrfs[a.Index] == "" && a.Name != "lo" {
-			links = append(links, link{Name: a.Name, Kind: l.Type(), Master: vrfs[a.MasterIndex], Up: isUp(l)})
+		a := l.Attrs()
+		if !named[a.Name] && a.Name != "lo" || vrfs[a.Index] != "" {
+			continue
 		}
+		own := link{Name: a.Name, Kind: l.Type(), Master: vrfs[a.MasterIndex], Up: isUp(l)}
+		addresses, _ := netlink.AddrList(l, netlink.FAMILY_ALL)
+		for _, address := range addresses {
+			if prefix, err := netip.ParsePrefix(address.IPNet.String()); err == nil && prefix.Addr().IsGlobalUnicast() {
+				own.Addresses = append(own.Addresses, prefix)
+			}
+		}
+		links = append(links, own)
 	}
 	return links, nil
 }

@@ -49,6 +49,10 @@ func Start(ctx context.Context, live *frr.Client, state *frr.State, configs ...s
 	if err != nil {
 		return nil, err
 	}
+	return start(ctx, s, state.FullVersion)
+}
+
+func start(ctx context.Context, s setup, version string) (*Twin, error) {
 	t, err := launch(ctx, true)
 	if err != nil && os.Geteuid() == 0 {
 		t, err = launch(ctx, false) // some systems allow no user namespaces
@@ -56,7 +60,7 @@ func Start(ctx context.Context, live *frr.Client, state *frr.State, configs ...s
 	if err != nil {
 		return nil, fmt.Errorf("namespaces cannot be created: %w", err)
 	}
-	if err := t.setUp(ctx, s, state.FullVersion); err != nil {
+	if err := t.setUp(ctx, s, version); err != nil {
 		t.Close()
 		return nil, err
 	}

@@ -1,0 +1,130 @@
+package converge
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/novaroute/novaroute/diffengine"
+	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/frr/twin"
+	"github.com/novaroute/novaroute/internal/text/phrase"
+)
+
+// IsHarmless reports whether undoing a plan would be free, or whether no command of it can be refused.
+func IsHarmless(running, desired *frrconf.Config, plan diffengine.Plan) bool {
+	canBeRefused := func(c diffengine.Command) bool {
+		text := strings.TrimPrefix(c.Text, "no ")
+		return !slices.Equal(c.Daemons, []string{"bgpd"}) || !phrase.Fits("network *", text) && !phrase.Fits("network * route-map *", text)
+	}
+	if !slices.ContainsFunc(plan.Commands, canBeRefused) {
+		return true
+	}
+	impact := diffengine.Assess(running, desired, plan)
+	takesAway := slices.ContainsFunc(plan.Commands, func(c diffengine.Command) bool { return c.Old != "" })
+	return len(impact.Resets)+len(impact.Adjacencies)+len(impact.Withdrawn)+len(impact.Unknown) == 0 && (impact.Routing == nil || !takesAway)
+}
+
+// Rehearsal is how a run went in a twin.
+type Rehearsal struct {
+	// Failures are the commands that were still needed at its end.
+	Failures []Failure
+	// Ended names a daemon that did not survive it.
+	Ended string
+	// Refused has, by ID, the commands that the twin refused on its way. The live FRR will refuse them too.
+	Refused map[string]bool
+}
+
+// Rehearse has a twin load the running config, and brings it to the target. An error says why no twin could do that.
+func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, error) {
+	copied, err := twin.Start(ctx, t.router.Client, state, t.stated.String())
+	if err != nil {
+		return Rehearsal{}, err
+	}
+	defer copied.Close()
+	start, err := copyConfig(ctx, copied, state)
+	if err != nil {
+		return Rehearsal{}, err
+	}
+	r := Rehearsal{Refused: map[string]bool{}}
+	refusedLive := maps.Clone(t.refused)
+	defer func() { t.refused = refusedLive }()
+	result, err := Run(ctx, start, Steps{
+		Plan: func(ctx context.Context, now *frr.State, pass Pass) (diffengine.Plan, error) {
+			if pass.Number == 0 {
+				now = state // so that it is the very plan that the live FRR will get
+			}
+			plan, err := t.Plan(ctx, now, pass)
+			plan.Commands = slices.DeleteFunc(plan.Commands, func(c diffengine.Command) bool { return !canBeTried(c, state) })
+			return plan, err
+		},
+		Send: func(ctx context.Context, plan diffengine.Plan) (Sending, error) {
+			s, err := send(ctx, copied, plan)
+			for _, refusal := range s.Refusals {
+				r.Refused[ID(refusal.Command)] = true
+			}
+			if err == nil {
+				r.Ended, err = Ended(state, s.After)
+			}
+			return s, err
+		},
+	})
+	if r.Ended != "" {
+		return r, nil
+	}
+	r.Failures = result.Failures
+	return r, err
+}
+
+// canBeTried reports whether a twin can carry out a command as the live FRR would.
+func canBeTried(c diffengine.Command, state *frr.State) bool {
+	text := strings.TrimPrefix(c.Text, "no ")
+	return canBeSent(c, state) && !namesFile.Has(text) && !phrase.Fits("ip|ipv6 forwarding", text)
+}
+
+// Ended returns a daemon that ran before and does not now, and an error that says so.
+func Ended(before, after *frr.State) (daemon string, err error) {
+	for _, daemon := range before.Daemons {
+		if !slices.Contains(after.Daemons, daemon) {
+			return daemon, fmt.Errorf("%s ended while it was being configured", daemon)
+		}
+	}
+	return "", nil
+}
+
+func send(ctx context.Context, copied *twin.Twin, plan diffengine.Plan) (s Sending, err error) {
+	if s.Sent, s.Refusals, err = copied.ApplyGuarded(ctx, plan, nil); err == nil {
+		s.After, err = copied.Running(ctx)
+	}
+	return s, err
+}
+
+// copyConfig gives a twin the live config. It fails unless the twin then prints the same.
+func copyConfig(ctx context.Context, copied *twin.Twin, live *frr.State) (*frr.State, error) {
+	empty, err := copied.Running(ctx)
+	if err != nil {
+		return nil, err
+	}
+	result, err := Run(ctx, empty, Steps{
+		Plan: func(_ context.Context, now *frr.State, _ Pass) (diffengine.Plan, error) {
+			plan := diffengine.Diff(now.Config, live.Config)
+			plan.Commands = slices.DeleteFunc(plan.Commands, func(c diffengine.Command) bool { return !canBeTried(c, live) })
+			return plan, nil
+		},
+		Send: func(ctx context.Context, plan diffengine.Plan) (Sending, error) { return send(ctx, copied, plan) },
+	})
+	if err == nil {
+		_, err = Ended(live, result.State)
+	}
+	if err == nil && result.Failures != nil {
+		err = errors.New(result.Failures[0].String())
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the twin cannot hold the running config: %w", err)
+	}
+	return result.State, nil
+}
