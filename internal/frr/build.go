@@ -47,6 +47,8 @@ type StartOptions struct {
 	Profile, ECMP string
 	// Modules are by name alone, without the address that one is to talk to.
 	Modules []string
+	// LogsCommands is set if the config has "log commands" for good.
+	LogsCommands bool
 }
 
 // StartOptions reads a daemon's command line. That is not known if the daemon runs in another container.
@@ -65,6 +67,7 @@ func (c *Client) StartOptions(daemon string) (options StartOptions, known bool) 
 			options.ECMP = match[2]
 		}
 	}
+	options.LogsCommands = strings.Contains(args, "--command-log-always")
 	return options, known
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr"
@@ -67,6 +68,11 @@ func (r *Run) rehearse(ctx context.Context, target *Target, state *frr.State) er
 	case rehearsal.Ended != "":
 		return fmt.Errorf("%s ends on this plan\n%w", rehearsal.Ended, errRehearsed)
 	case rehearsal.Failures != nil && !r.options.KeepGoing:
+		// The twin goes on after a refusal, and what it ignores then is likely to follow from that.
+		refused := slices.DeleteFunc(slices.Clone(rehearsal.Failures), func(f converge.Failure) bool { return f.Cause != converge.Refused })
+		if len(refused) > 0 {
+			rehearsal.Failures = refused
+		}
 		return &RefusedError{rehearsal.Failures, errRehearsed}
 	}
 	target.note, target.foreseen = "rehearsed in a twin of FRR", rehearsal.Refused

@@ -57,11 +57,8 @@ type Target struct {
 
 // Target works out what sources mean to the FRR of a state. It asks a twin only if the rules are not sure.
 func (r Router) Target(ctx context.Context, state *frr.State, sources ...frrconf.Source) (*Target, error) {
-	// A profile that only an earlier config has chosen would be gone after FRR's next start.
-	if profileOf(state) != traditional {
-		if options, known := r.Client.StartOptions(state.Daemons[0]); known && options.Profile == "" {
-			sources = append([]frrconf.Source{{Name: "the default profile", Text: []byte(traditional)}}, sources...)
-		}
+	if started := r.startedWith(state); started != "" {
+		sources = append([]frrconf.Source{{Name: "the daemons' options", Text: []byte(started)}}, sources...)
 	}
 	stated, doubt, err := state.Config.Target(sources...)
 	if err != nil {
@@ -87,6 +84,23 @@ func (r Router) Target(ctx context.Context, state *frr.State, sources ...frrconf
 		return nil, unknown
 	}
 	return t, nil
+}
+
+// startedWith returns the lines that the daemons' options stand for, where the running config leaves that open.
+func (r Router) startedWith(state *frr.State) (lines string) {
+	hasProfile := profileOf(state) != traditional
+	if !hasProfile && state.Config.Root().Find("log commands") == nil {
+		return ""
+	}
+	options, known := r.Client.StartOptions(state.Daemons[0])
+	// A profile that only an earlier config has chosen would be gone after FRR's next start.
+	if hasProfile && known && options.Profile == "" {
+		lines += traditional + "\n"
+	}
+	if options.LogsCommands {
+		lines += "log commands\n"
+	}
+	return lines
 }
 
 // ask returns an error only if the sources are at fault. Without a twin the rules decide.

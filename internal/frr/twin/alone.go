@@ -47,7 +47,7 @@ func StartFor(ctx context.Context, vtysh string, build frr.Build, config *frrcon
 			args[name] = []string{}
 		}
 		if module, parts := modulesFor[name].Find(line.Text); parts != nil && !slices.Contains(args[name], module) {
-			args[name] = append(args[name], "--module", module)
+			args[name] = append(args[name], "-M", module)
 		}
 		if line.Kind() == "interface" {
 			s.addLink(strings.Fields(line.Text)[1], line)

@@ -102,7 +102,7 @@ func liveOptions(live *frr.Client, name string) (args []string) {
 		}
 	}
 	for _, module := range options.Modules {
-		args = append(args, "--module", module)
+		args = append(args, "-M", module) // FRR loses the value of --module
 	}
 	return args
 }
