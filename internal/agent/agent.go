@@ -76,12 +76,12 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 	if err != nil {
 		return nil, err
 	}
-	if a.Auditor, err = fib.New(a.reader.Show, fib.Options{Logger: log, Registerer: a.Metrics.Registry, OnEvents: a.emitFindings}); err != nil {
+	if a.Auditor, err = fib.New(a.reader, fib.Options{Logger: log, Registerer: a.Metrics.Registry, OnEvents: a.emitFindings}); err != nil {
 		return nil, err
 	}
 	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: splitFRR{a.configReader, a.writer},
 		AskTwin: converge.Router{Client: a.configReader, Log: log}.Ask,
-		Zebra:   fib.Show(a.reader.Show), Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
+		Zebra:   fib.Zebra{Show: a.Show}, Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
 		Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, BackupDir: filepath.Join(cfg.StateDir, "agent-backups"),
 		ExclusiveFrom: a.exclusiveFrom(cfg, recall), Incomplete: recall.Incomplete, RoutesChanged: a.Auditor.Recheck})
 	return a, nil

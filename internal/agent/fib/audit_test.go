@@ -13,6 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil"
 	"github.com/vishvananda/netns"
 
+	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
@@ -62,7 +63,7 @@ func TestEveryShapeOfRouteThroughLinkChanges(t *testing.T) {
 				r.ip("link set eth1 down")
 				r.wantRaised()
 
-				// With next-hop objects, zebra often fails to restore a leg. iproute2 is the judge.
+				// With next-hop objects, zebra often fails to restore a leg. iproute2 is the check.
 				r.Router.Run("sh", "-c", "echo 1 >/proc/sys/net/ipv4/nexthop_compat_mode")
 				r.ip("link set eth1 up")
 				var broken []string
@@ -247,7 +248,7 @@ func TestOffWithoutNetlink(t *testing.T) {
 	}
 	defer file.Close()
 	notANamespace := netns.NsHandle(file.Fd())
-	a, err := New(nil, Options{Namespace: &notANamespace})
+	a, err := New(frr.New(frr.Options{SocketDir: t.TempDir()}), Options{Namespace: &notANamespace})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net/netip"
 	"slices"
@@ -33,7 +32,8 @@ type Options struct {
 
 // Auditor compares the kernel with zebra. It is safe for concurrent use.
 type Auditor struct {
-	show        Show
+	frr         FRR
+	zebra       Zebra
 	options     Options
 	namespace   netns.NsHandle
 	eventBuffer int // bytes
@@ -55,7 +55,7 @@ const (
 )
 
 // New returns an auditor that is off until it is run.
-func New(show Show, options Options) (*Auditor, error) {
+func New(frr FRR, options Options) (*Auditor, error) {
 	if options.Interval < 0 || options.Settle < 0 {
 		return nil, errors.New("the kernel audit's interval and settling time cannot be negative")
 	}
@@ -63,22 +63,17 @@ func New(show Show, options Options) (*Auditor, error) {
 	options.Settle = cmp.Or(options.Settle, time.Second)
 	options.Logger = cmp.Or(options.Logger, slog.Default())
 	a := &Auditor{
-		show: show, options: options, namespace: netns.None(), eventBuffer: 8 << 20,
-		metrics: newMetrics(),
+		frr: frr, zebra: Zebra{frr.Show}, options: options, namespace: netns.None(), eventBuffer: 8 << 20,
+		metrics: newMetrics(options.Registerer),
 		inbox:   inbox{wake: make(chan struct{}, 1)},
 		state: state{
-			ledger: ledger{settle: options.Settle, cases: map[netip.Prefix][]*dispute{}},
-			held:   prefixSet{}, inFlight: prefixSet{},
+			tracker: tracker{settle: options.Settle, byPrefix: map[netip.Prefix][]*mismatch{}},
+			held:    prefixSet{}, inFlight: prefixSet{},
 		},
 		report: Report{Off: "it has not looked yet"},
 	}
 	if options.Namespace != nil {
 		a.namespace = *options.Namespace
-	}
-	if options.Registerer != nil {
-		if err := a.metrics.register(options.Registerer); err != nil {
-			return nil, fmt.Errorf("register the kernel audit's metrics: %w", err)
-		}
 	}
 	return a, nil
 }
@@ -123,18 +118,18 @@ func (a *Auditor) follow(ctx context.Context) error {
 // startOver follows a time in which the audit was blind.
 func (a *Auditor) startOver() {
 	a.state.nextFull = time.Time{}
-	a.inbox.post(func(n *news) { n.lost = true })
+	a.inbox.post(func(n *changes) { n.lost = true })
 }
 
-// await returns when the next look is due. A few suspicions are cheap to confirm, so they cut a
+// await returns when the next look is due. A few unconfirmed mismatches are cheap to confirm, so they cut a
 // long rest short.
 func (a *Auditor) await(ctx context.Context) {
-	rested := a.state.rested
+	earliestLook := a.state.earliestLook
 	sleep(ctx, minRest)
-	if len(a.state.ledger.cases) <= fewPrefixes {
-		rested = a.state.ledger.nextRipe(rested)
+	if len(a.state.tracker.byPrefix) <= fewPrefixes {
+		earliestLook = a.state.tracker.nextSettled(earliestLook)
 	}
-	sleep(ctx, time.Until(rested))
+	sleep(ctx, time.Until(earliestLook))
 	select {
 	case <-ctx.Done():
 	case <-time.After(time.Until(a.state.nextLook(time.Now()))):
@@ -153,7 +148,7 @@ func sleep(ctx context.Context, d time.Duration) {
 // Recheck has the audit look soon at these prefixes, or at all if none is given. Call it after
 // changing FRR's routes: one that is shadowed from the start causes no event in the kernel.
 func (a *Auditor) Recheck(prefixes ...netip.Prefix) {
-	a.inbox.post(func(n *news) {
+	a.inbox.post(func(n *changes) {
 		n.everything = n.everything || len(prefixes) == 0
 		for _, prefix := range prefixes {
 			prefix = prefix.Masked()
@@ -186,7 +181,7 @@ func (a *Auditor) turnOff(cause error) {
 
 func (a *Auditor) publish(now time.Time, events []Event) {
 	report := Report{LookedAt: now, KernelRoutes: a.state.size, Held: len(a.state.held)}
-	for _, d := range a.state.ledger.where(func(d *dispute) bool { return d.raised }) {
+	for _, d := range a.state.tracker.where(func(d *mismatch) bool { return d.raised }) {
 		report.Findings = append(report.Findings, d.Finding)
 	}
 	a.metrics.publish(report, events)

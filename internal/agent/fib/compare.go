@@ -6,11 +6,13 @@ import (
 	"slices"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/novaroute/novaroute/internal/frr/show"
 )
 
 // compare returns the disagreements about one prefix, at most one of each kind.
-func compare(prefix netip.Prefix, entries []ribEntry, routes []Route) []Finding {
-	if slices.ContainsFunc(entries, ribEntry.held) {
+func compare(prefix netip.Prefix, entries []show.Route, routes []Route) []Finding {
+	if slices.ContainsFunc(entries, show.Route.Held) {
 		return nil
 	}
 	var findings []Finding
@@ -22,7 +24,7 @@ func compare(prefix netip.Prefix, entries []ribEntry, routes []Route) []Finding 
 
 	own := -1 // which of the kernel's routes is zebra's
 	if entry, ok := chosen(entries); ok {
-		want := entry.route(prefix)
+		want := expectedRoute(prefix, entry)
 		own = slices.IndexFunc(routes, want.matches)
 		intact := own >= 0
 		if !intact {
@@ -58,15 +60,15 @@ func compare(prefix netip.Prefix, entries []ribEntry, routes []Route) []Finding 
 }
 
 // inFlight reports whether zebra is still waiting for the kernel.
-func inFlight(entries []ribEntry) bool {
-	return slices.ContainsFunc(entries, func(e ribEntry) bool { return e.Queued && !e.Failed && e.fromFRR() })
+func inFlight(entries []show.Route) bool {
+	return slices.ContainsFunc(entries, func(e show.Route) bool { return e.Queued && !e.Failed && e.FromFRR() })
 }
 
 // chosen returns the entry of FRR's own that should be in the kernel.
-func chosen(entries []ribEntry) (ribEntry, bool) {
-	i := slices.IndexFunc(entries, func(e ribEntry) bool { return e.Selected })
-	if i < 0 || !entries[i].fromFRR() {
-		return ribEntry{}, false
+func chosen(entries []show.Route) (show.Route, bool) {
+	i := slices.IndexFunc(entries, func(e show.Route) bool { return e.Selected })
+	if i < 0 || !entries[i].FromFRR() {
+		return show.Route{}, false
 	}
 	return entries[i], true
 }
@@ -77,8 +79,8 @@ const lastResort = 250
 
 // displaced returns the route that zebra would install if another writer's were not there.
 // zebra gives way to one whatever its metric, and takes its own route out of the kernel.
-func displaced(prefix netip.Prefix, entries []ribEntry) (best Route, ok bool) {
-	if !slices.ContainsFunc(entries, func(e ribEntry) bool { return e.Selected && e.Protocol == "kernel" }) {
+func displaced(prefix netip.Prefix, entries []show.Route) (best Route, ok bool) {
+	if !slices.ContainsFunc(entries, func(e show.Route) bool { return e.Selected && e.Protocol == "kernel" }) {
 		return best, false
 	}
 	distance := 255 // which is never installed
@@ -86,9 +88,9 @@ func displaced(prefix netip.Prefix, entries []ribEntry) (best Route, ok bool) {
 		if entry.Protocol == "connected" || entry.Protocol == "local" {
 			return best, false
 		}
-		route := entry.route(prefix)
+		route := expectedRoute(prefix, entry)
 		usable := len(route.NextHops) > 0 || route.Type != "" && entry.Distance < lastResort
-		if entry.fromFRR() && usable && entry.Distance < distance {
+		if entry.FromFRR() && usable && entry.Distance < distance {
 			best, distance, ok = route, entry.Distance, true
 		}
 	}

@@ -1,7 +1,7 @@
 // Package fib audits the kernel's main routing table against what zebra says it installed.
 //
-// FRR's table is the truth. The audit repairs a route only by having FRR install it again, and
-// writes to the kernel only in [Auditor.Prune].
+// FRR's table is the truth. The package reads the kernel and zebra, and never changes FRR's config.
+// It repairs a route only by having FRR install it again, and writes to the kernel only in [Auditor.Prune].
 package fib
 
 import (

@@ -6,6 +6,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"github.com/novaroute/novaroute/internal/frr/show"
 )
 
 const (
@@ -24,23 +26,23 @@ const (
 
 // state is what Run knows. Only Run's goroutine touches it.
 type state struct {
-	ledger     ledger
-	kernel     table
-	size       int
-	held       prefixSet
-	rested     time.Time // no look comes sooner, except to confirm a few suspicions
-	nextFull   time.Time
-	restedFull time.Time // no full comparison comes sooner
-	followUp   time.Time // a full comparison is owed at or after this time
-	nextReview time.Time // of the raised findings and the held prefixes
-	inFlight   prefixSet
+	tracker      tracker
+	kernel       table
+	size         int
+	held         prefixSet
+	earliestLook time.Time // no look comes sooner, except to confirm a few unconfirmed mismatches
+	nextFull     time.Time
+	earliestFull time.Time // no full comparison comes sooner
+	followUp     time.Time // a full comparison is owed at or after this time
+	nextReview   time.Time // of the raised findings and the held prefixes
+	inFlight     prefixSet
 }
 
 // look reads the kernel's table, which is cheap, and asks zebra, which is not, about the prefixes
 // that changed or are in doubt. Periodically it asks about all.
 func (a *Auditor) look(ctx context.Context) error {
-	s, news, start := &a.state, a.inbox.take(), time.Now()
-	s.plan(start, news)
+	s, changed, start := &a.state, a.inbox.take(), time.Now()
+	s.plan(start, changed)
 	full := !start.Before(s.nextFull)
 	review := !start.Before(s.nextReview)
 
@@ -53,14 +55,14 @@ func (a *Auditor) look(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	prefixes := s.inDoubt(news, routes, full || review)
-	var entries rib
+	prefixes := s.prefixesToCheck(changed, routes, full || review)
+	var entries show.RIB
 	if full {
-		entries, err = a.show.wholeRIB(ctx)
+		entries, err = a.zebra.wholeRIB(ctx)
 		addKeys(prefixes, entries)
 		addKeys(prefixes, routes)
 	} else {
-		entries, err = a.show.ribFor(ctx, prefixes, size)
+		entries, err = a.zebra.ribFor(ctx, prefixes, size)
 	}
 	if err != nil {
 		return err
@@ -70,20 +72,20 @@ func (a *Auditor) look(ctx context.Context) error {
 	end := time.Now()
 	var events []Event
 	for prefix := range prefixes {
-		events = append(events, s.judge(end, k, prefix, entries[prefix])...)
+		events = append(events, s.check(end, k, prefix, entries[prefix])...)
 	}
 	slices.SortStableFunc(events, func(a, b Event) int { return a.Finding.Prefix.Compare(b.Finding.Prefix) })
 	events = append(events, a.raise(ctx, start)...)
 
 	// On a large table the periodic work spreads out, to stay near 1% of a core.
 	if full {
-		s.restedFull = end.Add(fullRestFactor * end.Sub(start))
+		s.earliestFull = end.Add(fullRestFactor * end.Sub(start))
 		s.nextFull = end.Add(max(a.options.Interval, 100*end.Sub(start)))
 		if start.Before(s.followUp) {
 			s.wantFull(s.followUp)
 		}
 	} else {
-		s.rested = end.Add(restFactor * end.Sub(start))
+		s.earliestLook = end.Add(restFactor * end.Sub(start))
 	}
 	if review {
 		s.nextReview = end.Add(max(recheck, min(100*end.Sub(start), a.options.Interval)))
@@ -96,19 +98,19 @@ func (a *Auditor) look(ctx context.Context) error {
 
 // plan brings the next full comparison forward. After a change of topology, zebra's table can
 // change while the kernel's wrongly stays as it is, so no event names the prefix.
-func (s *state) plan(now time.Time, news news) {
-	if news.everything {
+func (s *state) plan(now time.Time, changed changes) {
+	if changed.everything {
 		s.wantFull(now)
 	}
-	if news.topology {
+	if changed.topology {
 		s.wantFull(now.Add(minRest))
 		s.followUp = now.Add(recheck)
 	}
 }
 
 func (s *state) wantFull(at time.Time) {
-	if at.Before(s.restedFull) {
-		at = s.restedFull
+	if at.Before(s.earliestFull) {
+		at = s.earliestFull
 	}
 	if at.Before(s.nextFull) {
 		s.nextFull = at
@@ -121,17 +123,17 @@ func addKeys[M ~map[netip.Prefix]V, V any](set prefixSet, from M) {
 	}
 }
 
-func (s *state) inDoubt(news news, routes table, review bool) prefixSet {
+func (s *state) prefixesToCheck(changed changes, routes table, review bool) prefixSet {
 	prefixes := prefixSet{}
-	for prefix, disputes := range s.ledger.cases {
-		if review || slices.ContainsFunc(disputes, func(d *dispute) bool { return !d.raised }) {
+	for prefix, mismatches := range s.tracker.byPrefix {
+		if review || slices.ContainsFunc(mismatches, func(d *mismatch) bool { return !d.raised }) {
 			prefixes[prefix] = true
 		}
-		if news.lost || news.prefixes[prefix] {
-			s.ledger.restart(prefix)
+		if changed.lost || changed.prefixes[prefix] {
+			s.tracker.restart(prefix)
 		}
 	}
-	addKeys(prefixes, news.prefixes)
+	addKeys(prefixes, changed.prefixes)
 	maps.Copy(prefixes, s.inFlight)
 	if review {
 		maps.Copy(prefixes, s.held)
@@ -150,33 +152,33 @@ func (s *state) inDoubt(news news, routes table, review bool) prefixSet {
 	return prefixes
 }
 
-func (s *state) judge(now time.Time, k *kernel, prefix netip.Prefix, entries []ribEntry) []Event {
+func (s *state) check(now time.Time, k *kernel, prefix netip.Prefix, entries []show.Route) []Event {
 	delete(s.held, prefix)
 	delete(s.inFlight, prefix)
-	if slices.ContainsFunc(entries, ribEntry.held) {
+	if slices.ContainsFunc(entries, show.Route.Held) {
 		s.held[prefix] = true
 	}
 	seen := compare(prefix, entries, s.kernel[prefix])
 	if len(seen) > 0 && inFlight(entries) {
 		s.inFlight[prefix] = true
-		s.ledger.restart(prefix)
+		s.tracker.restart(prefix)
 		return nil
 	}
 	for i := range seen {
 		seen[i].Kernel = k.named(seen[i].Kernel)
 	}
-	return s.ledger.record(now, prefix, seen)
+	return s.tracker.record(now, prefix, seen)
 }
 
-// raise turns into findings the suspicions that were ripe when the look began, and still stand.
+// raise turns into findings the unconfirmed mismatches that were settled when the look began, and still stand.
 func (a *Auditor) raise(ctx context.Context, start time.Time) (events []Event) {
-	ripe := a.state.ledger.ripe(start)
-	if len(ripe) == 0 {
+	settled := a.state.tracker.settled(start)
+	if len(settled) == 0 {
 		return nil
 	}
-	backlogged := a.show.backlogged(ctx)
-	for _, d := range ripe {
-		if backlogged && start.Sub(d.Since) < maxBacklogWait*a.options.Settle || a.inbox.hasMoved(d.Prefix) {
+	backlogged := a.zebra.backlogged(ctx)
+	for _, d := range settled {
+		if backlogged && start.Sub(d.Since) < maxBacklogWait*a.options.Settle || a.inbox.changedByFRR(d.Prefix) {
 			continue
 		}
 		d.raised = true
@@ -189,13 +191,13 @@ func (a *Auditor) repair(ctx context.Context, now time.Time) {
 	if a.options.ReportOnly {
 		return
 	}
-	due := a.state.ledger.where(func(d *dispute) bool {
+	due := a.state.tracker.where(func(d *mismatch) bool {
 		return d.raised && d.repairable() && d.repairs < maxRepairs && now.Sub(d.repairedAt) >= recheck
 	})
 	for _, d := range due[:min(len(due), maxRepairsPerLook)] {
 		d.repairs++
 		d.repairedAt = now
-		err := a.show.reinstallBGP(ctx, d.Prefix)
+		err := a.frr.ClearBGPPrefix(ctx, d.Prefix)
 		a.metrics.repaired(err)
 		if err != nil {
 			a.options.Logger.Warn("cannot have bgpd install a route again", "prefix", d.Prefix, "error", err)
@@ -203,17 +205,17 @@ func (a *Auditor) repair(ctx context.Context, now time.Time) {
 		}
 	}
 	if len(due) > maxRepairsPerLook {
-		a.inbox.post(func(*news) {})
+		a.inbox.post(func(*changes) {})
 	}
 }
 
 // nextLook returns when to look if no event comes first.
 func (s *state) nextLook(now time.Time) time.Time {
-	next := s.ledger.nextRipe(s.nextFull)
-	if len(s.ledger.cases)+len(s.held) > 0 && s.nextReview.Before(next) {
+	next := s.tracker.nextSettled(s.nextFull)
+	if len(s.tracker.byPrefix)+len(s.held) > 0 && s.nextReview.Before(next) {
 		next = s.nextReview
 	}
-	if soon := now.Add(s.ledger.settle); len(s.inFlight) > 0 && soon.Before(next) {
+	if soon := now.Add(s.tracker.settle); len(s.inFlight) > 0 && soon.Before(next) {
 		next = soon
 	}
 	return next

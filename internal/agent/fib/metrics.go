@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
 )
 
 type metrics struct {
@@ -14,7 +15,8 @@ type metrics struct {
 	looks                  *prometheus.HistogramVec
 }
 
-func newMetrics() *metrics {
+func newMetrics(registerer prometheus.Registerer) *metrics {
+	factory := promauto.With(registerer)
 	const prefix = "novaroute_fib_"
 	gauge := func(name, help string) prometheus.GaugeOpts {
 		return prometheus.GaugeOpts{Name: prefix + name, Help: help}
@@ -23,28 +25,19 @@ func newMetrics() *metrics {
 		return prometheus.CounterOpts(gauge(name+"_total", help))
 	}
 	return &metrics{
-		on:           prometheus.NewGauge(gauge("audit_up", "1 while the audit can read both the kernel and zebra.")),
-		kernelRoutes: prometheus.NewGauge(gauge("kernel_routes", "Routes in the kernel's main table.")),
-		held:         prometheus.NewGauge(gauge("held_routes", "Prefixes that zebra keeps from before its graceful restart.")),
-		findings:     prometheus.NewGaugeVec(gauge("findings", "Current findings."), []string{"kind"}),
-		raised:       prometheus.NewCounterVec(counter("findings_raised", "Findings raised."), []string{"kind"}),
-		repairs:      prometheus.NewCounterVec(counter("repairs", "Requests to FRR to install a route again."), []string{"result"}),
-		pruned:       prometheus.NewCounter(counter("pruned_routes", "Left-over routes deleted.")),
-		lostEvents:   prometheus.NewCounter(counter("event_overruns", "Times that netlink events were lost.")),
-		looks: prometheus.NewHistogramVec(prometheus.HistogramOpts{
+		on:           factory.NewGauge(gauge("audit_up", "1 while the audit can read both the kernel and zebra.")),
+		kernelRoutes: factory.NewGauge(gauge("kernel_routes", "Routes in the kernel's main table.")),
+		held:         factory.NewGauge(gauge("held_routes", "Prefixes that zebra keeps from before its graceful restart.")),
+		findings:     factory.NewGaugeVec(gauge("findings", "Current findings."), []string{"kind"}),
+		raised:       factory.NewCounterVec(counter("findings_raised", "Findings raised."), []string{"kind"}),
+		repairs:      factory.NewCounterVec(counter("repairs", "Requests to FRR to install a route again."), []string{"result"}),
+		pruned:       factory.NewCounter(counter("pruned_routes", "Left-over routes deleted.")),
+		lostEvents:   factory.NewCounter(counter("event_overruns", "Times that netlink events were lost.")),
+		looks: factory.NewHistogramVec(prometheus.HistogramOpts{
 			Name: prefix + "look_duration_seconds", Help: "Time to read the kernel and zebra.",
 			Buckets: prometheus.ExponentialBuckets(0.001, 4, 8),
 		}, []string{"scope"}),
 	}
-}
-
-func (m *metrics) register(registerer prometheus.Registerer) error {
-	for _, c := range []prometheus.Collector{m.on, m.kernelRoutes, m.held, m.findings, m.raised, m.repairs, m.pruned, m.lostEvents, m.looks} {
-		if err := registerer.Register(c); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (m *metrics) looked(full bool, took time.Duration) {

@@ -34,7 +34,7 @@ func (a *Auditor) Prune(ctx context.Context) ([]Route, error) {
 	if err != nil {
 		return nil, err
 	}
-	entries, err := a.show.ribFor(ctx, prefixes, size)
+	entries, err := a.zebra.ribFor(ctx, prefixes, size)
 	if err != nil {
 		return nil, fmt.Errorf("nothing was pruned: %w", err)
 	}
@@ -43,12 +43,14 @@ func (a *Auditor) Prune(ctx context.Context) ([]Route, error) {
 	var errs []error
 	for _, finding := range findings {
 		prefix := finding.Prefix
-		doomed := leftOver(compare(prefix, entries[prefix], routes[prefix]))
-		if inFlight(entries[prefix]) {
+		current := compare(prefix, entries[prefix], routes[prefix])
+		i := slices.IndexFunc(current, func(f Finding) bool { return f.Kind == LeftOver })
+		if i < 0 || inFlight(entries[prefix]) {
 			continue
 		}
-		for _, route := range k.named(doomed) {
-			if countAlike(routes[prefix], route) > countAlike(doomed, route) {
+		leftOver := current[i].Kernel
+		for _, route := range k.named(leftOver) {
+			if countAlike(routes[prefix], route) > countAlike(leftOver, route) {
 				errs = append(errs, fmt.Errorf("%s stays: deleting it could hit FRR's route of the same protocol and metric", route))
 			} else if err := k.delete(route); err == nil {
 				pruned = append(pruned, route)
@@ -59,15 +61,6 @@ func (a *Auditor) Prune(ctx context.Context) ([]Route, error) {
 	}
 	a.metrics.pruned.Add(float64(len(pruned)))
 	return pruned, errors.Join(errs...)
-}
-
-func leftOver(findings []Finding) []Route {
-	for _, finding := range findings {
-		if finding.Kind == LeftOver {
-			return finding.Kernel
-		}
-	}
-	return nil
 }
 
 func countAlike(routes []Route, like Route) (n int) {

@@ -15,25 +15,25 @@ import (
 type inbox struct {
 	wake chan struct{}
 
-	mu   sync.Mutex
-	news news
+	mu      sync.Mutex
+	changes changes
 }
 
-type news struct {
+type changes struct {
 	everything bool
 	topology   bool                  // a link, address or next hop changed
 	lost       bool                  // events were lost
 	prefixes   map[netip.Prefix]bool // true if a route of FRR's changed in the kernel
 }
 
-func (in *inbox) post(change func(*news)) {
+func (in *inbox) post(change func(*changes)) {
 	in.mu.Lock()
-	if in.news.prefixes == nil {
-		in.news.prefixes = map[netip.Prefix]bool{}
+	if in.changes.prefixes == nil {
+		in.changes.prefixes = map[netip.Prefix]bool{}
 	}
-	change(&in.news)
-	if len(in.news.prefixes) > maxRoutes {
-		in.news = news{everything: true, lost: true}
+	change(&in.changes)
+	if len(in.changes.prefixes) > maxRoutes {
+		in.changes = changes{everything: true, lost: true}
 	}
 	in.mu.Unlock()
 	select {
@@ -42,23 +42,23 @@ func (in *inbox) post(change func(*news)) {
 	}
 }
 
-func (in *inbox) take() news {
+func (in *inbox) take() changes {
 	select {
 	case <-in.wake:
 	default:
 	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	taken := in.news
-	in.news = news{}
+	taken := in.changes
+	in.changes = changes{}
 	return taken
 }
 
-// hasMoved reports whether FRR may have written to a prefix since the last take.
-func (in *inbox) hasMoved(prefix netip.Prefix) bool {
+// changedByFRR reports whether FRR may have written to a prefix since the last take.
+func (in *inbox) changedByFRR(prefix netip.Prefix) bool {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	return in.news.lost || in.news.prefixes[prefix]
+	return in.changes.lost || in.changes.prefixes[prefix]
 }
 
 // subscribe includes links, addresses and next hops: when one of those goes, the kernel removes
@@ -82,16 +82,16 @@ func (a *Auditor) watch(socket *nl.NetlinkSocket) error {
 		messages, _, err := socket.Receive()
 		if errors.Is(err, unix.ENOBUFS) {
 			a.metrics.lostEvents.Inc()
-			a.inbox.post(func(n *news) { n.everything, n.lost = true, true })
+			a.inbox.post(func(n *changes) { n.everything, n.lost = true, true })
 			continue
 		} else if err != nil {
 			return fmt.Errorf("follow netlink: %w", err)
 		}
 		for _, message := range messages {
 			if kind := message.Header.Type; kind != unix.RTM_NEWROUTE && kind != unix.RTM_DELROUTE {
-				a.inbox.post(func(n *news) { n.topology = true })
+				a.inbox.post(func(n *changes) { n.topology = true })
 			} else if route, ok := parseRoute(message.Data); ok {
-				a.inbox.post(func(n *news) { n.prefixes[route.Prefix] = n.prefixes[route.Prefix] || route.FromFRR() })
+				a.inbox.post(func(n *changes) { n.prefixes[route.Prefix] = n.prefixes[route.Prefix] || route.FromFRR() })
 			}
 		}
 	}

@@ -49,16 +49,21 @@ func queriesFor(s intents.Snapshot) (queries []query) {
 
 func readInstalled(ctx context.Context, zebra show.Func, queries []query) (installed []intents.InstalledRoute, err error) {
 	for _, q := range queries {
-		routes, err := zebra.Routes(ctx, q.vrf, q.prefix, q.longer)
-		if err != nil {
+		rib, filter := show.RIB{}, q.prefix.String()
+		if q.longer {
+			filter += " longer-prefixes"
+		}
+		if err := zebra.ReadRoutes(ctx, rib, show.Family(q.prefix), q.vrf, filter); err != nil {
 			return nil, err
 		}
-		for _, r := range routes {
-			// Our own drop routes follow from advertisements, so they must not support any.
-			isDrop := r.Protocol == "static" && r.Distance == render.DropDistance && len(r.Nexthops) == 1 && r.Nexthops[0].Blackhole
-			if r.Installed && !isDrop {
-				foreign := r.Protocol == "kernel" || r.Protocol == "connected" || r.Protocol == "local"
-				installed = append(installed, intents.InstalledRoute{Prefix: r.Prefix, VRF: q.vrf, Foreign: foreign})
+		for prefix, routes := range rib {
+			for _, r := range routes {
+				// Our own drop routes follow from advertisements, so they must not support any.
+				isDrop := r.Protocol == "static" && r.Distance == render.DropDistance && len(r.NextHops) == 1 && r.NextHops[0].Blackhole
+				// FRR may answer with the route that covers a prefix which it does not have.
+				if r.Installed && !isDrop && prefix.Bits() >= q.prefix.Bits() {
+					installed = append(installed, intents.InstalledRoute{Prefix: prefix, VRF: q.vrf, Foreign: !r.FromFRR()})
+				}
 			}
 		}
 	}

@@ -29,7 +29,7 @@ const (
 	maxLogged = 20
 )
 
-// Zebra compares zebra's static routes with the configured ones, as [fib.Show] does.
+// Zebra compares zebra's static routes with the configured ones, as [fib.Zebra] does.
 type Zebra interface {
 	StaleStatics(ctx context.Context, vrf string, configured map[netip.Prefix][]fib.StaticHop) (map[netip.Prefix]int, error)
 }

@@ -4,33 +4,72 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
 )
 
 // A Route is one of zebra's routes.
 type Route struct {
-	Prefix    netip.Prefix
-	Protocol  string
-	Distance  uint8
-	Installed bool
-	Nexthops  []struct{ Blackhole bool }
+	// Prefix is followed by "from SOURCE" in a source-specific route.
+	Prefix, Protocol                    string
+	Distance, InternalFlags             int
+	Selected, Installed, Queued, Failed bool
+	NextHops                            []NextHop
 }
 
-// Routes returns zebra's routes for a prefix, and with longer those inside it too.
-func (show Func) Routes(ctx context.Context, vrf string, prefix netip.Prefix, longer bool) ([]Route, error) {
-	family, more := "ip", ""
-	if prefix.Addr().Is6() {
-		family = "ipv6"
+// A NextHop is one way out of a route.
+type NextHop struct {
+	IP                             netip.Addr
+	InterfaceIndex                 uint32
+	InterfaceName                  string
+	Active, Recursive, Resolver    bool
+	Unreachable, Blackhole, Reject bool
+	AdminProhibited                bool
+	AdminProhibitedOld             bool `json:"admin-prohibited"`
+}
+
+// Held reports whether this is a route of FRR's own that zebra found in the kernel when it started.
+func (r Route) Held() bool {
+	const selfRoute = 0x02
+	return r.InternalFlags&selfRoute != 0
+}
+
+// FromFRR is false for the routes that zebra only learns from the kernel.
+func (r Route) FromFRR() bool {
+	return !slices.Contains([]string{"kernel", "connected", "local", "system"}, r.Protocol)
+}
+
+// A RIB holds zebra's routes for each prefix.
+type RIB map[netip.Prefix][]Route
+
+// Family returns FRR's word for the family of a prefix.
+func Family(prefix netip.Prefix) string {
+	if prefix.Addr().Is4() {
+		return "ip"
 	}
-	if longer {
-		more = " longer-prefixes"
-	}
+	return "ipv6"
+}
+
+// ReadRoutes adds to a RIB the routes that a filter such as "static" selects.
+func (show Func) ReadRoutes(ctx context.Context, into RIB, family, vrf, filter string) error {
+	command := fmt.Sprintf("show %s route vrf %s %s json", family, cmp.Or(vrf, "default"), filter)
 	var table map[string][]Route
-	err := show.decode(ctx, "zebra", fmt.Sprintf("show %s route vrf %s %s%s json", family, cmp.Or(vrf, "default"), prefix, more), &table)
-	// FRR may answer with the route that covers a prefix which it does not have.
-	return slices.DeleteFunc(slices.Concat(slices.Collect(maps.Values(table))...), func(r Route) bool { return r.Prefix.Bits() < prefix.Bits() }), err
+	if err := show.decode(ctx, "zebra", command, &table); err != nil {
+		return err
+	}
+	// Only a VRF that does not exist is a reason for an answer in words.
+	if table == nil && vrfOf(vrf) == "" {
+		return fmt.Errorf("zebra's answer to %q is not JSON", command)
+	}
+	for _, routes := range table {
+		if len(routes) == 0 {
+			continue
+		}
+		if prefix, err := netip.ParsePrefix(routes[0].Prefix); err == nil {
+			into[prefix] = routes
+		}
+	}
+	return nil
 }
 
 // A BGPPrefix is what bgpd holds for one prefix.

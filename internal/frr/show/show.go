@@ -1,4 +1,5 @@
-// Package show reads the JSON of FRR's show commands, in the forms of every version that we know.
+// Package show reads the answers to FRR's show commands, in the forms of every version that we know.
+// It sends only show commands, so it changes nothing in FRR.
 package show
 
 import (
@@ -44,4 +45,16 @@ func vrfOf(name string) string {
 		return ""
 	}
 	return name
+}
+
+// An Interface is one of zebra's interfaces.
+type Interface struct {
+	Status    string
+	Addresses []string
+}
+
+// Interfaces returns a VRF's interfaces by name. A VRF that does not exist has none.
+func (show Func) Interfaces(ctx context.Context, vrf string) (interfaces map[string]Interface, err error) {
+	err = show.decode(ctx, "zebra", fmt.Sprintf("show interface vrf %s brief json", vrf), &interfaces)
+	return interfaces, err
 }
