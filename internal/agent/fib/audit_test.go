@@ -248,10 +248,7 @@ func TestOffWithoutNetlink(t *testing.T) {
 	}
 	defer file.Close()
 	notANamespace := netns.NsHandle(file.Fd())
-	a, err := New(frr.New(frr.Options{SocketDir: t.TempDir()}), Options{Namespace: &notANamespace})
-	if err != nil {
-		t.Fatal(err)
-	}
+	a := New(frr.New(frr.Options{SocketDir: t.TempDir()}), Options{Namespace: &notANamespace})
 	ctx, stop := context.WithCancel(t.Context())
 	var running sync.WaitGroup
 	defer running.Wait()

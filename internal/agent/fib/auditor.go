@@ -3,7 +3,6 @@ package fib
 import (
 	"cmp"
 	"context"
-	"errors"
 	"log/slog"
 	"net/netip"
 	"slices"
@@ -17,13 +16,7 @@ import (
 // Options tune an [Auditor]. All may be left out.
 type Options struct {
 	// Namespace is FRR's network namespace, if it is not the process's own.
-	Namespace *netns.NsHandle
-	// Interval is the time between full comparisons: a minute by default.
-	Interval time.Duration
-	// Settle is how long a disagreement must last to be a finding: a second by default.
-	Settle time.Duration
-	// ReportOnly turns repair off.
-	ReportOnly bool
+	Namespace  *netns.NsHandle
 	Logger     *slog.Logger
 	Registerer prometheus.Registerer
 	// OnEvents is called by Run, after Report has changed. The audit waits for it.
@@ -41,41 +34,41 @@ type Auditor struct {
 	inbox       inbox
 	state       state
 
-	mu      sync.Mutex
-	report  Report
-	everOff bool
+	mu     sync.Mutex
+	report Report
 }
 
 const (
+	// interval is the least time between periodic comparisons of everything.
+	interval = time.Minute
+	// settle is how long a mismatch must last to be a finding.
+	settle = time.Second
 	// gather lets zebra answer an event before the audit looks, which it does within 30 ms.
 	gather = 50 * time.Millisecond
 	// minRest is the least time between looks. After a costly one the rest is longer.
 	minRest    = 250 * time.Millisecond
 	retryAfter = 2 * time.Second
+
+	notYet = "it has not looked yet"
 )
 
 // New returns an auditor that is off until it is run.
-func New(frr FRR, options Options) (*Auditor, error) {
-	if options.Interval < 0 || options.Settle < 0 {
-		return nil, errors.New("the kernel audit's interval and settling time cannot be negative")
-	}
-	options.Interval = cmp.Or(options.Interval, time.Minute)
-	options.Settle = cmp.Or(options.Settle, time.Second)
+func New(frr FRR, options Options) *Auditor {
 	options.Logger = cmp.Or(options.Logger, slog.Default())
 	a := &Auditor{
 		frr: frr, zebra: Zebra{frr.Show}, options: options, namespace: netns.None(), eventBuffer: 8 << 20,
 		metrics: newMetrics(options.Registerer),
 		inbox:   inbox{wake: make(chan struct{}, 1)},
 		state: state{
-			tracker: tracker{settle: options.Settle, byPrefix: map[netip.Prefix][]*mismatch{}},
+			tracker: tracker{settle: settle, byPrefix: map[netip.Prefix][]*mismatch{}},
 			held:    prefixSet{}, inFlight: prefixSet{},
 		},
-		report: Report{Off: "it has not looked yet"},
+		report: Report{Off: notYet},
 	}
 	if options.Namespace != nil {
 		a.namespace = *options.Namespace
 	}
-	return a, nil
+	return a
 }
 
 // Run audits until ctx ends. No failure stops it: it says in the report that it is off, and
@@ -109,7 +102,7 @@ func (a *Auditor) follow(ctx context.Context) error {
 		} else if ctx.Err() == nil {
 			a.turnOff(err)
 			a.startOver()
-			sleep(ctx, max(retryAfter, min(restFactor*time.Since(start), a.options.Interval)))
+			sleep(ctx, max(retryAfter, min(restFactor*time.Since(start), interval)))
 		}
 	}
 	return context.Cause(ctx)
@@ -170,8 +163,8 @@ func (a *Auditor) Report() Report {
 
 func (a *Auditor) turnOff(cause error) {
 	a.mu.Lock()
-	wasOn := a.report.Off == "" || !a.everOff
-	a.report.Off, a.everOff = cause.Error(), true
+	wasOn := a.report.Off == "" || a.report.Off == notYet
+	a.report.Off = cause.Error()
 	a.mu.Unlock()
 	a.metrics.on.Set(0)
 	if wasOn {
@@ -179,8 +172,8 @@ func (a *Auditor) turnOff(cause error) {
 	}
 }
 
-func (a *Auditor) publish(now time.Time, events []Event) {
-	report := Report{LookedAt: now, KernelRoutes: a.state.size, Held: len(a.state.held)}
+func (a *Auditor) publish(events []Event) {
+	report := Report{KernelRoutes: a.state.size, Held: len(a.state.held)}
 	for _, d := range a.state.tracker.where(func(d *mismatch) bool { return d.raised }) {
 		report.Findings = append(report.Findings, d.Finding)
 	}

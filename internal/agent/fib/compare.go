@@ -103,17 +103,11 @@ func (r Route) matches(kernel Route) bool {
 		return false
 	}
 	// As sets: two recursive next hops may resolve to the same one.
-	for _, want := range r.NextHops {
-		if !slices.ContainsFunc(kernel.NextHops, want.matches) {
-			return false
-		}
+	lacking := func(want NextHop) bool { return !slices.ContainsFunc(kernel.NextHops, want.matches) }
+	extra := func(got NextHop) bool {
+		return !slices.ContainsFunc(r.NextHops, func(want NextHop) bool { return want.matches(got) })
 	}
-	for _, got := range kernel.NextHops {
-		if !slices.ContainsFunc(r.NextHops, func(want NextHop) bool { return want.matches(got) }) {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(r.NextHops, lacking) && !slices.ContainsFunc(kernel.NextHops, extra)
 }
 
 // unnumberedGateway is what zebra may put in an IPv4 route in place of an IPv6 gateway.

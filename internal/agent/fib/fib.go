@@ -65,9 +65,8 @@ type Event struct {
 // Report is the audit's current view.
 type Report struct {
 	// Off says why the audit cannot look, and is empty while it can.
-	// The rest is then as it was at LookedAt.
+	// The rest is then as it was at the last look.
 	Off          string
-	LookedAt     time.Time
 	KernelRoutes int
 	Held         int       // prefixes that zebra keeps from before its graceful restart
 	Findings     []Finding // ordered by prefix

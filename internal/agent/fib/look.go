@@ -80,7 +80,7 @@ func (a *Auditor) look(ctx context.Context) error {
 	// On a large table the periodic work spreads out, to stay near 1% of a core.
 	if full {
 		s.earliestFull = end.Add(fullRestFactor * end.Sub(start))
-		s.nextFull = end.Add(max(a.options.Interval, 100*end.Sub(start)))
+		s.nextFull = end.Add(max(interval, 100*end.Sub(start)))
 		if start.Before(s.followUp) {
 			s.wantFull(s.followUp)
 		}
@@ -88,10 +88,10 @@ func (a *Auditor) look(ctx context.Context) error {
 		s.earliestLook = end.Add(restFactor * end.Sub(start))
 	}
 	if review {
-		s.nextReview = end.Add(max(recheck, min(100*end.Sub(start), a.options.Interval)))
+		s.nextReview = end.Add(max(recheck, min(100*end.Sub(start), interval)))
 	}
 	a.metrics.looked(full, end.Sub(start))
-	a.publish(end, events)
+	a.publish(events)
 	a.repair(ctx, end)
 	return nil
 }
@@ -109,13 +109,11 @@ func (s *state) plan(now time.Time, changed changes) {
 }
 
 func (s *state) wantFull(at time.Time) {
-	if at.Before(s.earliestFull) {
-		at = s.earliestFull
-	}
-	if at.Before(s.nextFull) {
-		s.nextFull = at
-	}
+	s.nextFull = earlier(s.nextFull, later(at, s.earliestFull))
 }
+
+func earlier(times ...time.Time) time.Time { return slices.MinFunc(times, time.Time.Compare) }
+func later(times ...time.Time) time.Time   { return slices.MaxFunc(times, time.Time.Compare) }
 
 func addKeys[M ~map[netip.Prefix]V, V any](set prefixSet, from M) {
 	for prefix := range from {
@@ -139,14 +137,11 @@ func (s *state) prefixesToCheck(changed changes, routes table, review bool) pref
 		maps.Copy(prefixes, s.held)
 	}
 	// The kernel sends no event for a route that goes with its link or next hop.
-	for prefix, before := range s.kernel {
-		if !slices.EqualFunc(before, routes[prefix], Route.equal) {
-			prefixes[prefix] = true
-		}
-	}
-	for prefix := range routes {
-		if s.kernel[prefix] == nil {
-			prefixes[prefix] = true
+	for _, side := range []table{s.kernel, routes} {
+		for prefix := range side {
+			if !slices.EqualFunc(s.kernel[prefix], routes[prefix], Route.equal) {
+				prefixes[prefix] = true
+			}
 		}
 	}
 	return prefixes
@@ -178,7 +173,7 @@ func (a *Auditor) raise(ctx context.Context, start time.Time) (events []Event) {
 	}
 	backlogged := a.zebra.backlogged(ctx)
 	for _, d := range settled {
-		if backlogged && start.Sub(d.Since) < maxBacklogWait*a.options.Settle || a.inbox.changedByFRR(d.Prefix) {
+		if backlogged && start.Sub(d.Since) < maxBacklogWait*settle || a.inbox.changedByFRR(d.Prefix) {
 			continue
 		}
 		d.raised = true
@@ -188,9 +183,6 @@ func (a *Auditor) raise(ctx context.Context, start time.Time) (events []Event) {
 }
 
 func (a *Auditor) repair(ctx context.Context, now time.Time) {
-	if a.options.ReportOnly {
-		return
-	}
 	due := a.state.tracker.where(func(d *mismatch) bool {
 		return d.raised && d.repairable() && d.repairs < maxRepairs && now.Sub(d.repairedAt) >= recheck
 	})

@@ -57,13 +57,9 @@ func (r *rig) prepare(options Options) {
 			}
 		}
 	}
-	var err error
 	client := frr.New(frr.Options{SocketDir: r.SocketDir()})
 	r.t.Cleanup(func() { client.Close() })
-	r.Auditor, err = New(client, options)
-	if err != nil {
-		r.t.Fatal(err)
-	}
+	r.Auditor = New(client, options)
 }
 
 func (r *rig) start() {

@@ -32,13 +32,13 @@ func (h StaticHop) matches(distance int, got show.NextHop) bool {
 // configured ones, each with a distance at which they differ. A route that has no way out is
 // rightly absent.
 func (z Zebra) StaleStatics(ctx context.Context, vrf string, configured map[netip.Prefix][]StaticHop) (map[netip.Prefix]int, error) {
-	routes, err := z.staticsFor(ctx, vrf, configured)
-	if err != nil {
-		return nil, err
-	}
 	readEgress := sync.OnceValues(func() (egress, error) { return z.egress(ctx, vrf) })
 	stale := map[netip.Prefix]int{}
 	for prefix, hops := range configured {
+		routes := show.RIB{}
+		if err := z.Show.ReadRoutes(ctx, routes, show.Family(prefix), vrf, prefix.String()); err != nil {
+			return nil, err
+		}
 		if slices.ContainsFunc(routes[prefix], show.Route.Held) {
 			continue
 		}
@@ -74,16 +74,6 @@ func compareStatics(hops []StaticHop, entries []show.Route) (absent []StaticHop,
 		}
 	}
 	return absent, extra
-}
-
-func (z Zebra) staticsFor(ctx context.Context, vrf string, prefixes map[netip.Prefix][]StaticHop) (show.RIB, error) {
-	routes := show.RIB{}
-	for prefix := range prefixes {
-		if err := z.Show.ReadRoutes(ctx, routes, show.Family(prefix), vrf, prefix.String()); err != nil {
-			return nil, err
-		}
-	}
-	return routes, nil
 }
 
 // egress holds the ways out of a VRF.
