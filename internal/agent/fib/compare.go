@@ -5,8 +5,6 @@ import (
 	"net/netip"
 	"slices"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/novaroute/novaroute/internal/frr/show"
 )
 
@@ -116,10 +114,6 @@ var unnumberedGateway = netip.AddrFrom4([4]byte{169, 254, 0, 1})
 func (h NextHop) matches(kernel NextHop) bool {
 	return (h.index == 0 || h.index == kernel.index) &&
 		(h.Gateway == kernel.Gateway || h.Gateway.Is6() && kernel.Gateway == unnumberedGateway)
-}
-
-func (f Finding) repairable() bool {
-	return (f.Kind == Missing || f.Kind == Different) && f.FRR.Protocol == unix.RTPROT_BGP
 }
 
 func advice(f Finding) string {

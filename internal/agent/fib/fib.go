@@ -1,7 +1,8 @@
 // Package fib audits the kernel's main routing table against what zebra says it installed.
 //
 // FRR's table is the truth. The package reads the kernel and zebra, and never changes FRR's config.
-// It repairs a route only by having FRR install it again, and writes to the kernel only in [Auditor.Prune].
+// It repairs a route only by having FRR install it again. It writes to the kernel in [Auditor.Prune],
+// and to add and delete the marker route that a repair needs after FRR 10.3.
 package fib
 
 import (

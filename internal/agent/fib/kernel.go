@@ -142,8 +142,8 @@ func (k *kernel) interfaceName(index uint32) string {
 	return name
 }
 
-// delete names the route's protocol, so the kernel cannot take another writer's for it.
-func (k *kernel) delete(route Route) error {
+// routeRequest names a route by its prefix, protocol and metric. The header is the first of the parts.
+func routeRequest(route Route) (*nl.RtMsg, []nl.NetlinkRequestData) {
 	header := &nl.RtMsg{RtMsg: unix.RtMsg{
 		Family: unix.AF_INET6, Dst_len: uint8(route.Prefix.Bits()),
 		Table: unix.RT_TABLE_MAIN, Protocol: uint8(route.Protocol), Scope: unix.RT_SCOPE_NOWHERE,
@@ -151,11 +151,16 @@ func (k *kernel) delete(route Route) error {
 	if route.Prefix.Addr().Is4() {
 		header.Family = unix.AF_INET
 	}
-	parts := []nl.NetlinkRequestData{
+	return header, []nl.NetlinkRequestData{
 		header,
 		nl.NewRtAttr(unix.RTA_DST, route.Prefix.Addr().AsSlice()),
 		nl.NewRtAttr(unix.RTA_PRIORITY, nl.Uint32Attr(route.Metric)),
 	}
+}
+
+// delete names the route's protocol, so the kernel cannot take another writer's for it.
+func (k *kernel) delete(route Route) error {
+	_, parts := routeRequest(route)
 	if route.nextHopID != 0 {
 		parts = append(parts, nl.NewRtAttr(attributeNextHopID, nl.Uint32Attr(route.nextHopID)))
 	}

@@ -19,9 +19,6 @@ const (
 	// The rest after a look is so many times its length.
 	restFactor     = 4
 	fullRestFactor = 20
-
-	maxRepairs        = 3 // for one finding
-	maxRepairsPerLook = 200
 )
 
 // state is what Run knows. Only Run's goroutine touches it.
@@ -92,7 +89,7 @@ func (a *Auditor) look(ctx context.Context) error {
 	}
 	a.metrics.looked(full, end.Sub(start))
 	a.publish(events)
-	a.repair(ctx, end)
+	a.repair(ctx, k, end)
 	return nil
 }
 
@@ -180,25 +177,6 @@ func (a *Auditor) raise(ctx context.Context, start time.Time) (events []Event) {
 		events = append(events, Event{Finding: d.Finding})
 	}
 	return events
-}
-
-func (a *Auditor) repair(ctx context.Context, now time.Time) {
-	due := a.state.tracker.where(func(d *mismatch) bool {
-		return d.raised && d.repairable() && d.repairs < maxRepairs && now.Sub(d.repairedAt) >= recheck
-	})
-	for _, d := range due[:min(len(due), maxRepairsPerLook)] {
-		d.repairs++
-		d.repairedAt = now
-		err := a.frr.ClearBGPPrefix(ctx, d.Prefix)
-		a.metrics.repaired(err)
-		if err != nil {
-			a.options.Logger.Warn("cannot have bgpd install a route again", "prefix", d.Prefix, "error", err)
-			return // bgpd may hang; the others get their turn at the next look.
-		}
-	}
-	if len(due) > maxRepairsPerLook {
-		a.inbox.post(func(*changes) {})
-	}
 }
 
 // nextLook returns when to look if no event comes first.
