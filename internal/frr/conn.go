@@ -45,8 +45,9 @@ type conn struct {
 	timeout time.Duration
 	turn    chan struct{}
 
-	socket net.Conn
-	buffer []byte
+	socket    net.Conn
+	buffer    []byte
+	abandoned []*abandoned
 }
 
 type answer struct {
@@ -83,6 +84,9 @@ func (s *sockets) close() {
 	for _, c := range conns {
 		c.turn <- struct{}{}
 		c.hangUp()
+		for _, a := range c.abandoned {
+			a.await()
+		}
 		c.release()
 	}
 }
@@ -139,13 +143,13 @@ func (c *conn) askWithin(ctx context.Context, timeout time.Duration, command str
 	return answers[0], nil
 }
 
-// askAll hangs up after any error, since the next answer would belong to one of these commands.
+// askAll abandons the connection after any error, since the next answer would belong to one of these commands.
 func (c *conn) askAll(ctx context.Context, timeout time.Duration, commands ...string) ([]answer, error) {
 	socket := c.socket
-	stop := context.AfterFunc(ctx, func() { _ = socket.Close() })
-	answers, err := c.exchange(timeout, commands)
+	stop := context.AfterFunc(ctx, func() { _ = socket.SetDeadline(time.Now()) })
+	answers, err := c.exchange(ctx, timeout, commands)
 	if !stop() || err != nil {
-		c.hangUp()
+		c.abandon()
 		return nil, c.explain(ctx, err)
 	}
 	return answers, nil
@@ -153,12 +157,12 @@ func (c *conn) askAll(ctx context.Context, timeout time.Duration, commands ...st
 
 // exchange sends each command with a NUL. Each answer ends with three NULs and a status, and has
 // the timeout to itself.
-func (c *conn) exchange(timeout time.Duration, commands []string) ([]answer, error) {
+func (c *conn) exchange(ctx context.Context, timeout time.Duration, commands []string) ([]answer, error) {
 	c.buffer = c.buffer[:0]
 	for _, command := range commands {
 		c.buffer = append(append(c.buffer, command...), 0)
 	}
-	_ = c.socket.SetDeadline(time.Now().Add(timeout))
+	c.allow(ctx, timeout)
 	if _, err := c.socket.Write(c.buffer); err != nil {
 		return nil, err
 	}
@@ -173,7 +177,7 @@ func (c *conn) exchange(timeout time.Duration, commands []string) ([]answer, err
 				return answers, nil
 			}
 			start, searched = end+ending, end+ending
-			_ = c.socket.SetDeadline(time.Now().Add(timeout))
+			c.allow(ctx, timeout)
 			continue
 		}
 		searched = max(start, len(c.buffer)-len(mark))
@@ -186,6 +190,14 @@ func (c *conn) exchange(timeout time.Duration, commands []string) ([]answer, err
 	}
 	c.buffer = nil
 	return nil, fmt.Errorf("the answer is larger than the limit of %d MiB", maxAnswer>>20)
+}
+
+// allow sets the time for the next answer, without undoing a cancellation.
+func (c *conn) allow(ctx context.Context, timeout time.Duration) {
+	_ = c.socket.SetDeadline(time.Now().Add(timeout))
+	if ctx.Err() != nil {
+		_ = c.socket.SetDeadline(time.Now())
+	}
 }
 
 func (c *conn) explain(ctx context.Context, err error) error {
@@ -203,6 +215,7 @@ func (c *conn) explain(ctx context.Context, err error) error {
 	return fmt.Errorf("%s: %w", c.daemon, err)
 }
 
+// hangUp is only for a connection on which no answer is due.
 func (c *conn) hangUp() {
 	if c.socket != nil {
 		_ = c.socket.Close()
