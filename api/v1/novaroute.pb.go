@@ -6328,8 +6328,10 @@ func (*GetFIBRequest) Descriptor() ([]byte, []int) {
 type GetFIBResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Why the audit is off. Empty while it runs.
-	OffReason     string         `protobuf:"bytes,1,opt,name=off_reason,json=offReason,proto3" json:"off_reason,omitempty"`
-	Mismatches    []*FIBMismatch `protobuf:"bytes,2,rep,name=mismatches,proto3" json:"mismatches,omitempty"`
+	OffReason  string         `protobuf:"bytes,1,opt,name=off_reason,json=offReason,proto3" json:"off_reason,omitempty"`
+	Mismatches []*FIBMismatch `protobuf:"bytes,2,rep,name=mismatches,proto3" json:"mismatches,omitempty"`
+	// What the audit does not compare, such as the tables of VRFs.
+	LeftOut       []string `protobuf:"bytes,3,rep,name=left_out,json=leftOut,proto3" json:"left_out,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -6374,6 +6376,13 @@ func (x *GetFIBResponse) GetOffReason() string {
 func (x *GetFIBResponse) GetMismatches() []*FIBMismatch {
 	if x != nil {
 		return x.Mismatches
+	}
+	return nil
+}
+
+func (x *GetFIBResponse) GetLeftOut() []string {
+	if x != nil {
+		return x.LeftOut
 	}
 	return nil
 }
@@ -7233,13 +7242,14 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\fpeer_version\x18\x12 \x01(\tR\vpeerVersion\x122\n" +
 	"\x15expected_kernel_state\x18\x13 \x01(\tR\x13expectedKernelState\x122\n" +
 	"\x06intent\x18\x14 \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\"\x0f\n" +
-	"\rGetFIBRequest\"j\n" +
+	"\rGetFIBRequest\"\x85\x01\n" +
 	"\x0eGetFIBResponse\x12\x1d\n" +
 	"\n" +
 	"off_reason\x18\x01 \x01(\tR\toffReason\x129\n" +
 	"\n" +
 	"mismatches\x18\x02 \x03(\v2\x19.novaroute.v1.FIBMismatchR\n" +
-	"mismatches\"\xba\x01\n" +
+	"mismatches\x12\x19\n" +
+	"\bleft_out\x18\x03 \x03(\tR\aleftOut\"\xba\x01\n" +
 	"\vFIBMismatch\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12\x14\n" +
 	"\x05table\x18\x02 \x01(\rR\x05table\x12\x12\n" +

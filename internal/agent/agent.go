@@ -76,7 +76,7 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 	if err != nil {
 		return nil, err
 	}
-	a.Auditor = fib.New(a.reader, fib.Options{Logger: log, Registerer: a.Metrics.Registry, OnEvents: a.emitFindings})
+	a.Auditor = fib.New(a.reader, fib.Options{Disabled: !cfg.KernelAudit, Logger: log, Registerer: a.Metrics.Registry, OnEvents: a.emitFindings})
 	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: splitFRR{a.configReader, a.writer},
 		AskTwin: converge.Router{Client: a.configReader, Log: log}.Ask,
 		Zebra:   fib.Zebra{Show: a.Show}, Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,

@@ -124,7 +124,7 @@ func (a *agent) reload(path string, level *slog.LevelVar) {
 		return
 	}
 	if running := a.Ledger.Config().Startup; cfg.Startup != running {
-		a.Log.Warn("changes to sockets, state_dir, reconcile_interval, liveness and the connection to FRR take a restart")
+		a.Log.Warn("changes to sockets, state_dir, reconcile_interval, kernel_audit, liveness and the connection to FRR take a restart")
 		cfg.Startup = running
 	}
 	a.Ledger.Reload(cfg)

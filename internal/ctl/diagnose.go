@@ -88,6 +88,9 @@ func printAudit(w io.Writer, m *pb.GetFIBResponse) {
 			fmt.Fprintf(w, "\n%s\n%s", mismatch.Detail, when(mismatch.Advice != "", "  "+mismatch.Advice+"\n"))
 		}
 	}
+	for _, part := range m.LeftOut {
+		fmt.Fprintf(w, "The audit leaves out %s.\n", part)
+	}
 }
 
 func (s *settings) prune(ctx context.Context, agent *client.Client) (view, error) {

@@ -41,6 +41,7 @@ type Startup struct {
 	MetricsAddress    string
 	StateDir          string
 	ReconcileInterval time.Duration
+	KernelAudit       bool
 	FRR               FRR
 	Liveness          settings.Config
 }

@@ -22,6 +22,7 @@ type file struct {
 	RestartGrace      uint32 `json:"restart_grace_period"`
 	ReconcileInterval uint32 `json:"reconcile_interval"`
 	Shutdown          string `json:"shutdown"`
+	KernelAudit       bool   `json:"kernel_audit"`
 
 	FRR      fileFRR              `json:"frr"`
 	BGP      fileBGP              `json:"bgp"`
@@ -75,6 +76,7 @@ func defaults() file {
 		RestartGrace:      120,
 		ReconcileInterval: 30,
 		Shutdown:          "withdraw",
+		KernelAudit:       true,
 		FRR:               fileFRR{SocketDir: "/run/frr", ConnectTimeout: 10, RetryInterval: 5, Transport: "vty"},
 		Liveness:          settings.Default(),
 	}

@@ -98,6 +98,7 @@ func (l *loader) loadSettings() {
 	c.DisconnectGrace = time.Duration(l.DisconnectGrace) * time.Second
 	c.RestartGrace = time.Duration(l.RestartGrace) * time.Second
 	c.ReconcileInterval = l.positive("reconcile_interval", l.ReconcileInterval)
+	c.KernelAudit = l.KernelAudit
 	c.FRR = FRR{
 		SocketDir:     l.nonEmpty("frr.socket_dir", l.FRR.SocketDir),
 		Timeout:       l.positive("frr.connect_timeout", l.FRR.ConnectTimeout),

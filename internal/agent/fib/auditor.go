@@ -3,6 +3,7 @@ package fib
 import (
 	"cmp"
 	"context"
+	"errors"
 	"log/slog"
 	"net/netip"
 	"slices"
@@ -15,6 +16,8 @@ import (
 
 // Options tune an [Auditor]. All may be left out.
 type Options struct {
+	// Disabled turns the audit off. Lookup still works.
+	Disabled bool
 	// Namespace is FRR's network namespace, if it is not the process's own.
 	Namespace  *netns.NsHandle
 	Logger     *slog.Logger
@@ -25,14 +28,15 @@ type Options struct {
 
 // Auditor compares the kernel with zebra. It is safe for concurrent use.
 type Auditor struct {
-	frr         FRR
-	zebra       Zebra
-	options     Options
-	namespace   netns.NsHandle
-	eventBuffer int // bytes
-	metrics     *metrics
-	inbox       inbox
-	state       state
+	frr              FRR
+	zebra            Zebra
+	options          Options
+	namespace        netns.NsHandle
+	eventBuffer      int // bytes
+	maxRoutesWithBGP int
+	metrics          *metrics
+	inbox            inbox
+	state            state
 
 	mu     sync.Mutex
 	report Report
@@ -48,6 +52,8 @@ const (
 	// minRest is the least time between looks. After a costly one the rest is longer.
 	minRest    = 250 * time.Millisecond
 	retryAfter = 2 * time.Second
+	// fewMismatches are cheap to confirm.
+	fewMismatches = 32
 
 	notYet = "it has not looked yet"
 )
@@ -56,17 +62,20 @@ const (
 func New(frr FRR, options Options) *Auditor {
 	options.Logger = cmp.Or(options.Logger, slog.Default())
 	a := &Auditor{
-		frr: frr, zebra: Zebra{frr.Show}, options: options, namespace: netns.None(), eventBuffer: 8 << 20,
+		frr: frr, zebra: Zebra{frr.Show}, options: options, namespace: netns.None(), eventBuffer: 8 << 20, maxRoutesWithBGP: maxRoutesWithBGP,
 		metrics: newMetrics(options.Registerer),
 		inbox:   inbox{wake: make(chan struct{}, 1)},
 		state: state{
 			tracker: tracker{settle: settle, byPrefix: map[netip.Prefix][]*mismatch{}},
-			held:    prefixSet{}, inFlight: prefixSet{},
+			held:    prefixSet{}, inFlight: prefixSet{}, onlyInZebra: prefixSet{},
 		},
 		report: Report{Off: notYet},
 	}
 	if options.Namespace != nil {
 		a.namespace = *options.Namespace
+	}
+	if options.Disabled {
+		a.report.Off = "kernel_audit is false in the agent's config"
 	}
 	return a
 }
@@ -74,7 +83,7 @@ func New(frr FRR, options Options) *Auditor {
 // Run audits until ctx ends. No failure stops it: it says in the report that it is off, and
 // tries again. Call it once.
 func (a *Auditor) Run(ctx context.Context) {
-	for ctx.Err() == nil {
+	for ctx.Err() == nil && !a.options.Disabled {
 		if err := a.follow(ctx); ctx.Err() == nil {
 			a.turnOff(err)
 			sleep(ctx, retryAfter)
@@ -102,10 +111,17 @@ func (a *Auditor) follow(ctx context.Context) error {
 		} else if ctx.Err() == nil {
 			a.turnOff(err)
 			a.startOver()
-			sleep(ctx, max(retryAfter, min(restFactor*time.Since(start), interval)))
+			sleep(ctx, retryDelay(err, time.Since(start)))
 		}
 	}
 	return context.Cause(ctx)
+}
+
+func retryDelay(cause error, took time.Duration) time.Duration {
+	if errors.Is(cause, errTooLarge) {
+		return max(interval, periodFactor*took)
+	}
+	return max(retryAfter, min(restFactor*took, interval))
 }
 
 // startOver follows a time in which the audit was blind.
@@ -119,7 +135,7 @@ func (a *Auditor) startOver() {
 func (a *Auditor) await(ctx context.Context) {
 	earliestLook := a.state.earliestLook
 	sleep(ctx, minRest)
-	if len(a.state.tracker.byPrefix) <= fewPrefixes {
+	if len(a.state.tracker.byPrefix) <= fewMismatches {
 		earliestLook = a.state.tracker.nextSettled(earliestLook)
 	}
 	sleep(ctx, time.Until(earliestLook))
@@ -144,9 +160,8 @@ func (a *Auditor) Recheck(prefixes ...netip.Prefix) {
 	a.inbox.post(func(n *changes) {
 		n.everything = n.everything || len(prefixes) == 0
 		for _, prefix := range prefixes {
-			prefix = prefix.Masked()
-			if prefix.IsValid() && !n.prefixes[prefix] {
-				n.prefixes[prefix] = false
+			if prefix.IsValid() {
+				n.add(prefix.Masked(), false, true)
 			}
 		}
 	})
@@ -173,7 +188,7 @@ func (a *Auditor) turnOff(cause error) {
 }
 
 func (a *Auditor) publish(events []Event) {
-	report := Report{KernelRoutes: a.state.size, Held: len(a.state.held)}
+	report := Report{KernelRoutes: a.state.kernel.size, Held: len(a.state.held), LeftOut: a.leftOut()}
 	for _, d := range a.state.tracker.where(func(d *mismatch) bool { return d.raised }) {
 		report.Findings = append(report.Findings, d.Finding)
 	}
@@ -194,7 +209,7 @@ func (a *Auditor) Lookup(target netip.Prefix) ([]Route, error) {
 		return nil, err
 	}
 	defer k.close()
-	routes, _, err := k.routes(func(p netip.Prefix) bool { return p.Bits() <= target.Bits() && p.Contains(target.Addr()) })
+	routes, err := k.routes(func(p netip.Prefix) bool { return p.Bits() <= target.Bits() && p.Contains(target.Addr()) })
 	if err != nil {
 		return nil, err
 	}

@@ -71,6 +71,7 @@ type Report struct {
 	KernelRoutes int
 	Held         int       // prefixes that zebra keeps from before its graceful restart
 	Findings     []Finding // ordered by prefix
+	LeftOut      []string  // what is not compared, each as a phrase
 }
 
 // Route is a route as the kernel has it, or should.

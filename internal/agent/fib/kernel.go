@@ -15,9 +15,6 @@ import (
 // table holds the kernel's routes for each prefix, the one in use first.
 type table map[netip.Prefix][]Route
 
-// maxRoutes keeps the audit off a full Internet table, which zebra would take minutes to print.
-const maxRoutes = 250_000
-
 // kernel is one conversation over netlink. It is not safe for concurrent use.
 type kernel struct {
 	socket *nl.NetlinkSocket
@@ -49,39 +46,45 @@ func (k *kernel) ask(kind, flags int, each func(message []byte), parts ...nl.Net
 	return err
 }
 
-// routes reads the main table, keeping the prefixes that are wanted.
-func (k *kernel) routes(wanted func(netip.Prefix) bool) (routes table, count int, err error) {
-	routes = table{}
-	unresolved := false
-	err = k.ask(unix.RTM_GETROUTE, unix.NLM_F_DUMP, func(message []byte) {
-		route, ok := parseRoute(message)
-		if !ok || !wanted(route.Prefix) {
-			return
-		}
-		count++
-		if count <= maxRoutes {
-			routes[route.Prefix] = append(routes[route.Prefix], route)
-			unresolved = unresolved || route.unresolved()
+// eachRoute goes through the main table.
+func (k *kernel) eachRoute(each func(Route)) error {
+	err := k.ask(unix.RTM_GETROUTE, unix.NLM_F_DUMP, func(message []byte) {
+		if route, ok := parseRoute(message); ok {
+			each(route)
 		}
 	}, &nl.RtMsg{})
 	if err != nil {
-		return nil, 0, fmt.Errorf("read the kernel's routes: %w", err)
+		return fmt.Errorf("read the kernel's routes: %w", err)
 	}
-	if count > maxRoutes {
-		return nil, 0, fmt.Errorf("the kernel has %d routes, and the audit takes at most %d", count, maxRoutes)
-	}
-	if unresolved {
-		if err := k.resolve(routes); err != nil {
-			return nil, 0, fmt.Errorf("read the kernel's next hops: %w", err)
-		}
-	}
-	for _, list := range routes {
-		slices.SortStableFunc(list, func(a, b Route) int { return cmp.Compare(a.Metric, b.Metric) })
-	}
-	return routes, count, nil
+	return nil
 }
 
-func everyPrefix(netip.Prefix) bool { return true }
+// routes reads the main table, keeping the prefixes that are wanted.
+func (k *kernel) routes(wanted func(netip.Prefix) bool) (table, error) {
+	routes := table{}
+	err := k.eachRoute(func(route Route) {
+		if wanted(route.Prefix) {
+			routes[route.Prefix] = append(routes[route.Prefix], route)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return routes, k.complete(routes)
+}
+
+// complete puts each prefix's routes in order, and fills in their next hops.
+func (k *kernel) complete(routes table) error {
+	unresolved := false
+	for _, list := range routes {
+		slices.SortStableFunc(list, func(a, b Route) int { return cmp.Compare(a.Metric, b.Metric) })
+		unresolved = unresolved || slices.ContainsFunc(list, Route.unresolved)
+	}
+	if unresolved {
+		return k.resolve(routes)
+	}
+	return nil
+}
 
 // unresolved routes name only a next-hop object, as when net.ipv4.nexthop_compat_mode is 0.
 func (r Route) unresolved() bool { return r.nextHopID != 0 && r.Type == "" && len(r.NextHops) == 0 }
@@ -93,7 +96,7 @@ func (k *kernel) resolve(routes table) error {
 		objects[object.id] = object
 	}, rawData(make([]byte, sizeofNextHopHeader)))
 	if err != nil {
-		return err
+		return fmt.Errorf("read the kernel's next hops: %w", err)
 	}
 	for _, list := range routes {
 		for i, route := range list {

@@ -19,13 +19,15 @@ const (
 	// The rest after a look is so many times its length.
 	restFactor     = 4
 	fullRestFactor = 20
+	periodFactor   = 200
 )
 
 // state is what Run knows. Only Run's goroutine touches it.
 type state struct {
 	tracker      tracker
-	kernel       table
-	size         int
+	kernel       snapshot
+	onlyInZebra  prefixSet          // FRR has a route, and the kernel none
+	unseen       map[routeClass]int // by the last full comparison
 	held         prefixSet
 	earliestLook time.Time // no look comes sooner, except to confirm a few unconfirmed mismatches
 	nextFull     time.Time
@@ -35,8 +37,8 @@ type state struct {
 	inFlight     prefixSet
 }
 
-// look reads the kernel's table, which is cheap, and asks zebra, which is not, about the prefixes
-// that changed or are in doubt. Periodically it asks about all.
+// look reads the kernel's table, and asks zebra about each prefix that changed or has a mismatch.
+// Periodically it asks about all.
 func (a *Auditor) look(ctx context.Context) error {
 	s, changed, start := &a.state, a.inbox.take(), time.Now()
 	s.plan(start, changed)
@@ -48,44 +50,42 @@ func (a *Auditor) look(ctx context.Context) error {
 		return err
 	}
 	defer k.close()
-	routes, size, err := k.routes(everyPrefix)
+	now, err := a.readKernel(k, changed)
 	if err != nil {
 		return err
 	}
-	prefixes := s.prefixesToCheck(changed, routes, full || review)
-	var entries show.RIB
+	entries := show.RIB{}
+	if err := a.zebra.read(ctx, entries, maps.Keys(s.prefixesToCheck(changed, now, full, review))); err != nil {
+		return err
+	}
 	if full {
-		entries, err = a.zebra.wholeRIB(ctx)
-		addKeys(prefixes, entries)
-		addKeys(prefixes, routes)
-	} else {
-		entries, err = a.zebra.ribFor(ctx, prefixes, size)
+		s.unseen, err = a.findUnseen(ctx, entries, now.withoutBGP)
+		if err != nil {
+			return err
+		}
 	}
-	if err != nil {
-		return err
-	}
-	s.kernel, s.size = routes, size
+	s.kernel = now
 
 	end := time.Now()
 	var events []Event
-	for prefix := range prefixes {
+	for prefix := range entries {
 		events = append(events, s.check(end, k, prefix, entries[prefix])...)
 	}
 	slices.SortStableFunc(events, func(a, b Event) int { return a.Finding.Prefix.Compare(b.Finding.Prefix) })
 	events = append(events, a.raise(ctx, start)...)
 
-	// On a large table the periodic work spreads out, to stay near 1% of a core.
+	// On a large table the periodic work spreads out, to stay well under 1% of a core.
 	if full {
 		s.earliestFull = end.Add(fullRestFactor * end.Sub(start))
-		s.nextFull = end.Add(max(interval, 100*end.Sub(start)))
+		s.nextFull = end.Add(max(interval, periodFactor*end.Sub(start)))
 		if start.Before(s.followUp) {
 			s.wantFull(s.followUp)
 		}
 	} else {
-		s.earliestLook = end.Add(restFactor * end.Sub(start))
+		s.earliestLook = end.Add(min(restFactor*end.Sub(start), interval))
 	}
 	if review {
-		s.nextReview = end.Add(max(recheck, min(100*end.Sub(start), interval)))
+		s.nextReview = end.Add(max(recheck, min(periodFactor*end.Sub(start), interval)))
 	}
 	a.metrics.looked(full, end.Sub(start))
 	a.publish(events)
@@ -118,10 +118,10 @@ func addKeys[M ~map[netip.Prefix]V, V any](set prefixSet, from M) {
 	}
 }
 
-func (s *state) prefixesToCheck(changed changes, routes table, review bool) prefixSet {
+func (s *state) prefixesToCheck(changed changes, now snapshot, full, review bool) prefixSet {
 	prefixes := prefixSet{}
 	for prefix, mismatches := range s.tracker.byPrefix {
-		if review || slices.ContainsFunc(mismatches, func(d *mismatch) bool { return !d.raised }) {
+		if full || review || slices.ContainsFunc(mismatches, func(d *mismatch) bool { return !d.raised }) {
 			prefixes[prefix] = true
 		}
 		if changed.lost || changed.prefixes[prefix] {
@@ -130,17 +130,22 @@ func (s *state) prefixesToCheck(changed changes, routes table, review bool) pref
 	}
 	addKeys(prefixes, changed.prefixes)
 	maps.Copy(prefixes, s.inFlight)
-	if review {
+	if full || review {
 		maps.Copy(prefixes, s.held)
 	}
+	if full {
+		maps.Copy(prefixes, s.onlyInZebra)
+		addKeys(prefixes, now.routes)
+	}
 	// The kernel sends no event for a route that goes with its link or next hop.
-	for _, side := range []table{s.kernel, routes} {
+	for _, side := range []table{s.kernel.routes, now.routes} {
 		for prefix := range side {
-			if !slices.EqualFunc(s.kernel[prefix], routes[prefix], Route.equal) {
+			if !slices.EqualFunc(s.kernel.routes[prefix], now.routes[prefix], Route.equal) {
 				prefixes[prefix] = true
 			}
 		}
 	}
+	maps.DeleteFunc(prefixes, func(prefix netip.Prefix, _ bool) bool { return !now.covers(prefix) })
 	return prefixes
 }
 
@@ -150,7 +155,17 @@ func (s *state) check(now time.Time, k *kernel, prefix netip.Prefix, entries []s
 	if slices.ContainsFunc(entries, show.Route.Held) {
 		s.held[prefix] = true
 	}
-	seen := compare(prefix, entries, s.kernel[prefix])
+	delete(s.onlyInZebra, prefix)
+	if s.kernel.routes[prefix] == nil && slices.ContainsFunc(entries, show.Route.FromFRR) {
+		s.onlyInZebra[prefix] = true
+	}
+	// The snapshot may have left out the BGP route of a prefix that only zebra's list has named.
+	if !s.kernel.covers(prefix) {
+		s.kernel.reuseUntil = time.Time{}
+		s.inFlight[prefix] = true
+		return nil
+	}
+	seen := compare(prefix, entries, s.kernel.routes[prefix])
 	if len(seen) > 0 && inFlight(entries) {
 		s.inFlight[prefix] = true
 		s.tracker.restart(prefix)

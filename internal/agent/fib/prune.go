@@ -4,9 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"net/netip"
 	"slices"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/novaroute/novaroute/internal/frr/show"
 )
 
 // Prune deletes the routes that are reported as left over, and returns them. It asks zebra and the
@@ -30,12 +34,12 @@ func (a *Auditor) Prune(ctx context.Context) ([]Route, error) {
 	}
 	defer k.close()
 	// The kernel first: a route that zebra installs in between is then not among those read.
-	routes, size, err := k.routes(everyPrefix)
+	routes, err := k.routes(func(p netip.Prefix) bool { return prefixes[p] })
 	if err != nil {
 		return nil, err
 	}
-	entries, err := a.zebra.ribFor(ctx, prefixes, size)
-	if err != nil {
+	entries := show.RIB{}
+	if err := a.zebra.read(ctx, entries, maps.Keys(prefixes)); err != nil {
 		return nil, fmt.Errorf("nothing was pruned: %w", err)
 	}
 

@@ -115,7 +115,7 @@ func (r *rig) awaitRoutes(n int) {
 			return err
 		}
 		defer k.close()
-		routes, _, err := k.routes(everyPrefix)
+		routes, err := k.routes(func(netip.Prefix) bool { return true })
 		got := 0
 		for _, list := range routes {
 			if list[0].FromFRR() {

@@ -2,9 +2,7 @@ package fib
 
 import (
 	"context"
-	"fmt"
 	"net/netip"
-	"regexp"
 	"slices"
 	"sync"
 
@@ -35,14 +33,14 @@ func (z Zebra) StaleStatics(ctx context.Context, vrf string, configured map[neti
 	readEgress := sync.OnceValues(func() (egress, error) { return z.egress(ctx, vrf) })
 	stale := map[netip.Prefix]int{}
 	for prefix, hops := range configured {
-		routes := show.RIB{}
-		if err := z.Show.ReadRoutes(ctx, routes, show.Family(prefix), vrf, prefix.String()); err != nil {
+		routes, err := z.Show.Routes(ctx, vrf, prefix)
+		if err != nil {
 			return nil, err
 		}
-		if slices.ContainsFunc(routes[prefix], show.Route.Held) {
+		if slices.ContainsFunc(routes, show.Route.Held) {
 			continue
 		}
-		absent, extra := compareStatics(hops, routes[prefix])
+		absent, extra := compareStatics(hops, routes)
 		if len(extra) > 0 {
 			stale[prefix] = extra[0]
 		} else if len(absent) > 0 {
@@ -93,25 +91,14 @@ func (w egress) allow(h StaticHop) bool {
 	return w.gateways[h.Gateway]
 }
 
-// resolvedGateway reads `show ip nht`, which has no JSON in FRR 8.4.
-var resolvedGateway = regexp.MustCompile(`(?m)^(\S+)\n resolved via `)
-
-func (z Zebra) egress(ctx context.Context, vrf string) (egress, error) {
-	interfaces, err := z.Show.Interfaces(ctx, vrf)
-	w := egress{interfaces: interfaces, gateways: map[netip.Addr]bool{}}
-	if err != nil || len(interfaces) == 0 {
+func (z Zebra) egress(ctx context.Context, vrf string) (w egress, err error) {
+	w.interfaces, err = z.Show.Interfaces(ctx, vrf)
+	if err != nil || len(w.interfaces) == 0 {
 		return w, err
 	}
-	for _, family := range []string{"ip", "ipv6"} {
-		tracked, err := z.Show(ctx, "zebra", fmt.Sprintf("show %s nht vrf %s", family, vrf))
-		if err != nil {
-			return w, err
-		}
-		for _, match := range resolvedGateway.FindAllSubmatch(tracked, -1) {
-			if gateway, err := netip.ParseAddr(string(match[1])); err == nil {
-				w.gateways[gateway] = true
-			}
-		}
+	w.gateways, err = z.Show.ResolvedGateways(ctx, vrf)
+	if err != nil {
+		return w, err
 	}
 	for _, link := range w.interfaces {
 		for _, text := range link.Addresses {

@@ -24,15 +24,23 @@ type changes struct {
 	topology   bool                  // a link, address or next hop changed
 	lost       bool                  // events were lost
 	prefixes   map[netip.Prefix]bool // true if a route of FRR's changed in the kernel
+	notBGP     prefixSet             // those of prefixes with a change to another route than BGP's
+}
+
+func (c *changes) add(prefix netip.Prefix, byFRR, notBGP bool) {
+	c.prefixes[prefix] = c.prefixes[prefix] || byFRR
+	if notBGP {
+		c.notBGP[prefix] = true
+	}
 }
 
 func (in *inbox) post(change func(*changes)) {
 	in.mu.Lock()
 	if in.changes.prefixes == nil {
-		in.changes.prefixes = map[netip.Prefix]bool{}
+		in.changes.prefixes, in.changes.notBGP = map[netip.Prefix]bool{}, prefixSet{}
 	}
 	change(&in.changes)
-	if len(in.changes.prefixes) > maxRoutes {
+	if len(in.changes.prefixes) > maxRoutesWithBGP {
 		in.changes = changes{everything: true, lost: true}
 	}
 	in.mu.Unlock()
@@ -91,7 +99,7 @@ func (a *Auditor) watch(socket *nl.NetlinkSocket) error {
 			if kind := message.Header.Type; kind != unix.RTM_NEWROUTE && kind != unix.RTM_DELROUTE {
 				a.inbox.post(func(n *changes) { n.topology = true })
 			} else if route, ok := parseRoute(message.Data); ok {
-				a.inbox.post(func(n *changes) { n.prefixes[route.Prefix] = n.prefixes[route.Prefix] || route.FromFRR() })
+				a.inbox.post(func(n *changes) { n.add(route.Prefix, route.FromFRR(), notBGP(route)) })
 			}
 		}
 	}

@@ -2,8 +2,8 @@ package fib
 
 import (
 	"context"
+	"iter"
 	"net/netip"
-	"regexp"
 
 	"golang.org/x/sys/unix"
 
@@ -51,37 +51,23 @@ func expectedRoute(prefix netip.Prefix, e show.Route) Route {
 	return route
 }
 
-func (z Zebra) wholeRIB(ctx context.Context) (show.RIB, error) {
-	routes := show.RIB{}
-	for _, family := range []string{"ip", "ipv6"} {
-		if err := z.Show.ReadRoutes(ctx, routes, family, "", ""); err != nil {
-			return nil, err
-		}
-	}
-	return routes, nil
-}
-
-// fewPrefixes are always cheaper to ask for one by one.
-const fewPrefixes = 32
-
-// ribFor reads at least these prefixes, in whichever way is cheaper for a table of this size.
-func (z Zebra) ribFor(ctx context.Context, prefixes prefixSet, tableSize int) (show.RIB, error) {
-	if len(prefixes) > fewPrefixes+tableSize/8 {
-		return z.wholeRIB(ctx)
-	}
-	routes := show.RIB{}
+// read adds some prefixes to a RIB, unless it has them.
+func (z Zebra) read(ctx context.Context, into show.RIB, prefixes iter.Seq[netip.Prefix]) error {
 	for prefix := range prefixes {
-		if err := z.Show.ReadRoutes(ctx, routes, show.Family(prefix), "", prefix.String()); err != nil {
-			return nil, err
+		if _, known := into[prefix]; known {
+			continue
 		}
+		routes, err := z.Show.Routes(ctx, "", prefix)
+		if err != nil {
+			return err
+		}
+		into[prefix] = routes
 	}
-	return routes, nil
+	return nil
 }
-
-var queueNotEmpty = regexp.MustCompile(`Route update queue depth:\s+[1-9]`)
 
 // backlogged reports whether zebra has changes that it has yet to send to the kernel.
 func (z Zebra) backlogged(ctx context.Context) bool {
-	output, err := z.Show(ctx, "zebra", "show zebra dplane")
-	return err != nil || queueNotEmpty.Match(output)
+	counts, err := z.Show.Dataplane(ctx)
+	return err != nil || counts.Queued > 0
 }

@@ -48,7 +48,7 @@ type Gates struct {
 
 	mu        sync.Mutex
 	queries   []query
-	installed []intents.InstalledRoute
+	installed answers
 	everRead  bool
 	syncErr   error
 }

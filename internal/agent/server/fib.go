@@ -19,7 +19,7 @@ func mismatch(f fib.Finding) *pb.FIBMismatch {
 
 func (s *service) GetFIB(context.Context, *pb.GetFIBRequest) (*pb.GetFIBResponse, error) {
 	report := s.Auditor.Report()
-	response := &pb.GetFIBResponse{OffReason: report.Off}
+	response := &pb.GetFIBResponse{OffReason: report.Off, LeftOut: report.LeftOut}
 	for _, finding := range report.Findings {
 		response.Mismatches = append(response.Mismatches, mismatch(finding))
 	}

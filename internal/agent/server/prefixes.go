@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"google.golang.org/grpc/codes"
@@ -26,13 +27,13 @@ func (s *service) ListPrefixes(ctx context.Context, m *pb.ListPrefixesRequest) (
 	if !keep(intents.ID{Owner: intents.ConfigOwner, Key: intents.Key{Kind: intents.KindPrefix, Source: intents.SourceRIB}}) {
 		return &pb.ListPrefixesResponse{Prefixes: rows}, nil
 	}
-	// What is redistributed is known only to bgpd.
-	var vrfs []string
+	// What is redistributed is known only to FRR.
+	protocols := map[string][]string{} // by VRF
 	for _, r := range look.Work.Snapshot.Redistribute {
-		vrfs = append(vrfs, r.VRF)
+		protocols[r.VRF] = append(protocols[r.VRF], r.From.String())
 	}
-	for _, vrf := range slices.Compact(slices.Sorted(slices.Values(vrfs))) {
-		prefixes, err := s.Show.Redistributed(ctx, vrf)
+	for _, vrf := range slices.Sorted(maps.Keys(protocols)) {
+		prefixes, err := s.Show.Redistributed(ctx, vrf, protocols[vrf])
 		if err != nil && m.Source == pb.Source_SOURCE_RIB {
 			return nil, status.Errorf(codes.Unavailable, "redistributed prefixes cannot be read: %v", err)
 		}

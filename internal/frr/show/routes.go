@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 )
 
 // A Route is one of zebra's routes.
@@ -42,42 +43,13 @@ func (r Route) FromFRR() bool {
 // A RIB holds zebra's routes for each prefix.
 type RIB map[netip.Prefix][]Route
 
-// Family returns FRR's word for the family of a prefix.
-func Family(prefix netip.Prefix) string {
-	if prefix.Addr().Is4() {
-		return "ip"
-	}
-	return "ipv6"
-}
-
-// ReadRoutes adds to a RIB the routes that a filter such as "static" selects.
-func (show Func) ReadRoutes(ctx context.Context, into RIB, family, vrf, filter string) error {
-	command := fmt.Sprintf("show %s route vrf %s %s json", family, cmp.Or(vrf, "default"), filter)
-	var table map[string][]Route
-	if err := show.decode(ctx, "zebra", command, &table); err != nil {
-		return err
-	}
-	// Only a VRF that does not exist is a reason for an answer in words.
-	if table == nil && vrfOf(vrf) == "" {
-		return fmt.Errorf("zebra's answer to %q is not JSON", command)
-	}
-	for _, routes := range table {
-		if len(routes) == 0 {
-			continue
-		}
-		if prefix, err := netip.ParsePrefix(routes[0].Prefix); err == nil {
-			into[prefix] = routes
-		}
-	}
-	return nil
-}
-
 // A BGPPrefix is what bgpd holds for one prefix.
 type BGPPrefix struct {
 	Paths []struct {
-		Valid, Sourced bool
-		Bestpath       struct{ Overall bool }
-		Peer           struct{ PeerID string }
+		Valid, Sourced    bool
+		Origin, NhVrfName string
+		Bestpath          struct{ Overall bool }
+		Peer              struct{ PeerID string }
 	}
 	// AdvertisedTo is keyed by neighbor.
 	AdvertisedTo map[string]struct{}
@@ -96,23 +68,48 @@ func (show Func) BGPPrefix(ctx context.Context, vrf string, prefix netip.Prefix)
 	return found, err
 }
 
-// Redistributed returns the prefixes that BGP has taken from this node's other protocols.
-func (show Func) Redistributed(ctx context.Context, vrf string) (prefixes []netip.Prefix, err error) {
-	type path struct {
-		Origin, PeerID string
-		NhVrfName      string
+// Redistributed returns the prefixes that BGP has taken from some of this node's other protocols. It
+// asks zebra for their routes and bgpd about each, since bgpd could only search all its paths.
+func (show Func) Redistributed(ctx context.Context, vrf string, protocols []string) (prefixes []netip.Prefix, err error) {
+	candidates, err := show.prefixesOf(ctx, vrf, protocols)
+	if err != nil {
+		return nil, err
 	}
-	for _, ipv6 := range []bool{false, true} {
-		var table struct{ Routes map[netip.Prefix][]path }
-		if err := show.decode(ctx, "bgpd", bgpTable(vrf, ipv6)+" regexp ^$ json", &table); err != nil {
+	for _, prefix := range candidates {
+		found, err := show.BGPPrefix(ctx, vrf, prefix)
+		if err != nil {
 			return nil, err
 		}
-		for prefix, paths := range table.Routes {
-			if slices.Contains(paths, path{Origin: "incomplete", PeerID: "(unspec)"}) {
+		for _, path := range found.Paths {
+			if path.Sourced && path.Origin == "incomplete" && path.NhVrfName == "" {
 				prefixes = append(prefixes, prefix)
 			}
 		}
 	}
+	return slices.Compact(prefixes), nil
+}
+
+// prefixesOf returns in order the prefixes for which zebra has a route of one of these protocols.
+func (show Func) prefixesOf(ctx context.Context, vrf string, protocols []string) (prefixes []netip.Prefix, err error) {
+	for _, family := range Everything {
+		counts, err := show.RouteCounts(ctx, vrf, family)
+		if err != nil {
+			return nil, err
+		}
+		for protocol, count := range counts {
+			if !slices.Contains(protocols, strings.TrimSuffix(protocol, "6")) { // "ospf" stands for ospf6 too
+				continue
+			}
+			if count > MaxList {
+				return nil, fmt.Errorf("zebra has %d %s routes, and at most %d are listed", count, protocol, MaxList)
+			}
+			listed, err := show.Prefixes(ctx, vrf, family, protocol, nil)
+			if err != nil {
+				return nil, err
+			}
+			prefixes = append(prefixes, listed...)
+		}
+	}
 	slices.SortFunc(prefixes, netip.Prefix.Compare)
-	return prefixes, nil
+	return slices.Compact(prefixes), nil
 }
