@@ -41,6 +41,7 @@ func compare(prefix netip.Prefix, entries []show.Route, routes []Route) []Findin
 			report(Shadowed, &want, routes[other])
 		} else {
 			report(Missing, &want)
+			findings[0].notChosen = true
 			findings[0].Advice = "zebra prefers a kernel route that no longer exists: add that route and delete it again, or restart zebra"
 		}
 	}

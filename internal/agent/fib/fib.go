@@ -36,6 +36,8 @@ type Finding struct {
 	FRR    *Route  // what FRR wants; nil for LeftOver
 	Kernel []Route // the routes at fault; none for Missing
 	Advice string  // what the operator can do
+
+	notChosen bool // zebra prefers another route to the one in FRR
 }
 
 // Writer names the protocol of the kernel's route, such as "bird". It is empty for Missing.

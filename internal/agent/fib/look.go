@@ -20,6 +20,9 @@ const (
 	restFactor     = 4
 	fullRestFactor = 20
 	periodFactor   = 200
+	// A look that only waited for a busy zebra must not stop the audit for hours.
+	maxFullRest = 2 * time.Minute
+	maxPeriod   = 30 * time.Minute
 )
 
 // state is what Run knows. Only Run's goroutine touches it.
@@ -29,7 +32,7 @@ type state struct {
 	onlyInZebra  prefixSet          // FRR has a route, and the kernel none
 	unseen       map[routeClass]int // by the last full comparison
 	held         prefixSet
-	earliestLook time.Time // no look comes sooner, except to confirm a few unconfirmed mismatches
+	earliestLook time.Time // no look comes sooner, except to confirm a few mismatches
 	nextFull     time.Time
 	earliestFull time.Time // no full comparison comes sooner
 	followUp     time.Time // a full comparison is owed at or after this time
@@ -50,21 +53,21 @@ func (a *Auditor) look(ctx context.Context) error {
 		return err
 	}
 	defer k.close()
-	now, err := a.readKernel(k, changed)
+	current, err := a.readKernel(k, changed)
 	if err != nil {
 		return err
 	}
 	entries := show.RIB{}
-	if err := a.zebra.read(ctx, entries, maps.Keys(s.prefixesToCheck(changed, now, full, review))); err != nil {
+	if err := a.zebra.read(ctx, entries, maps.Keys(s.prefixesToCheck(changed, current, full, review))); err != nil {
 		return err
 	}
 	if full {
-		s.unseen, err = a.findUnseen(ctx, entries, now.withoutBGP)
+		s.unseen, err = a.findUnseen(ctx, entries, current.withoutBGP)
 		if err != nil {
 			return err
 		}
 	}
-	s.kernel = now
+	s.kernel = current
 
 	end := time.Now()
 	var events []Event
@@ -76,8 +79,8 @@ func (a *Auditor) look(ctx context.Context) error {
 
 	// On a large table the periodic work spreads out, to stay well under 1% of a core.
 	if full {
-		s.earliestFull = end.Add(fullRestFactor * end.Sub(start))
-		s.nextFull = end.Add(max(interval, periodFactor*end.Sub(start)))
+		s.earliestFull = end.Add(min(fullRestFactor*end.Sub(start), maxFullRest))
+		s.nextFull = end.Add(min(max(interval, periodFactor*end.Sub(start)), maxPeriod))
 		if start.Before(s.followUp) {
 			s.wantFull(s.followUp)
 		}
@@ -118,7 +121,7 @@ func addKeys[M ~map[netip.Prefix]V, V any](set prefixSet, from M) {
 	}
 }
 
-func (s *state) prefixesToCheck(changed changes, now snapshot, full, review bool) prefixSet {
+func (s *state) prefixesToCheck(changed changes, current snapshot, full, review bool) prefixSet {
 	prefixes := prefixSet{}
 	for prefix, mismatches := range s.tracker.byPrefix {
 		if full || review || slices.ContainsFunc(mismatches, func(d *mismatch) bool { return !d.raised }) {
@@ -135,17 +138,17 @@ func (s *state) prefixesToCheck(changed changes, now snapshot, full, review bool
 	}
 	if full {
 		maps.Copy(prefixes, s.onlyInZebra)
-		addKeys(prefixes, now.routes)
+		addKeys(prefixes, current.routes)
 	}
 	// The kernel sends no event for a route that goes with its link or next hop.
-	for _, side := range []table{s.kernel.routes, now.routes} {
+	for _, side := range []table{s.kernel.routes, current.routes} {
 		for prefix := range side {
-			if !slices.EqualFunc(s.kernel.routes[prefix], now.routes[prefix], Route.equal) {
+			if !slices.EqualFunc(s.kernel.routes[prefix], current.routes[prefix], Route.equal) {
 				prefixes[prefix] = true
 			}
 		}
 	}
-	maps.DeleteFunc(prefixes, func(prefix netip.Prefix, _ bool) bool { return !now.covers(prefix) })
+	maps.DeleteFunc(prefixes, func(prefix netip.Prefix, _ bool) bool { return !current.covers(prefix) })
 	return prefixes
 }
 

@@ -36,7 +36,7 @@ func (a *Auditor) repair(ctx context.Context, k *kernel, now time.Time) {
 		d.repairs++
 		d.repairedAt = now
 		var err error
-		if needsMarker {
+		if needsMarker && !d.notChosen {
 			err = k.addAndDeleteMarker(*d.FRR)
 		}
 		// This comes last: with `allow-external-route-update`, zebra answers the marker by forgetting the route.

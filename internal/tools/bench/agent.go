@@ -154,19 +154,24 @@ func batch(_ lab.T, v lab.Version, runs int) []row {
 	return []row{r}
 }
 
-// footprint watches an agent at rest for longer than its periodic checks are apart.
-func footprint(t lab.T, v lab.Version, _ int) []row {
+// atRest lets an agent calm down, and watches it for longer than its periodic checks are apart.
+// It returns its percentage of a core, and samples of its memory in MB.
+func atRest(t lab.T, a *agenttest.Agent, calm time.Duration) (share float64, resident []int) {
 	const rest = 65 * time.Second
-	a, peer := node(t, v)
-	fill(t, a, peer, 10_000)
-	time.Sleep(2 * time.Second)
-	used, resident := -cpuTime(t, a.PID()), []int(nil)
+	time.Sleep(calm)
+	used := -cpuTime(t, a.PID())
 	for range 13 {
 		time.Sleep(rest / 13)
 		resident = append(resident, residentMB(t, a.PID()))
 	}
 	used += cpuTime(t, a.PID())
-	share := 100 * used.Seconds() / rest.Seconds()
+	return 100 * used.Seconds() / rest.Seconds(), resident
+}
+
+func footprint(t lab.T, v lab.Version, _ int) []row {
+	a, peer := node(t, v)
+	fill(t, a, peer, 10_000)
+	share, resident := atRest(t, a, 2*time.Second)
 	return []row{{work: "At rest with 10000 prefixes", baseline: "60 MB, 1%", failed: slices.Max(resident) >= 60 || share >= 1,
 		note: fmt.Sprintf("%d to %d MB resident, %.2f%% of a core", slices.Min(resident), slices.Max(resident), share)}}
 }

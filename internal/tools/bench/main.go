@@ -26,6 +26,7 @@ var benchmarks = []benchmark{
 	{"reload", reloads},
 	{"policy", slowCommits},
 	{"footprint", footprint},
+	{"table", largeTable},
 	{"reactions", reactions},
 	{"liveness", manySessions},
 }
