@@ -130,7 +130,7 @@ func (a *Auditor) startOver() {
 	a.inbox.post(func(n *changes) { n.lost = true })
 }
 
-// await returns when the next look is due. A few unconfirmed mismatches are cheap to confirm, so they cut a
+// await returns when the next look is due. A few mismatches are cheap to confirm, so they cut a
 // long rest short.
 func (a *Auditor) await(ctx context.Context) {
 	earliestLook := a.state.earliestLook

@@ -69,7 +69,7 @@ func (l *tracker) where(test func(*mismatch) bool) (found []*mismatch) {
 	return found
 }
 
-// settled returns the unconfirmed mismatches that have outlasted settling at this time.
+// settled returns the unconfirmed mismatches that have lasted long enough at this time.
 func (l *tracker) settled(now time.Time) []*mismatch {
 	return l.where(func(d *mismatch) bool { return !d.raised && now.Sub(d.Since) >= l.settle })
 }
