@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net/netip"
 	"slices"
@@ -17,14 +16,10 @@ import (
 
 // Options tune an [Auditor]. All may be left out.
 type Options struct {
+	// Disabled turns the audit off. Lookup still works.
+	Disabled bool
 	// Namespace is FRR's network namespace, if it is not the process's own.
-	Namespace *netns.NsHandle
-	// Interval is the time between full comparisons: a minute by default.
-	Interval time.Duration
-	// Settle is how long a disagreement must last to be a finding: a second by default.
-	Settle time.Duration
-	// ReportOnly turns repair off.
-	ReportOnly bool
+	Namespace  *netns.NsHandle
 	Logger     *slog.Logger
 	Registerer prometheus.Registerer
 	// OnEvents is called by Run, after Report has changed. The audit waits for it.
@@ -33,60 +28,62 @@ type Options struct {
 
 // Auditor compares the kernel with zebra. It is safe for concurrent use.
 type Auditor struct {
-	show        Show
-	options     Options
-	namespace   netns.NsHandle
-	eventBuffer int // bytes
-	metrics     *metrics
-	inbox       inbox
-	state       state
+	frr              FRR
+	zebra            Zebra
+	options          Options
+	namespace        netns.NsHandle
+	eventBuffer      int // bytes
+	maxRoutesWithBGP int
+	metrics          *metrics
+	inbox            inbox
+	state            state
 
-	mu      sync.Mutex
-	report  Report
-	everOff bool
+	mu     sync.Mutex
+	report Report
 }
 
 const (
+	// interval is the least time between periodic comparisons of everything.
+	interval = time.Minute
+	// settle is how long a mismatch must last to be a finding.
+	settle = time.Second
 	// gather lets zebra answer an event before the audit looks, which it does within 30 ms.
 	gather = 50 * time.Millisecond
 	// minRest is the least time between looks. After a costly one the rest is longer.
 	minRest    = 250 * time.Millisecond
 	retryAfter = 2 * time.Second
+	// fewMismatches are cheap to confirm.
+	fewMismatches = 32
+
+	notYet = "it has not looked yet"
 )
 
 // New returns an auditor that is off until it is run.
-func New(show Show, options Options) (*Auditor, error) {
-	if options.Interval < 0 || options.Settle < 0 {
-		return nil, errors.New("the kernel audit's interval and settling time cannot be negative")
-	}
-	options.Interval = cmp.Or(options.Interval, time.Minute)
-	options.Settle = cmp.Or(options.Settle, time.Second)
+func New(frr FRR, options Options) *Auditor {
 	options.Logger = cmp.Or(options.Logger, slog.Default())
 	a := &Auditor{
-		show: show, options: options, namespace: netns.None(), eventBuffer: 8 << 20,
-		metrics: newMetrics(),
+		frr: frr, zebra: Zebra{frr.Show}, options: options, namespace: netns.None(), eventBuffer: 8 << 20, maxRoutesWithBGP: maxRoutesWithBGP,
+		metrics: newMetrics(options.Registerer),
 		inbox:   inbox{wake: make(chan struct{}, 1)},
 		state: state{
-			ledger: ledger{settle: options.Settle, cases: map[netip.Prefix][]*dispute{}},
-			held:   prefixSet{}, inFlight: prefixSet{},
+			tracker: tracker{settle: settle, byPrefix: map[netip.Prefix][]*mismatch{}},
+			held:    prefixSet{}, inFlight: prefixSet{}, onlyInZebra: prefixSet{},
 		},
-		report: Report{Off: "it has not looked yet"},
+		report: Report{Off: notYet},
 	}
 	if options.Namespace != nil {
 		a.namespace = *options.Namespace
 	}
-	if options.Registerer != nil {
-		if err := a.metrics.register(options.Registerer); err != nil {
-			return nil, fmt.Errorf("register the kernel audit's metrics: %w", err)
-		}
+	if options.Disabled {
+		a.report.Off = "kernel_audit is false in the agent's config"
 	}
-	return a, nil
+	return a
 }
 
 // Run audits until ctx ends. No failure stops it: it says in the report that it is off, and
 // tries again. Call it once.
 func (a *Auditor) Run(ctx context.Context) {
-	for ctx.Err() == nil {
+	for ctx.Err() == nil && !a.options.Disabled {
 		if err := a.follow(ctx); ctx.Err() == nil {
 			a.turnOff(err)
 			sleep(ctx, retryAfter)
@@ -114,27 +111,34 @@ func (a *Auditor) follow(ctx context.Context) error {
 		} else if ctx.Err() == nil {
 			a.turnOff(err)
 			a.startOver()
-			sleep(ctx, max(retryAfter, min(restFactor*time.Since(start), a.options.Interval)))
+			sleep(ctx, retryDelay(err, time.Since(start)))
 		}
 	}
 	return context.Cause(ctx)
 }
 
+func retryDelay(cause error, took time.Duration) time.Duration {
+	if errors.Is(cause, errTooLarge) {
+		return max(interval, periodFactor*took)
+	}
+	return max(retryAfter, min(restFactor*took, interval))
+}
+
 // startOver follows a time in which the audit was blind.
 func (a *Auditor) startOver() {
 	a.state.nextFull = time.Time{}
-	a.inbox.post(func(n *news) { n.lost = true })
+	a.inbox.post(func(n *changes) { n.lost = true })
 }
 
-// await returns when the next look is due. A few suspicions are cheap to confirm, so they cut a
+// await returns when the next look is due. A few mismatches are cheap to confirm, so they cut a
 // long rest short.
 func (a *Auditor) await(ctx context.Context) {
-	rested := a.state.rested
+	earliestLook := a.state.earliestLook
 	sleep(ctx, minRest)
-	if len(a.state.ledger.cases) <= fewPrefixes {
-		rested = a.state.ledger.nextRipe(rested)
+	if len(a.state.tracker.byPrefix) <= fewMismatches {
+		earliestLook = a.state.tracker.nextSettled(earliestLook)
 	}
-	sleep(ctx, time.Until(rested))
+	sleep(ctx, time.Until(earliestLook))
 	select {
 	case <-ctx.Done():
 	case <-time.After(time.Until(a.state.nextLook(time.Now()))):
@@ -153,12 +157,11 @@ func sleep(ctx context.Context, d time.Duration) {
 // Recheck has the audit look soon at these prefixes, or at all if none is given. Call it after
 // changing FRR's routes: one that is shadowed from the start causes no event in the kernel.
 func (a *Auditor) Recheck(prefixes ...netip.Prefix) {
-	a.inbox.post(func(n *news) {
+	a.inbox.post(func(n *changes) {
 		n.everything = n.everything || len(prefixes) == 0
 		for _, prefix := range prefixes {
-			prefix = prefix.Masked()
-			if prefix.IsValid() && !n.prefixes[prefix] {
-				n.prefixes[prefix] = false
+			if prefix.IsValid() {
+				n.add(prefix.Masked(), false, true)
 			}
 		}
 	})
@@ -175,8 +178,8 @@ func (a *Auditor) Report() Report {
 
 func (a *Auditor) turnOff(cause error) {
 	a.mu.Lock()
-	wasOn := a.report.Off == "" || !a.everOff
-	a.report.Off, a.everOff = cause.Error(), true
+	wasOn := a.report.Off == "" || a.report.Off == notYet
+	a.report.Off = cause.Error()
 	a.mu.Unlock()
 	a.metrics.on.Set(0)
 	if wasOn {
@@ -184,9 +187,9 @@ func (a *Auditor) turnOff(cause error) {
 	}
 }
 
-func (a *Auditor) publish(now time.Time, events []Event) {
-	report := Report{LookedAt: now, KernelRoutes: a.state.size, Held: len(a.state.held)}
-	for _, d := range a.state.ledger.where(func(d *dispute) bool { return d.raised }) {
+func (a *Auditor) publish(events []Event) {
+	report := Report{KernelRoutes: a.state.kernel.size, Held: len(a.state.held), LeftOut: a.leftOut()}
+	for _, d := range a.state.tracker.where(func(d *mismatch) bool { return d.raised }) {
 		report.Findings = append(report.Findings, d.Finding)
 	}
 	a.metrics.publish(report, events)
@@ -206,7 +209,7 @@ func (a *Auditor) Lookup(target netip.Prefix) ([]Route, error) {
 		return nil, err
 	}
 	defer k.close()
-	routes, _, err := k.routes(func(p netip.Prefix) bool { return p.Bits() <= target.Bits() && p.Contains(target.Addr()) })
+	routes, err := k.routes(func(p netip.Prefix) bool { return p.Bits() <= target.Bits() && p.Contains(target.Addr()) })
 	if err != nil {
 		return nil, err
 	}

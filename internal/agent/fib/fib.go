@@ -1,7 +1,8 @@
 // Package fib audits the kernel's main routing table against what zebra says it installed.
 //
-// FRR's table is the truth. The audit repairs a route only by having FRR install it again, and
-// writes to the kernel only in [Auditor.Prune].
+// FRR's table is the truth. The package reads the kernel and zebra, and never changes FRR's config.
+// It repairs a route only by having FRR install it again. It writes to the kernel in [Auditor.Prune],
+// and to add and delete the marker route that a repair needs after FRR 10.3.
 package fib
 
 import (
@@ -35,6 +36,8 @@ type Finding struct {
 	FRR    *Route  // what FRR wants; nil for LeftOver
 	Kernel []Route // the routes at fault; none for Missing
 	Advice string  // what the operator can do
+
+	notChosen bool // zebra prefers another route to the one in FRR
 }
 
 // Writer names the protocol of the kernel's route, such as "bird". It is empty for Missing.
@@ -65,12 +68,12 @@ type Event struct {
 // Report is the audit's current view.
 type Report struct {
 	// Off says why the audit cannot look, and is empty while it can.
-	// The rest is then as it was at LookedAt.
+	// The rest is then as it was at the last look.
 	Off          string
-	LookedAt     time.Time
 	KernelRoutes int
 	Held         int       // prefixes that zebra keeps from before its graceful restart
 	Findings     []Finding // ordered by prefix
+	LeftOut      []string  // what is not compared, each as a phrase
 }
 
 // Route is a route as the kernel has it, or should.

@@ -6,6 +6,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"github.com/novaroute/novaroute/internal/frr/show"
 )
 
 const (
@@ -17,30 +19,32 @@ const (
 	// The rest after a look is so many times its length.
 	restFactor     = 4
 	fullRestFactor = 20
-
-	maxRepairs        = 3 // for one finding
-	maxRepairsPerLook = 200
+	periodFactor   = 200
+	// A look that only waited for a busy zebra must not stop the audit for hours.
+	maxFullRest = 2 * time.Minute
+	maxPeriod   = 30 * time.Minute
 )
 
 // state is what Run knows. Only Run's goroutine touches it.
 type state struct {
-	ledger     ledger
-	kernel     table
-	size       int
-	held       prefixSet
-	rested     time.Time // no look comes sooner, except to confirm a few suspicions
-	nextFull   time.Time
-	restedFull time.Time // no full comparison comes sooner
-	followUp   time.Time // a full comparison is owed at or after this time
-	nextReview time.Time // of the raised findings and the held prefixes
-	inFlight   prefixSet
+	tracker      tracker
+	kernel       snapshot
+	onlyInZebra  prefixSet          // FRR has a route, and the kernel none
+	unseen       map[routeClass]int // by the last full comparison
+	held         prefixSet
+	earliestLook time.Time // no look comes sooner, except to confirm a few mismatches
+	nextFull     time.Time
+	earliestFull time.Time // no full comparison comes sooner
+	followUp     time.Time // a full comparison is owed at or after this time
+	nextReview   time.Time // of the raised findings and the held prefixes
+	inFlight     prefixSet
 }
 
-// look reads the kernel's table, which is cheap, and asks zebra, which is not, about the prefixes
-// that changed or are in doubt. Periodically it asks about all.
+// look reads the kernel's table, and asks zebra about each prefix that changed or has a mismatch.
+// Periodically it asks about all.
 func (a *Auditor) look(ctx context.Context) error {
-	s, news, start := &a.state, a.inbox.take(), time.Now()
-	s.plan(start, news)
+	s, changed, start := &a.state, a.inbox.take(), time.Now()
+	s.plan(start, changed)
 	full := !start.Before(s.nextFull)
 	review := !start.Before(s.nextReview)
 
@@ -49,71 +53,67 @@ func (a *Auditor) look(ctx context.Context) error {
 		return err
 	}
 	defer k.close()
-	routes, size, err := k.routes(everyPrefix)
+	current, err := a.readKernel(k, changed)
 	if err != nil {
 		return err
 	}
-	prefixes := s.inDoubt(news, routes, full || review)
-	var entries rib
+	entries := show.RIB{}
+	if err := a.zebra.read(ctx, entries, maps.Keys(s.prefixesToCheck(changed, current, full, review))); err != nil {
+		return err
+	}
 	if full {
-		entries, err = a.show.wholeRIB(ctx)
-		addKeys(prefixes, entries)
-		addKeys(prefixes, routes)
-	} else {
-		entries, err = a.show.ribFor(ctx, prefixes, size)
+		s.unseen, err = a.findUnseen(ctx, entries, current.withoutBGP)
+		if err != nil {
+			return err
+		}
 	}
-	if err != nil {
-		return err
-	}
-	s.kernel, s.size = routes, size
+	s.kernel = current
 
 	end := time.Now()
 	var events []Event
-	for prefix := range prefixes {
-		events = append(events, s.judge(end, k, prefix, entries[prefix])...)
+	for prefix := range entries {
+		events = append(events, s.check(end, k, prefix, entries[prefix])...)
 	}
 	slices.SortStableFunc(events, func(a, b Event) int { return a.Finding.Prefix.Compare(b.Finding.Prefix) })
 	events = append(events, a.raise(ctx, start)...)
 
-	// On a large table the periodic work spreads out, to stay near 1% of a core.
+	// On a large table the periodic work spreads out, to stay well under 1% of a core.
 	if full {
-		s.restedFull = end.Add(fullRestFactor * end.Sub(start))
-		s.nextFull = end.Add(max(a.options.Interval, 100*end.Sub(start)))
+		s.earliestFull = end.Add(min(fullRestFactor*end.Sub(start), maxFullRest))
+		s.nextFull = end.Add(min(max(interval, periodFactor*end.Sub(start)), maxPeriod))
 		if start.Before(s.followUp) {
 			s.wantFull(s.followUp)
 		}
 	} else {
-		s.rested = end.Add(restFactor * end.Sub(start))
+		s.earliestLook = end.Add(min(restFactor*end.Sub(start), interval))
 	}
 	if review {
-		s.nextReview = end.Add(max(recheck, min(100*end.Sub(start), a.options.Interval)))
+		s.nextReview = end.Add(max(recheck, min(periodFactor*end.Sub(start), interval)))
 	}
 	a.metrics.looked(full, end.Sub(start))
-	a.publish(end, events)
-	a.repair(ctx, end)
+	a.publish(events)
+	a.repair(ctx, k, end)
 	return nil
 }
 
 // plan brings the next full comparison forward. After a change of topology, zebra's table can
 // change while the kernel's wrongly stays as it is, so no event names the prefix.
-func (s *state) plan(now time.Time, news news) {
-	if news.everything {
+func (s *state) plan(now time.Time, changed changes) {
+	if changed.everything {
 		s.wantFull(now)
 	}
-	if news.topology {
+	if changed.topology {
 		s.wantFull(now.Add(minRest))
 		s.followUp = now.Add(recheck)
 	}
 }
 
 func (s *state) wantFull(at time.Time) {
-	if at.Before(s.restedFull) {
-		at = s.restedFull
-	}
-	if at.Before(s.nextFull) {
-		s.nextFull = at
-	}
+	s.nextFull = earlier(s.nextFull, later(at, s.earliestFull))
 }
+
+func earlier(times ...time.Time) time.Time { return slices.MinFunc(times, time.Time.Compare) }
+func later(times ...time.Time) time.Time   { return slices.MaxFunc(times, time.Time.Compare) }
 
 func addKeys[M ~map[netip.Prefix]V, V any](set prefixSet, from M) {
 	for prefix := range from {
@@ -121,62 +121,74 @@ func addKeys[M ~map[netip.Prefix]V, V any](set prefixSet, from M) {
 	}
 }
 
-func (s *state) inDoubt(news news, routes table, review bool) prefixSet {
+func (s *state) prefixesToCheck(changed changes, current snapshot, full, review bool) prefixSet {
 	prefixes := prefixSet{}
-	for prefix, disputes := range s.ledger.cases {
-		if review || slices.ContainsFunc(disputes, func(d *dispute) bool { return !d.raised }) {
+	for prefix, mismatches := range s.tracker.byPrefix {
+		if full || review || slices.ContainsFunc(mismatches, func(d *mismatch) bool { return !d.raised }) {
 			prefixes[prefix] = true
 		}
-		if news.lost || news.prefixes[prefix] {
-			s.ledger.restart(prefix)
+		if changed.lost || changed.prefixes[prefix] {
+			s.tracker.restart(prefix)
 		}
 	}
-	addKeys(prefixes, news.prefixes)
+	addKeys(prefixes, changed.prefixes)
 	maps.Copy(prefixes, s.inFlight)
-	if review {
+	if full || review {
 		maps.Copy(prefixes, s.held)
 	}
+	if full {
+		maps.Copy(prefixes, s.onlyInZebra)
+		addKeys(prefixes, current.routes)
+	}
 	// The kernel sends no event for a route that goes with its link or next hop.
-	for prefix, before := range s.kernel {
-		if !slices.EqualFunc(before, routes[prefix], Route.equal) {
-			prefixes[prefix] = true
+	for _, side := range []table{s.kernel.routes, current.routes} {
+		for prefix := range side {
+			if !slices.EqualFunc(s.kernel.routes[prefix], current.routes[prefix], Route.equal) {
+				prefixes[prefix] = true
+			}
 		}
 	}
-	for prefix := range routes {
-		if s.kernel[prefix] == nil {
-			prefixes[prefix] = true
-		}
-	}
+	maps.DeleteFunc(prefixes, func(prefix netip.Prefix, _ bool) bool { return !current.covers(prefix) })
 	return prefixes
 }
 
-func (s *state) judge(now time.Time, k *kernel, prefix netip.Prefix, entries []ribEntry) []Event {
+func (s *state) check(now time.Time, k *kernel, prefix netip.Prefix, entries []show.Route) []Event {
 	delete(s.held, prefix)
 	delete(s.inFlight, prefix)
-	if slices.ContainsFunc(entries, ribEntry.held) {
+	if slices.ContainsFunc(entries, show.Route.Held) {
 		s.held[prefix] = true
 	}
-	seen := compare(prefix, entries, s.kernel[prefix])
+	delete(s.onlyInZebra, prefix)
+	if s.kernel.routes[prefix] == nil && slices.ContainsFunc(entries, show.Route.FromFRR) {
+		s.onlyInZebra[prefix] = true
+	}
+	// The snapshot may have left out the BGP route of a prefix that only zebra's list has named.
+	if !s.kernel.covers(prefix) {
+		s.kernel.reuseUntil = time.Time{}
+		s.inFlight[prefix] = true
+		return nil
+	}
+	seen := compare(prefix, entries, s.kernel.routes[prefix])
 	if len(seen) > 0 && inFlight(entries) {
 		s.inFlight[prefix] = true
-		s.ledger.restart(prefix)
+		s.tracker.restart(prefix)
 		return nil
 	}
 	for i := range seen {
 		seen[i].Kernel = k.named(seen[i].Kernel)
 	}
-	return s.ledger.record(now, prefix, seen)
+	return s.tracker.record(now, prefix, seen)
 }
 
-// raise turns into findings the suspicions that were ripe when the look began, and still stand.
+// raise turns into findings the unconfirmed mismatches that were settled when the look began, and still stand.
 func (a *Auditor) raise(ctx context.Context, start time.Time) (events []Event) {
-	ripe := a.state.ledger.ripe(start)
-	if len(ripe) == 0 {
+	settled := a.state.tracker.settled(start)
+	if len(settled) == 0 {
 		return nil
 	}
-	backlogged := a.show.backlogged(ctx)
-	for _, d := range ripe {
-		if backlogged && start.Sub(d.Since) < maxBacklogWait*a.options.Settle || a.inbox.hasMoved(d.Prefix) {
+	backlogged := a.zebra.backlogged(ctx)
+	for _, d := range settled {
+		if backlogged && start.Sub(d.Since) < maxBacklogWait*settle || a.inbox.changedByFRR(d.Prefix) {
 			continue
 		}
 		d.raised = true
@@ -185,35 +197,13 @@ func (a *Auditor) raise(ctx context.Context, start time.Time) (events []Event) {
 	return events
 }
 
-func (a *Auditor) repair(ctx context.Context, now time.Time) {
-	if a.options.ReportOnly {
-		return
-	}
-	due := a.state.ledger.where(func(d *dispute) bool {
-		return d.raised && d.repairable() && d.repairs < maxRepairs && now.Sub(d.repairedAt) >= recheck
-	})
-	for _, d := range due[:min(len(due), maxRepairsPerLook)] {
-		d.repairs++
-		d.repairedAt = now
-		err := a.show.reinstallBGP(ctx, d.Prefix)
-		a.metrics.repaired(err)
-		if err != nil {
-			a.options.Logger.Warn("cannot have bgpd install a route again", "prefix", d.Prefix, "error", err)
-			return // bgpd may hang; the others get their turn at the next look.
-		}
-	}
-	if len(due) > maxRepairsPerLook {
-		a.inbox.post(func(*news) {})
-	}
-}
-
 // nextLook returns when to look if no event comes first.
 func (s *state) nextLook(now time.Time) time.Time {
-	next := s.ledger.nextRipe(s.nextFull)
-	if len(s.ledger.cases)+len(s.held) > 0 && s.nextReview.Before(next) {
+	next := s.tracker.nextSettled(s.nextFull)
+	if len(s.tracker.byPrefix)+len(s.held) > 0 && s.nextReview.Before(next) {
 		next = s.nextReview
 	}
-	if soon := now.Add(s.ledger.settle); len(s.inFlight) > 0 && soon.Before(next) {
+	if soon := now.Add(s.tracker.settle); len(s.inFlight) > 0 && soon.Before(next) {
 		next = soon
 	}
 	return next

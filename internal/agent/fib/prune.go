@@ -4,9 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"net/netip"
 	"slices"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/novaroute/novaroute/internal/frr/show"
 )
 
 // Prune deletes the routes that are reported as left over, and returns them. It asks zebra and the
@@ -30,12 +34,12 @@ func (a *Auditor) Prune(ctx context.Context) ([]Route, error) {
 	}
 	defer k.close()
 	// The kernel first: a route that zebra installs in between is then not among those read.
-	routes, size, err := k.routes(everyPrefix)
+	routes, err := k.routes(func(p netip.Prefix) bool { return prefixes[p] })
 	if err != nil {
 		return nil, err
 	}
-	entries, err := a.show.ribFor(ctx, prefixes, size)
-	if err != nil {
+	entries := show.RIB{}
+	if err := a.zebra.read(ctx, entries, maps.Keys(prefixes)); err != nil {
 		return nil, fmt.Errorf("nothing was pruned: %w", err)
 	}
 
@@ -43,12 +47,14 @@ func (a *Auditor) Prune(ctx context.Context) ([]Route, error) {
 	var errs []error
 	for _, finding := range findings {
 		prefix := finding.Prefix
-		doomed := leftOver(compare(prefix, entries[prefix], routes[prefix]))
-		if inFlight(entries[prefix]) {
+		current := compare(prefix, entries[prefix], routes[prefix])
+		i := slices.IndexFunc(current, func(f Finding) bool { return f.Kind == LeftOver })
+		if i < 0 || inFlight(entries[prefix]) {
 			continue
 		}
-		for _, route := range k.named(doomed) {
-			if countAlike(routes[prefix], route) > countAlike(doomed, route) {
+		leftOver := current[i].Kernel
+		for _, route := range k.named(leftOver) {
+			if countAlike(routes[prefix], route) > countAlike(leftOver, route) {
 				errs = append(errs, fmt.Errorf("%s stays: deleting it could hit FRR's route of the same protocol and metric", route))
 			} else if err := k.delete(route); err == nil {
 				pruned = append(pruned, route)
@@ -59,15 +65,6 @@ func (a *Auditor) Prune(ctx context.Context) ([]Route, error) {
 	}
 	a.metrics.pruned.Add(float64(len(pruned)))
 	return pruned, errors.Join(errs...)
-}
-
-func leftOver(findings []Finding) []Route {
-	for _, finding := range findings {
-		if finding.Kind == LeftOver {
-			return finding.Kernel
-		}
-	}
-	return nil
 }
 
 func countAlike(routes []Route, like Route) (n int) {

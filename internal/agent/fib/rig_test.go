@@ -57,13 +57,9 @@ func (r *rig) prepare(options Options) {
 			}
 		}
 	}
-	var err error
 	client := frr.New(frr.Options{SocketDir: r.SocketDir()})
 	r.t.Cleanup(func() { client.Close() })
-	r.Auditor, err = New(client.Show, options)
-	if err != nil {
-		r.t.Fatal(err)
-	}
+	r.Auditor = New(client, options)
 }
 
 func (r *rig) start() {
@@ -119,7 +115,7 @@ func (r *rig) awaitRoutes(n int) {
 			return err
 		}
 		defer k.close()
-		routes, _, err := k.routes(everyPrefix)
+		routes, err := k.routes(func(netip.Prefix) bool { return true })
 		got := 0
 		for _, list := range routes {
 			if list[0].FromFRR() {

@@ -4,41 +4,52 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
+	"strings"
 )
 
 // A Route is one of zebra's routes.
 type Route struct {
-	Prefix    netip.Prefix
-	Protocol  string
-	Distance  uint8
-	Installed bool
-	Nexthops  []struct{ Blackhole bool }
+	// Prefix is followed by "from SOURCE" in a source-specific route.
+	Prefix, Protocol                    string
+	Distance, InternalFlags             int
+	Selected, Installed, Queued, Failed bool
+	NextHops                            []NextHop
 }
 
-// Routes returns zebra's routes for a prefix, and with longer those inside it too.
-func (show Func) Routes(ctx context.Context, vrf string, prefix netip.Prefix, longer bool) ([]Route, error) {
-	family, more := "ip", ""
-	if prefix.Addr().Is6() {
-		family = "ipv6"
-	}
-	if longer {
-		more = " longer-prefixes"
-	}
-	var table map[string][]Route
-	err := show.decode(ctx, "zebra", fmt.Sprintf("show %s route vrf %s %s%s json", family, cmp.Or(vrf, "default"), prefix, more), &table)
-	// FRR may answer with the route that covers a prefix which it does not have.
-	return slices.DeleteFunc(slices.Concat(slices.Collect(maps.Values(table))...), func(r Route) bool { return r.Prefix.Bits() < prefix.Bits() }), err
+// A NextHop is one way out of a route.
+type NextHop struct {
+	IP                             netip.Addr
+	InterfaceIndex                 uint32
+	InterfaceName                  string
+	Active, Recursive, Resolver    bool
+	Unreachable, Blackhole, Reject bool
+	AdminProhibited                bool
+	AdminProhibitedOld             bool `json:"admin-prohibited"`
 }
+
+// Held reports whether this is a route of FRR's own that zebra found in the kernel when it started.
+func (r Route) Held() bool {
+	const selfRoute = 0x02
+	return r.InternalFlags&selfRoute != 0
+}
+
+// FromFRR is false for the routes that zebra only learns from the kernel.
+func (r Route) FromFRR() bool {
+	return !slices.Contains([]string{"kernel", "connected", "local", "system"}, r.Protocol)
+}
+
+// A RIB holds zebra's routes for each prefix.
+type RIB map[netip.Prefix][]Route
 
 // A BGPPrefix is what bgpd holds for one prefix.
 type BGPPrefix struct {
 	Paths []struct {
-		Valid, Sourced bool
-		Bestpath       struct{ Overall bool }
-		Peer           struct{ PeerID string }
+		Valid, Sourced    bool
+		Origin, NhVrfName string
+		Bestpath          struct{ Overall bool }
+		Peer              struct{ PeerID string }
 	}
 	// AdvertisedTo is keyed by neighbor.
 	AdvertisedTo map[string]struct{}
@@ -57,23 +68,48 @@ func (show Func) BGPPrefix(ctx context.Context, vrf string, prefix netip.Prefix)
 	return found, err
 }
 
-// Redistributed returns the prefixes that BGP has taken from this node's other protocols.
-func (show Func) Redistributed(ctx context.Context, vrf string) (prefixes []netip.Prefix, err error) {
-	type path struct {
-		Origin, PeerID string
-		NhVrfName      string
+// Redistributed returns the prefixes that BGP has taken from some of this node's other protocols. It
+// asks zebra for their routes and bgpd about each, since bgpd could only search all its paths.
+func (show Func) Redistributed(ctx context.Context, vrf string, protocols []string) (prefixes []netip.Prefix, err error) {
+	candidates, err := show.prefixesOf(ctx, vrf, protocols)
+	if err != nil {
+		return nil, err
 	}
-	for _, ipv6 := range []bool{false, true} {
-		var table struct{ Routes map[netip.Prefix][]path }
-		if err := show.decode(ctx, "bgpd", bgpTable(vrf, ipv6)+" regexp ^$ json", &table); err != nil {
+	for _, prefix := range candidates {
+		found, err := show.BGPPrefix(ctx, vrf, prefix)
+		if err != nil {
 			return nil, err
 		}
-		for prefix, paths := range table.Routes {
-			if slices.Contains(paths, path{Origin: "incomplete", PeerID: "(unspec)"}) {
+		for _, path := range found.Paths {
+			if path.Sourced && path.Origin == "incomplete" && path.NhVrfName == "" {
 				prefixes = append(prefixes, prefix)
 			}
 		}
 	}
+	return slices.Compact(prefixes), nil
+}
+
+// prefixesOf returns in order the prefixes for which zebra has a route of one of these protocols.
+func (show Func) prefixesOf(ctx context.Context, vrf string, protocols []string) (prefixes []netip.Prefix, err error) {
+	for _, family := range Everything {
+		counts, err := show.RouteCounts(ctx, vrf, family)
+		if err != nil {
+			return nil, err
+		}
+		for protocol, count := range counts {
+			if !slices.Contains(protocols, strings.TrimSuffix(protocol, "6")) { // "ospf" stands for ospf6 too
+				continue
+			}
+			if count > MaxList {
+				return nil, fmt.Errorf("zebra has %d %s routes, and at most %d are listed", count, protocol, MaxList)
+			}
+			listed, err := show.Prefixes(ctx, vrf, family, protocol, nil)
+			if err != nil {
+				return nil, err
+			}
+			prefixes = append(prefixes, listed...)
+		}
+	}
 	slices.SortFunc(prefixes, netip.Prefix.Compare)
-	return prefixes, nil
+	return slices.Compact(prefixes), nil
 }
