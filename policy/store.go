@@ -80,12 +80,9 @@ func (s *Store) Of(owner string) iter.Seq2[intents.Key, intents.Intent] {
 
 // Entries returns every entry, in no order.
 func (s *Store) Entries() []intents.Entry {
-	total := 0
-	for _, held := range s.owners {
-		total += len(held.byKey)
-	}
-	entries := make([]intents.Entry, 0, total)
+	entries := []intents.Entry{}
 	for owner, held := range s.owners {
+		entries = slices.Grow(entries, len(held.byKey))
 		for _, intent := range held.byKey {
 			entries = append(entries, intents.Entry{Owner: owner, Intent: intent})
 		}

@@ -78,17 +78,12 @@ func (b *builder) instances() []*instance {
 	}
 	for name, vrf := range b.snapshot.VRFs {
 		for _, name := range append([]string{name}, vrf.Import...) {
-			in(vrfNamed(name))
+			if name != "default" {
+				in(name)
+			}
 		}
 	}
 	return slices.SortedFunc(maps.Values(byVRF), func(x, y *instance) int { return cmp.Compare(x.VRF, y.VRF) })
-}
-
-func vrfNamed(name string) string {
-	if name == "default" {
-		return ""
-	}
-	return name
 }
 
 func (b *builder) newInstance(vrf string) *instance {

@@ -37,9 +37,6 @@ var (
 )
 
 func (b *book) setWaiting(owner string, key intents.Key, intent intents.Intent) {
-	if b.waiting == nil {
-		b.waiting = map[string]map[intents.Key]intents.Intent{}
-	}
 	if b.waiting[owner] == nil {
 		b.waiting[owner] = map[intents.Key]intents.Intent{}
 	}
@@ -56,7 +53,7 @@ func (b *book) clearWaiting(owner string, key intents.Key) {
 }
 
 func (b *book) clone() *book {
-	copied := &book{config: b.config}
+	copied := &book{config: b.config, waiting: map[string]map[intents.Key]intents.Intent{}}
 	for _, entry := range b.live.Entries() {
 		copied.live.Set(entry.ID(), entry.Intent)
 	}

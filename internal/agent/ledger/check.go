@@ -116,15 +116,8 @@ func (b *book) admit(view View, intent intents.Intent) error {
 // checkGrowth counts what the owner would hold once all that waits is approved.
 func (b *book) checkGrowth(owner string, changes []Change) error {
 	view, growth := View{b, owner}, map[intents.Kind]int{}
-	step := func(before, after intents.Intent) int {
-		switch {
-		case before == nil && after != nil:
-			return 1
-		case before != nil && after == nil:
-			return -1
-		}
-		return 0
-	}
+	held := map[bool]int{true: 1}
+	step := func(before, after intents.Intent) int { return held[after != nil] - held[before != nil] }
 	if !slices.ContainsFunc(changes, func(c Change) bool { return step(view.Get(c.Key), c.Intent) > 0 }) {
 		return nil
 	}

@@ -224,8 +224,5 @@ func (l *Ledger) dropLocked(id intents.ID, cause, why string) {
 	if l.live.Get(id) != nil {
 		l.setLiveLocked(id.Owner, id.Key, nil, cause)
 	}
-	if o := l.owners[id.Owner]; o != nil && o.trial != nil {
-		delete(o.trial.before, id.Key)
-		l.edits = append(l.edits, journal.Edit{Table: trialTable, Key: journalKey(id)})
-	}
+	l.forgetUndoLocked(id.Owner, id.Key)
 }

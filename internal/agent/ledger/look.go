@@ -40,7 +40,7 @@ func (l *Ledger) Look(keep func(intents.ID) bool) Look {
 		}
 	}
 	for _, o := range l.owners {
-		if o.trial != nil && (look.ConfirmBy.IsZero() || o.ConfirmBy.Before(look.ConfirmBy)) {
+		if o.undo != nil && (look.ConfirmBy.IsZero() || o.ConfirmBy.Before(look.ConfirmBy)) {
 			look.ConfirmBy = o.ConfirmBy
 		}
 	}

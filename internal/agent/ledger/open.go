@@ -14,7 +14,8 @@ import (
 // Open recalls the ledger from the journal, with every intent marked stale. The agent was last
 // alive at lastAlive, and bootID tells this boot of the machine from others.
 func Open(cfg *config.Config, options Options, lastAlive time.Time, bootID string) *Ledger {
-	l := &Ledger{Options: options, book: book{config: cfg}, owners: map[string]*owner{}, open: map[Connection]bool{},
+	l := &Ledger{Options: options, book: book{config: cfg, waiting: map[string]map[intents.Key]intents.Intent{}},
+		owners: map[string]*owner{}, open: map[Connection]bool{},
 		addedSincePass: map[intents.ID]bool{}, addedThenRemoved: map[intents.ID]intents.Intent{},
 		stale: map[intents.ID]bool{}, unverified: map[intents.ID]bool{}, changedBy: map[string]bool{}, causes: map[string]bool{"start": true}}
 	l.mu.Lock()
@@ -27,7 +28,7 @@ func Open(cfg *config.Config, options Options, lastAlive time.Time, bootID strin
 	l.edits = append(l.edits, journal.Edit{Table: agentTable, Key: "run", Value: agentRecord{bootID, cfg.Intents.BGP}})
 	l.adoptConfigLocked(last.BGP, "start")
 	for name, o := range l.owners {
-		if o.trial != nil {
+		if o.undo != nil {
 			l.timeTrialLocked(name)
 		}
 		if o.Session != "" {
@@ -71,10 +72,10 @@ func (l *Ledger) recallLocked(trusted bool) {
 	})
 	l.eachStoredLocked(trialTable, func(id intents.ID, intent intents.Intent) {
 		o := l.ownerLocked(id.Owner)
-		if o.trial == nil {
-			o.trial = &trial{before: map[intents.Key]intents.Intent{}}
+		if o.undo == nil {
+			o.undo = map[intents.Key]intents.Intent{}
 		}
-		o.trial.before[id.Key] = intent
+		o.undo[id.Key] = intent
 	})
 	if len(l.stale) > 0 {
 		l.Log.Info("intents recalled", "count", len(l.stale), "restored_if_frr_lost_them", trusted)
@@ -165,14 +166,10 @@ func (l *Ledger) recheckLocked(name, cause string) {
 			l.newRevisionLocked(name)
 		}
 	}
-	if o := l.ownerLocked(name); o.trial != nil {
-		maps.DeleteFunc(o.trial.before, func(key intents.Key, intent intents.Intent) bool {
-			refused := refuses(intent) != nil
-			if refused {
-				l.edits = append(l.edits, journal.Edit{Table: trialTable, Key: journalKey(intents.ID{Owner: name, Key: key})})
-			}
-			return refused
-		})
+	for key, intent := range l.ownerLocked(name).undo {
+		if refuses(intent) != nil {
+			l.forgetUndoLocked(name, key)
+		}
 	}
 	for key, intent := range l.live.Of(name) {
 		if err := refuses(intent); err != nil {

@@ -22,8 +22,10 @@ type owner struct {
 	// connection is that of its registration, while that is open.
 	connection Connection
 	// expiry withdraws the intents that stay stale. absence withdraws all of them if it stays away.
-	expiry, absence *time.Timer
-	trial           *trial
+	// rollback undoes an approval that is on trial.
+	expiry, absence, rollback *time.Timer
+	// undo holds what was in force for each key that the approval on trial changed. It is nil without a trial.
+	undo map[intents.Key]intents.Intent
 }
 
 // An ownerRecord is the part of an owner that survives a restart.

@@ -15,13 +15,6 @@ import (
 // ErrReview is wrapped by the errors that say why a review cannot go on as asked.
 var ErrReview = errors.New("nothing was changed")
 
-// A trial is an approval that is undone unless it is confirmed.
-type trial struct {
-	// before holds what was in force for each key that the approval changed.
-	before map[intents.Key]intents.Intent
-	timer  *time.Timer
-}
-
 // queueForReviewLocked makes a change wait, unless it only asks for what is in force.
 func (l *Ledger) queueForReviewLocked(name string, key intents.Key, intent intents.Intent) {
 	live := l.inForce(name, key)
@@ -155,7 +148,7 @@ func (l *Ledger) Approve(seen Revisions, confirmWithin time.Duration) (confirmBy
 		return time.Time{}, err
 	}
 	for name := range seen {
-		if l.owners[name].trial != nil {
+		if l.owners[name].undo != nil {
 			return time.Time{}, fmt.Errorf("%w: an earlier approval for %s is not confirmed yet: confirm it, or wait until it is undone", ErrReview, name)
 		}
 	}
@@ -203,14 +196,14 @@ func (l *Ledger) startTrialLocked(name string, confirmBy time.Time) {
 		before[key] = l.live.Get(slot(name, key))
 		l.edits = append(l.edits, journal.Edit{Table: trialTable, Key: journalKey(intents.ID{Owner: name, Key: key}), Value: storedChange(name, before[key], intent)})
 	}
-	l.owners[name].ConfirmBy, l.owners[name].trial = confirmBy, &trial{before: before}
+	l.owners[name].ConfirmBy, l.owners[name].undo = confirmBy, before
 	l.timeTrialLocked(name)
 }
 
 func (l *Ledger) timeTrialLocked(name string) {
 	o := l.owners[name]
 	if left := time.Until(o.ConfirmBy); left > 0 {
-		l.afterLocked(&o.trial.timer, left, func() { l.rollBackLocked(name) })
+		l.afterLocked(&o.rollback, left, func() { l.rollBackLocked(name) })
 	} else {
 		l.rollBackLocked(name)
 	}
@@ -219,7 +212,7 @@ func (l *Ledger) timeTrialLocked(name string) {
 // rollBackLocked undoes an approval. What the owner asks for stays the same, so it waits again.
 func (l *Ledger) rollBackLocked(name string) {
 	view := View{&l.book, name}
-	for key, before := range l.owners[name].trial.before {
+	for key, before := range l.owners[name].undo {
 		asked := view.Get(key)
 		l.setLiveLocked(name, key, before, "rollback")
 		l.queueForReviewLocked(name, key, asked)
@@ -229,16 +222,24 @@ func (l *Ledger) rollBackLocked(name string) {
 	l.Log.Warn("approved changes were not confirmed in time, and are undone", "owner", name)
 }
 
-func (l *Ledger) endTrialLocked(name string) {
-	o := l.owners[name]
-	if o == nil || o.trial == nil {
-		return
-	}
-	for key := range o.trial.before {
+// forgetUndoLocked takes a key out of an owner's trial, if it has one.
+func (l *Ledger) forgetUndoLocked(name string, key intents.Key) {
+	if o := l.owners[name]; o != nil && o.undo != nil {
+		delete(o.undo, key)
 		l.edits = append(l.edits, journal.Edit{Table: trialTable, Key: journalKey(intents.ID{Owner: name, Key: key})})
 	}
-	stop(&o.trial.timer)
-	o.trial, o.ConfirmBy = nil, time.Time{}
+}
+
+func (l *Ledger) endTrialLocked(name string) {
+	o := l.owners[name]
+	if o == nil || o.undo == nil {
+		return
+	}
+	for key := range o.undo {
+		l.forgetUndoLocked(name, key)
+	}
+	stop(&o.rollback)
+	o.undo, o.ConfirmBy = nil, time.Time{}
 	l.saveOwnerLocked(name)
 }
 
@@ -247,7 +248,7 @@ func (l *Ledger) Confirm() (names []string, err error) {
 	l.mu.Lock()
 	defer l.unlock()
 	for _, name := range slices.Sorted(maps.Keys(l.owners)) {
-		if l.owners[name].trial != nil {
+		if l.owners[name].undo != nil {
 			l.endTrialLocked(name)
 			l.Log.Info("changes confirmed", "owner", name)
 			names = append(names, name)

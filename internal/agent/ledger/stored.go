@@ -3,6 +3,8 @@ package ledger
 import (
 	"encoding/json"
 	"errors"
+	"reflect"
+	"slices"
 
 	"github.com/novaroute/novaroute/intents"
 )
@@ -71,27 +73,12 @@ func readStored(value json.RawMessage) (intents.ID, intents.Intent, error) {
 	if json.Unmarshal(value, &s) != nil {
 		return intents.ID{}, nil, errors.New("not an intent") // the library's error may quote a secret
 	}
-	var intent intents.Intent
-	switch {
-	case s.BGP != nil:
-		intent = s.BGP
-	case s.Drain != nil:
-		intent = s.Drain
-	case s.Peer != nil:
-		intent = s.Peer
-	case s.Prefix != nil:
-		intent = s.Prefix
-	case s.Route != nil:
-		intent = s.Route
-	case s.BFD != nil:
-		intent = s.BFD
-	case s.OSPF != nil:
-		intent = s.OSPF
-	case s.Liveness != nil:
-		intent = s.Liveness
-	default:
+	kinds := []intents.Intent{s.BGP, s.Drain, s.Peer, s.Prefix, s.Route, s.BFD, s.OSPF, s.Liveness}
+	index := slices.IndexFunc(kinds, func(intent intents.Intent) bool { return !reflect.ValueOf(intent).IsNil() })
+	if index < 0 {
 		return intents.ID{}, nil, errors.New("an intent of no known kind")
 	}
+	intent := kinds[index]
 	err := intent.Normalize()
 	id := intents.ID{Owner: s.Owner, Key: intent.Key()}
 	if s.Absent {

@@ -1,6 +1,7 @@
 package liveness
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
@@ -108,10 +109,7 @@ func (e *engine) add(now time.Time, spec Spec) *session {
 
 // endpointOf does not let packets from unknown senders create new series of metrics.
 func (e *engine) endpointOf(key Key) *endpoint {
-	if known := e.endpoints[endpointKey{key.Interface, key.LocalIP}]; known != nil {
-		return known
-	}
-	return e.metrics.otherEndpoint
+	return cmp.Or(e.endpoints[endpointKey{key.Interface, key.LocalIP}], e.metrics.otherEndpoint)
 }
 
 // receive handles a datagram that arrived on key's interface, to its local IP, from its peer IP.
@@ -120,14 +118,12 @@ func (e *engine) receive(now time.Time, key Key, datagram []byte) *endpoint {
 	if dropped == "" && (!key.LocalIP.Is4() || !key.PeerIP.Is4()) {
 		dropped = dropNotIPv4
 	}
+	s, at := e.sessions[key], e.endpointOf(key)
 	if dropped != "" {
-		at := e.endpointOf(key)
 		at.count(e.metrics.invalid, string(dropped))
 		return at
 	}
-	s := e.sessions[key]
 	if s == nil {
-		at := e.endpointOf(key)
 		at.count(e.metrics.unknownPeer)
 		return at
 	}
@@ -180,13 +176,13 @@ func (e *engine) changed(now time.Time, s *session, before snapshot, cause strin
 		s.endpoint.count(e.metrics.transitions, before.state.String(), s.state.String(), cause)
 		switch {
 		case s.state == Down && before.state == Up:
-			s.endpoint.observe(e.metrics.toDown, max(0, now.Sub(before.nextPacket)))
+			e.metrics.toDown.WithLabelValues(s.endpoint.values()...).Observe(max(0, now.Sub(before.nextPacket)).Seconds())
 		case s.state > Down && before.state == Down:
 			s.firstHeard = now
 		}
 	}
 	if s.state != before.state || s.open() != before.open || s.peer.mode != before.peerMode {
-		e.notify(Event{Time: now, From: before.state, GateMoved: s.open() != before.open, Session: s.status()})
+		e.notify(Event{From: before.state, GateMoved: s.open() != before.open, Session: s.status()})
 	}
 }
 
@@ -209,7 +205,7 @@ func (e *engine) applied(now time.Time, key Key, open bool, err error) {
 	case open:
 		s.endpoint.count(e.metrics.installs)
 		if s.state == Up {
-			s.endpoint.observe(e.metrics.toUp, now.Sub(s.firstHeard))
+			e.metrics.toUp.WithLabelValues(s.endpoint.values()...).Observe(now.Sub(s.firstHeard).Seconds())
 		}
 	case s.inFRR == KernelPresent:
 		s.endpoint.count(e.metrics.withdraws)

@@ -9,7 +9,6 @@ package liveness
 import (
 	"cmp"
 	"fmt"
-	"net/netip"
 	"strings"
 	"time"
 
@@ -18,11 +17,7 @@ import (
 )
 
 // Key names a session.
-type Key struct {
-	Interface string
-	LocalIP   netip.Addr
-	PeerIP    netip.Addr
-}
+type Key intents.Session
 
 func (k Key) String() string { return fmt.Sprintf("%s %s -> %s", k.Interface, k.LocalIP, k.PeerIP) }
 
@@ -150,7 +145,6 @@ func (s Status) Memory() Memory { return Memory{Open: s.Open, PeerPassive: s.Pee
 
 // Event is a change in a session's state, gate or peer's mode. New sessions have none.
 type Event struct {
-	Time      time.Time
 	From      State
 	GateMoved bool
 	Session   Status // after the change

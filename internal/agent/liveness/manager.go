@@ -259,11 +259,10 @@ func (m *Manager) drainLocked() (more bool) {
 	return true
 }
 
-var errNoSocket = errors.New("the socket is not open")
-
-func (m *Manager) sendLocked(key Key, datagram [packetSize]byte) error {
-	err := errNoSocket
-	if m.socket != nil {
+func (m *Manager) sendLocked(key Key, datagram [packetSize]byte) (err error) {
+	if m.socket == nil {
+		err = errors.New("the socket is not open")
+	} else {
 		err = m.socket.write(key, datagram[:])
 	}
 	if err != nil {

@@ -2,7 +2,6 @@ package liveness
 
 import (
 	"net/netip"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 )
@@ -96,10 +95,6 @@ func (e *endpoint) count(vec *prometheus.CounterVec, more ...string) {
 	}
 }
 
-func (e *endpoint) observe(vec *prometheus.HistogramVec, d time.Duration) {
-	vec.WithLabelValues(e.values()...).Observe(d.Seconds())
-}
-
 // maxVersions bounds a label whose value the peer chooses.
 const maxVersions = 32
 
@@ -147,34 +142,31 @@ func (c collector) Describe(out chan<- *prometheus.Desc) {
 	}
 }
 
-// sample is a session as a scrape sees it.
-type sample struct {
-	endpoint   *endpoint
-	peerIP     netip.Addr
-	state      State
-	detectTime time.Duration
-	installed  int
-	timers     int
+// totals are the gauges of one endpoint.
+type totals struct {
+	states            [Up + 1]int
+	installed, timers int
 }
 
-// read copies as little as it can, since timers wait while it holds the lock.
-func (c collector) read() (samples []sample, queued int) {
+// read only counts, since timers wait while it holds the lock.
+func (c collector) read() (sums map[*endpoint]totals, sessions, queued int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	samples = make([]sample, 0, len(c.engine.sessions))
+	sums = map[*endpoint]totals{}
 	for _, s := range c.engine.sessions {
-		r := sample{endpoint: s.endpoint, peerIP: s.key.PeerIP, state: s.state, detectTime: s.detectTime()}
+		sum := sums[s.endpoint]
+		sum.states[s.state]++
 		if s.inFRR == KernelPresent {
-			r.installed = 1
+			sum.installed++
 		}
 		for _, t := range s.timers {
 			if t.queued != 0 {
-				r.timers++
+				sum.timers++
 			}
 		}
-		samples = append(samples, r)
+		sums[s.endpoint] = sum
 	}
-	return samples, len(c.engine.queue.entries)
+	return sums, len(c.engine.sessions), len(c.engine.queue.entries)
 }
 
 func (c collector) Collect(out chan<- prometheus.Metric) {
@@ -184,33 +176,24 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	emit := func(desc *prometheus.Desc, value float64, labels ...string) {
 		out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...)
 	}
-	type sum struct {
-		states            [Up + 1]int
-		installed, timers int
-	}
-	samples, queued := c.read()
-	sums, installed := map[*endpoint]sum{}, 0
-	for _, r := range samples {
-		s := sums[r.endpoint]
-		s.states[r.state]++
-		s.installed += r.installed
-		s.timers += r.timers
-		sums[r.endpoint] = s
-		installed += r.installed
-		if c.engine.config.EnablePeerMetrics {
-			emit(peerGauge, 1, r.endpoint.values(r.peerIP.String(), r.state.String())...)
-			emit(peerDetectGauge, r.detectTime.Seconds(), r.endpoint.values(r.peerIP.String())...)
+	if c.engine.config.EnablePeerMetrics {
+		for _, s := range c.Sessions() {
+			emit(peerGauge, 1, s.Key.Interface, s.Key.LocalIP.String(), s.Key.PeerIP.String(), s.State.String())
+			emit(peerDetectGauge, s.DetectTime.Seconds(), s.Key.Interface, s.Key.LocalIP.String(), s.Key.PeerIP.String())
 		}
 	}
+	sums, sessions, queued := c.read()
+	installed := 0
 	for e, s := range sums {
 		for state, n := range s.states {
 			emit(sessionsGauge, float64(n), e.values(State(state).String())...)
 		}
 		emit(installedGauge, float64(s.installed), e.values()...)
 		emit(queueGauge, float64(s.timers), e.values()...)
+		installed += s.installed
 	}
 	emit(totalQueueGauge, float64(queued))
-	emit(totalGauge, float64(len(samples)))
-	emit(totalDesiredGauge, float64(len(samples)))
+	emit(totalGauge, float64(sessions))
+	emit(totalDesiredGauge, float64(sessions))
 	emit(totalInFRRGauge, float64(installed))
 }

@@ -1,6 +1,7 @@
 package liveness
 
 import (
+	"cmp"
 	"container/heap"
 	"slices"
 	"time"
@@ -97,10 +98,7 @@ func (h entries) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
 func (h *entries) Push(e any)   { *h = append(*h, e.(entry)) }
 
 func (h entries) Less(i, j int) bool {
-	if order := h[i].at.Compare(h[j].at); order != 0 {
-		return order < 0
-	}
-	return h[i].number < h[j].number
+	return cmp.Or(h[i].at.Compare(h[j].at), cmp.Compare(h[i].number, h[j].number)) < 0
 }
 
 func (h *entries) Pop() any {

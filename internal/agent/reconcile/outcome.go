@@ -143,22 +143,16 @@ func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf
 const maxProblems = 20
 
 func neededBy(snapshot intents.Snapshot, r *policy.Resolution) []string {
-	needed := map[string]bool{"zebra": true}
-	need := func(daemon string, when bool) {
-		if when {
-			needed[daemon] = true
-		}
-	}
-	need("bgpd", snapshot.BGP.LocalAS != 0)
-	need("bfdd", len(r.BFD) > 0 || slices.ContainsFunc(r.Peers, func(p *intents.Peer) bool { return p.BFD }))
-	need("staticd", len(r.Routes)+len(r.Drops) > 0)
+	needed := map[string]bool{"zebra": true, "bgpd": snapshot.BGP.LocalAS != 0, "staticd": len(r.Routes)+len(r.Drops) > 0,
+		"bfdd": len(r.BFD) > 0 || slices.ContainsFunc(r.Peers, func(p *intents.Peer) bool { return p.BFD })}
 	for _, ospf := range r.OSPF {
-		need(ownership.DaemonOf(ospf.Key()), true)
+		needed[ownership.DaemonOf(ospf.Key())] = true
 	}
 	for _, prefix := range r.Prefixes {
 		if prefix.Protocol == intents.ProtocolOSPF {
 			needed["staticd"], needed[ownership.DaemonOf(prefix.Key())] = true, true
 		}
 	}
+	maps.DeleteFunc(needed, func(_ string, isNeeded bool) bool { return !isNeeded })
 	return slices.Sorted(maps.Keys(needed))
 }
