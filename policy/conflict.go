@@ -2,7 +2,9 @@ package policy
 
 import (
 	"fmt"
+	"maps"
 	"net/netip"
+	"slices"
 
 	"github.com/novaroute/novaroute/intents"
 )
@@ -12,34 +14,68 @@ func (s *Store) CheckConflicts(node *intents.Node, entry intents.Entry) error {
 	if entry.Owner == intents.Admin {
 		return nil
 	}
-	key := entry.Intent.Key()
-	// An owner whom admin overrides may go on sending its entry, which returns when admin's goes.
-	holds := s.Get(entry.ID()) != nil
+	key, held := entry.Intent.Key(), s.Get(entry.ID())
+	claimed := s.newClaims(entry, held)
 	for _, other := range s.Owners() {
-		if other == entry.Owner || other == intents.Admin && holds {
+		// An owner whom admin overrides may go on sending its entry, which returns when admin's goes.
+		if other == entry.Owner || other == intents.Admin && held != nil {
 			continue
 		}
 		if node.Policy.Overlap != intents.OverlapSelect {
-			for _, prefix := range claimedPrefixes(entry.Intent) {
+			for _, prefix := range claimed {
 				if err := s.checkOverlap(other, key.VRF, prefix); err != nil {
 					return err
 				}
 			}
 		}
-		if theirs := s.Get(intents.ID{Owner: other, Key: key}); theirs != nil && !key.Prefix.IsValid() {
+		for _, theirs := range s.sharing(other, entry.Intent) {
 			if field := disagreement(entry.Intent, theirs); field != "" {
-				return &Violation{Reason: Conflict, Holder: other, Message: fmt.Sprintf("%s holds %s with another %s", other, key, field)}
+				return &Violation{Reason: Conflict, Holder: other, Message: fmt.Sprintf("%s holds %s with another %s", other, theirs.Key(), field)}
 			}
 		}
 	}
 	return nil
 }
 
-// claimedPrefixes lists the prefixes whose traffic an intent steers. A gate on advertisements
-// is not among them, since it acts on the owner's own entries alone.
-func claimedPrefixes(intent intents.Intent) []netip.Prefix {
+// newClaims lists the prefixes that an entry may name only if no other owner has them. A gate is
+// checked for those that it gains, so one that another owner came to later never keeps it from being changed.
+func (s *Store) newClaims(entry intents.Entry, held intents.Intent) []netip.Prefix {
+	gate, ok := entry.Intent.(*intents.Liveness)
+	if !ok {
+		return namedPrefixes(entry.Intent)
+	}
+	had := map[netip.Prefix]bool{}
+	if held != nil {
+		for _, prefix := range namedPrefixes(held) {
+			had[prefix] = true
+		}
+	}
+	return slices.DeleteFunc(namedPrefixes(gate), func(prefix netip.Prefix) bool {
+		own, _ := s.overlapping(entry.Owner, "", prefix)
+		return had[prefix] || own == prefix
+	})
+}
+
+// sharing returns an owner's intents that FRR would make one thing with an intent.
+func (s *Store) sharing(owner string, intent intents.Intent) (found []intents.Intent) {
+	key := intent.Key()
+	if theirs := s.Get(intents.ID{Owner: owner, Key: key}); theirs != nil && !key.Prefix.IsValid() {
+		found = append(found, theirs)
+	}
+	if session, ok := bfdSessionOf(intent); ok {
+		for _, other := range slices.SortedFunc(maps.Keys(s.holdingsOf(owner).bfd[session]), intents.Key.Compare) {
+			if other.Kind != key.Kind {
+				found = append(found, s.Get(intents.ID{Owner: owner, Key: other}))
+			}
+		}
+	}
+	return found
+}
+
+// namedPrefixes lists the prefixes whose traffic an intent steers.
+func namedPrefixes(intent intents.Intent) []netip.Prefix {
 	if liveness, ok := intent.(*intents.Liveness); ok {
-		return liveness.Routes
+		return slices.Concat(liveness.Routes, liveness.Advertisements)
 	}
 	if prefix := intent.Key().Prefix; prefix.IsValid() {
 		return []netip.Prefix{prefix}

@@ -1,7 +1,6 @@
 package policy
 
 import (
-	"maps"
 	"net/netip"
 	"slices"
 
@@ -10,9 +9,10 @@ import (
 
 // gates are the conditions, as last observed, that hold entries back.
 type gates struct {
-	installed      map[intents.InstalledRoute]bool
-	routes         map[netip.Prefix]intents.Session
-	advertisements map[ownedPrefix]intents.Session
+	// installed says for each installed route whether it is BGP's.
+	installed map[intents.InstalledRoute]bool
+	// routes and advertisements hold, by the owner of the gate, the session that closes it.
+	routes, advertisements map[ownedPrefix]intents.Session
 }
 
 type ownedPrefix struct {
@@ -21,25 +21,23 @@ type ownedPrefix struct {
 }
 
 func gatesOf(s intents.Snapshot) gates {
-	g := gates{map[intents.InstalledRoute]bool{}, map[netip.Prefix]intents.Session{}, map[ownedPrefix]intents.Session{}}
+	g := gates{map[intents.InstalledRoute]bool{}, map[ownedPrefix]intents.Session{}, map[ownedPrefix]intents.Session{}}
 	for _, route := range s.Observed.Installed {
-		g.installed[intents.InstalledRoute{Prefix: route.Prefix, VRF: route.VRF}] = true
+		g.installed[intents.InstalledRoute{Prefix: route.Prefix, VRF: route.VRF}] = route.FromBGP
 	}
 	closed := map[intents.Session]bool{}
 	for _, session := range s.Observed.Closed {
 		closed[session] = true
 	}
+	note := func(gated map[ownedPrefix]intents.Session, owner string, prefixes []netip.Prefix, session intents.Session) {
+		for _, prefix := range prefixes {
+			gated[ownedPrefix{owner, prefix}] = firstSession(gated[ownedPrefix{owner, prefix}], session)
+		}
+	}
 	for _, entry := range s.Entries {
-		liveness, ok := entry.Intent.(*intents.Liveness)
-		if !ok || !closed[liveness.Session] {
-			continue
-		}
-		for _, prefix := range liveness.Routes {
-			g.routes[prefix] = firstSession(g.routes[prefix], liveness.Session)
-		}
-		for _, prefix := range liveness.Advertisements {
-			gated := ownedPrefix{entry.Owner, prefix}
-			g.advertisements[gated] = firstSession(g.advertisements[gated], liveness.Session)
+		if l, ok := entry.Intent.(*intents.Liveness); ok && (closed[l.Session] || slices.Contains(s.Observed.ClosedByOwner, entry.ID())) {
+			note(g.routes, entry.Owner, l.Routes, l.Session)
+			note(g.advertisements, entry.Owner, l.Advertisements, l.Session)
 		}
 	}
 	return g
@@ -53,8 +51,12 @@ func firstSession(known, other intents.Session) intents.Session {
 	return known
 }
 
-func (g gates) closedRoutes() []netip.Prefix {
-	return slices.SortedFunc(maps.Keys(g.routes), netip.Prefix.Compare)
+func (g gates) closedRoutes() (prefixes []netip.Prefix) {
+	for gated := range g.routes {
+		prefixes = append(prefixes, gated.prefix)
+	}
+	slices.SortFunc(prefixes, netip.Prefix.Compare)
+	return slices.Compact(prefixes)
 }
 
 // closedFor returns why an entry is held back, or "". Liveness acts on the default VRF.
@@ -64,12 +66,19 @@ func (g gates) closedFor(entry intents.Entry) string {
 		if session, closed := g.advertisements[ownedPrefix{entry.Owner, intent.Prefix}]; closed && intent.VRF == "" {
 			return "liveness " + session.String() + " is not up"
 		}
-		if intent.RequireInstalled && !g.installed[intents.InstalledRoute{Prefix: intent.Prefix, VRF: intent.VRF}] {
+		fromBGP, installed := g.installed[intents.InstalledRoute{Prefix: intent.Prefix, VRF: intent.VRF}]
+		if intent.RequireInstalled && !installed {
 			return "zebra has no route installed for it"
 		}
+		// Our own path would beat the learned one, and so take away the route that it depends on.
+		if intent.RequireInstalled && fromBGP && intent.Protocol == intents.ProtocolBGP {
+			return "zebra's route for it was learned by BGP, which does not count"
+		}
 	case *intents.Route:
-		if session, closed := g.routes[intent.Prefix]; closed && intent.VRF == "" {
-			return "liveness " + session.String() + " is not up"
+		for _, owner := range []string{entry.Owner, intents.Admin} {
+			if session, closed := g.routes[ownedPrefix{owner, intent.Prefix}]; closed && intent.VRF == "" {
+				return "liveness " + session.String() + " is not up"
+			}
 		}
 	}
 	return ""

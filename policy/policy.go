@@ -10,7 +10,6 @@ import (
 	"crypto/subtle"
 	"fmt"
 	"net/netip"
-	"slices"
 
 	"github.com/novaroute/novaroute/intents"
 )
@@ -26,6 +25,8 @@ type Owner struct {
 	Allowed map[string]Allowance
 	// MaxPrefixes, if not zero, bounds its prefix entries and static routes together.
 	MaxPrefixes int
+	// May lists the kinds of intent that it may ask for. Nil allows all, and an empty list none.
+	May []Right
 }
 
 func deny(prefix netip.Prefix, format string, args ...any) error {
@@ -42,11 +43,10 @@ func (p Policy) Authenticate(name, token string) bool {
 
 // Permit checks a normalized entry against its owner's rights alone.
 func (p Policy) Permit(entry intents.Entry) error {
-	owner, known := p[entry.Owner]
-	if !known {
-		return deny(netip.Prefix{}, "there is no owner %s", entry.Owner)
+	owner, key := p[entry.Owner], entry.Intent.Key()
+	if err := p.PermitKind(entry.Owner, key.Kind); err != nil {
+		return err
 	}
-	key := entry.Intent.Key()
 	allowed, ok := owner.Allowed[key.VRF]
 	if !ok && entry.Owner == intents.Admin {
 		allowed, ok = owner.Allowed[""]
@@ -54,14 +54,7 @@ func (p Policy) Permit(entry intents.Entry) error {
 	if !ok {
 		return deny(key.Prefix, "%s has no rights in VRF %s", entry.Owner, key.VRF)
 	}
-	if key.Kind == intents.KindDrain && entry.Owner != intents.Admin {
-		return deny(netip.Prefix{}, "only %s may drain the node", intents.Admin)
-	}
-	prefixes := claimedPrefixes(entry.Intent)
-	if liveness, ok := entry.Intent.(*intents.Liveness); ok {
-		prefixes = slices.Concat(prefixes, liveness.Advertisements)
-	}
-	for _, prefix := range prefixes {
+	for _, prefix := range namedPrefixes(entry.Intent) {
 		if why := allowed.refuses(intents.Exactly(prefix)); why != "" {
 			return deny(prefix, "%s may not use %s: %s", entry.Owner, prefix, why)
 		}

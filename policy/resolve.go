@@ -48,6 +48,7 @@ func Resolve(s intents.Snapshot) *Resolution {
 			open = append(open, entry)
 		}
 	}
+	open = r.withoutRivalBFD(open)
 	open = append(open, r.originate(s, open)...)
 
 	slices.SortFunc(open, func(a, b intents.Entry) int {
@@ -65,6 +66,32 @@ func Resolve(s intents.Snapshot) *Resolution {
 		open = open[rivals:]
 	}
 	return r
+}
+
+// withoutRivalBFD keeps out the BFD intents that would change the timers of another owner's peer.
+// Conflicts are refused, so this is for admin's peers, and for entries that were stored before the other.
+func (r *Resolution) withoutRivalBFD(open []intents.Entry) []intents.Entry {
+	peers := map[bfdSession][]intents.Entry{}
+	for _, entry := range open {
+		if peer, ok := entry.Intent.(*intents.Peer); ok && peer.BFD {
+			session, _ := bfdSessionOf(peer)
+			peers[session] = append(peers[session], entry)
+		}
+	}
+	return slices.DeleteFunc(open, func(entry intents.Entry) bool {
+		bfd, ok := entry.Intent.(*intents.BFD)
+		if !ok || entry.Owner == intents.Admin {
+			return false
+		}
+		session, _ := bfdSessionOf(bfd)
+		for _, peer := range slices.SortedFunc(slices.Values(peers[session]), comparePrecedence) {
+			if field := disagreement(bfd, peer.Intent); field != "" && peer.Owner != entry.Owner {
+				r.KeptOut[entry.ID()] = Exclusion{true, fmt.Sprintf("%s of %s wins, with another %s", peer.Intent.Key(), peer.Owner, field)}
+				return true
+			}
+		}
+		return false
+	})
 }
 
 func compareSubjects(a, b intents.Entry) int {
@@ -101,9 +128,14 @@ func (r *Resolution) pick(winner intents.Entry, rivals []intents.Entry) intents.
 	for _, rival := range rivals {
 		if prefix, ok := intent.(*intents.Prefix); ok {
 			r.KeptOut[rival.ID()] = Exclusion{true, fmt.Sprintf("the entry of %s from %s wins", winner.Owner, prefix.Source)}
-		} else if field := disagreement(intent, rival.Intent); field != "" {
+			continue
+		}
+		field := disagreement(intent, rival.Intent)
+		if field != "" {
 			r.KeptOut[rival.ID()] = Exclusion{true, fmt.Sprintf("%s wins, with another %s", winner.Owner, field)}
-		} else if peer, ok := intent.(*intents.Peer); ok {
+		}
+		// Other owners differ only while a review holds one of them back. That must not cost either its families.
+		if peer, ok := intent.(*intents.Peer); ok && (field == "" || winner.Owner != intents.Admin) {
 			intent = shared(peer, rival.Intent.(*intents.Peer))
 		}
 	}

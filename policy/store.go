@@ -24,6 +24,8 @@ type holdings struct {
 	ospf   int
 	// claims counts, by VRF, the prefix entries and routes that name each prefix.
 	claims map[string]*bart.Table[int]
+	// bfd holds the keys of the peers and BFD intents that use each session.
+	bfd map[bfdSession]map[intents.Key]bool
 }
 
 // holdingsOf returns empty holdings for an owner who has none. They must not be changed.
@@ -41,9 +43,11 @@ func (s *Store) Set(id intents.ID, intent intents.Intent) {
 	}
 	held := s.owners[id.Owner]
 	if held == nil {
-		held = &holdings{byKey: map[intents.Key]intents.Intent{}, claims: map[string]*bart.Table[int]{}}
+		held = &holdings{byKey: map[intents.Key]intents.Intent{}, claims: map[string]*bart.Table[int]{},
+			bfd: map[bfdSession]map[intents.Key]bool{}}
 		s.owners[id.Owner] = held
 	}
+	held.indexBFD(id.Key, intent)
 	before := len(held.byKey)
 	if intent == nil {
 		delete(held.byKey, id.Key)
@@ -53,6 +57,22 @@ func (s *Store) Set(id intents.ID, intent intents.Intent) {
 	held.count(id.Key, len(held.byKey)-before)
 	if len(held.byKey) == 0 {
 		delete(s.owners, id.Owner)
+	}
+}
+
+// indexBFD is called before the key's intent is replaced.
+func (h *holdings) indexBFD(key intents.Key, intent intents.Intent) {
+	if session, ok := bfdSessionOf(h.byKey[key]); ok {
+		delete(h.bfd[session], key)
+		if len(h.bfd[session]) == 0 {
+			delete(h.bfd, session)
+		}
+	}
+	if session, ok := bfdSessionOf(intent); ok {
+		if h.bfd[session] == nil {
+			h.bfd[session] = map[intents.Key]bool{}
+		}
+		h.bfd[session][key] = true
 	}
 }
 

@@ -63,6 +63,7 @@ type fileOwner struct {
 	VRFs                 map[string]policy.Allowance `json:"vrfs"`
 	MaxPrefixes          uint32                      `json:"max_prefixes"`
 	WithdrawOnDisconnect bool                        `json:"withdraw_on_disconnect"`
+	May                  []policy.Right              `json:"may"`
 	Review               bool                        `json:"review"`
 }
 

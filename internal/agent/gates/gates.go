@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"sync"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -78,7 +79,7 @@ func (g *Gates) Err() error {
 // Follow makes the sessions those of a snapshot, follows the routes that it depends on from now
 // on, and fills in what is observed.
 func (g *Gates) Follow(ctx context.Context, s *intents.Snapshot) error {
-	specs, remembered := specsOf(s), g.Journal.Table(gateTable)
+	specs, remembered := g.specsOf(s), g.Journal.Table(gateTable)
 	for i := range specs {
 		_ = json.Unmarshal(remembered[specs[i].Key.String()], &specs[i].Remembered) // with no memory it starts closed
 	}
@@ -104,7 +105,7 @@ func (g *Gates) Follow(ctx context.Context, s *intents.Snapshot) error {
 
 // Suppose fills in what would be observed just after a snapshot came into force.
 func (g *Gates) Suppose(ctx context.Context, s *intents.Snapshot) error {
-	for _, spec := range specsOf(s) {
+	for _, spec := range g.specsOf(s) {
 		session, exists := g.sessions.Session(spec.Key)
 		active := spec.Mode.Under(g.Liveness) == liveness.Active
 		open := exists && session.Open
@@ -128,13 +129,28 @@ func (g *Gates) observeRoutes(ctx context.Context, s *intents.Snapshot, follow b
 	return nil
 }
 
-func specsOf(s *intents.Snapshot) (specs []liveness.Spec) {
+// specsOf returns the sessions that a snapshot asks for. A shared one is admin-down if admin or all
+// of its owners say so. Otherwise an owner that says so closes only its own gate, which is noted in the snapshot.
+func (g *Gates) specsOf(s *intents.Snapshot) (specs []liveness.Spec) {
 	modes := map[intents.LivenessMode]liveness.Mode{intents.LivenessActive: liveness.Active, intents.LivenessPassive: liveness.Passive}
+	var entries []intents.Entry
+	wanted, stopped := map[intents.Session]bool{}, map[intents.Session]bool{}
 	for _, entry := range s.Entries {
 		if l, ok := entry.Intent.(*intents.Liveness); ok {
-			specs = append(specs, liveness.Spec{Key: liveness.Key(l.Session), Mode: modes[l.Mode], AdminDown: l.AdminDown})
+			entries = append(entries, entry)
+			wanted[l.Session] = wanted[l.Session] || !l.AdminDown
+			stopped[l.Session] = stopped[l.Session] || l.AdminDown && entry.Owner == intents.Admin
 		}
 	}
+	for _, entry := range entries {
+		l := entry.Intent.(*intents.Liveness)
+		spec := liveness.Spec{Key: liveness.Key(l.Session), Mode: modes[l.Mode], AdminDown: stopped[l.Session] || !wanted[l.Session]}
+		if l.AdminDown && !spec.AdminDown && spec.Mode.Under(g.Liveness) == liveness.Active {
+			s.Observed.ClosedByOwner = append(s.Observed.ClosedByOwner, entry.ID())
+		}
+		specs = append(specs, spec)
+	}
+	slices.SortFunc(s.Observed.ClosedByOwner, intents.ID.Compare)
 	return specs
 }
 

@@ -58,7 +58,7 @@ func readInstalled(ctx context.Context, zebra show.Func, queries []query) (insta
 			isDrop := r.Protocol == "static" && r.Distance == render.DropDistance && len(r.Nexthops) == 1 && r.Nexthops[0].Blackhole
 			if r.Installed && !isDrop {
 				foreign := r.Protocol == "kernel" || r.Protocol == "connected" || r.Protocol == "local"
-				installed = append(installed, intents.InstalledRoute{Prefix: r.Prefix, VRF: q.vrf, Foreign: foreign})
+				installed = append(installed, intents.InstalledRoute{Prefix: r.Prefix, VRF: q.vrf, Foreign: foreign, FromBGP: r.Protocol == "bgp"})
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"iter"
+	"maps"
 	"slices"
 
 	"github.com/novaroute/novaroute/intents"
@@ -21,6 +22,10 @@ type book struct {
 	waiting map[string]map[intents.Key]intents.Intent
 	// waitingIndex holds the intents of waiting, which other owners must already respect.
 	waitingIndex policy.Store
+	// undoIndex holds what the end of a trial would put back, which other owners must still respect.
+	undoIndex policy.Store
+	// asked holds the refused changes to what owners share. Each is made once the others ask for the same.
+	asked map[intents.ID]intents.Intent
 }
 
 // slot returns the ID under which an owner's intent is stored among the live ones.
@@ -53,7 +58,10 @@ func (b *book) clearWaiting(owner string, key intents.Key) {
 }
 
 func (b *book) clone() *book {
-	copied := &book{config: b.config, waiting: map[string]map[intents.Key]intents.Intent{}}
+	copied := &book{config: b.config, waiting: map[string]map[intents.Key]intents.Intent{}, asked: maps.Clone(b.asked)}
+	for _, entry := range b.undoIndex.Entries() {
+		copied.undoIndex.Set(entry.ID(), entry.Intent)
+	}
 	for _, entry := range b.live.Entries() {
 		copied.live.Set(entry.ID(), entry.Intent)
 	}
@@ -106,6 +114,15 @@ func (v View) Get(key intents.Key) intents.Intent {
 		return intent
 	}
 	return v.book.inForce(v.owner, key)
+}
+
+// Permit refuses a request about a key if the owner has no right to its kind. Changes are checked
+// anyway, so this is for a request that may end without making any.
+func (v View) Permit(key intents.Key) error {
+	if err := v.book.config.Policy.PermitKind(v.owner, key.Kind); err != nil {
+		return Refusal{{Key: key, Invalid: err}}
+	}
+	return nil
 }
 
 // BGP returns the node's identity, which is zero until one is configured.

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -25,6 +26,8 @@ type Change struct {
 	Item string
 	// Invalid is why it could not be read. It is refused along with whatever else is wrong.
 	Invalid error
+	// agreed holds other owners' entries that change along with it, as they have asked.
+	agreed []intents.Entry
 }
 
 // A Request turns a call into changes, given what its owner holds.
@@ -72,7 +75,9 @@ func (b *book) check(owner string, request Request) ([]Change, error) {
 			change.Invalid = &fields.Error{Message: fmt.Sprintf("%s differs from %s", change.Key, changes[earlier].Item)}
 		}
 		if change.Invalid == nil && change.Intent != nil {
-			change.Invalid = b.admit(view, change.Intent)
+			change.agreed, change.Invalid = b.admit(view, change.Intent)
+		} else if change.Invalid == nil {
+			change.Invalid = b.config.Policy.PermitKind(owner, change.Key.Kind)
 		}
 		if change.Invalid != nil {
 			refusal = append(refusal, change)
@@ -92,25 +97,43 @@ func (b *book) check(owner string, request Request) ([]Change, error) {
 	return changes, nil
 }
 
-func (b *book) admit(view View, intent intents.Intent) error {
-	entry, node := intents.Entry{Owner: view.owner, Intent: intent}, &b.config.Intents.Node
-	if err := node.Check(intent); err != nil {
-		return err
+// admit checks an intent. It returns the entries of other owners that must change with it.
+func (b *book) admit(view View, intent intents.Intent) (agreed []intents.Entry, err error) {
+	entry := intents.Entry{Owner: view.owner, Intent: intent}
+	if err := b.config.Intents.Check(intent); err != nil {
+		return nil, err
 	}
+	// An owner with no right to peers is told that, and not to configure BGP first.
 	if _, isPeer := intent.(*intents.Peer); isPeer && view.BGP().LocalAS == 0 {
-		return ErrNoBGP
+		return nil, cmp.Or(b.config.Policy.PermitKind(view.owner, intents.KindPeer), ErrNoBGP)
 	}
 	if err := b.config.Policy.Permit(entry); err != nil {
-		return err
+		return nil, err
 	}
 	// What an owner holds it can always send again, whatever came after it.
 	if key := intent.Key(); slot(view.owner, key).Owner == nodeOwner || intents.Equal(view.Get(key), intent) {
-		return nil
+		return nil, nil
 	}
-	if err := b.live.CheckConflicts(node, entry); err != nil {
+	err = b.checkConflicts(entry)
+	if err == nil || !isShared(intent.Key()) || view.Get(intent.Key()) == nil {
+		return nil, err
+	}
+	return b.agree(entry, err)
+}
+
+func (b *book) checkConflicts(entry intents.Entry) error {
+	node := &b.config.Intents.Node
+	err := b.live.CheckConflicts(node, entry)
+	if err == nil {
+		err = b.waitingIndex.CheckConflicts(node, entry)
+	}
+	if err != nil {
 		return err
 	}
-	return b.waitingIndex.CheckConflicts(node, entry)
+	if err := b.undoIndex.CheckConflicts(node, entry); err != nil {
+		return fmt.Errorf("%w, until its approval on trial is confirmed", err)
+	}
+	return nil
 }
 
 // checkGrowth counts what the owner would hold once all that waits is approved.

@@ -53,7 +53,9 @@ type Ledger struct {
 	changedBy, causes map[string]bool
 	// refusals holds the latest, oldest first.
 	refusals []PastRefusal
-	closed   bool
+	// untrusted is set if the agent was away too long to trust what it recalled.
+	untrusted bool
+	closed    bool
 }
 
 // unlock writes the edits that were made under the lock, and releases it.
@@ -95,6 +97,7 @@ func (l *Ledger) Submit(name string, request Request) (Summary, error) {
 	changes, err := l.check(name, request)
 	if err != nil {
 		l.reportViolationsLocked(name, err)
+		l.noteAsked(name, err)
 		return Summary{}, err
 	}
 	return l.commitLocked(name, changes), nil
@@ -104,6 +107,13 @@ func (l *Ledger) commitLocked(name string, changes []Change) (summary Summary) {
 	view, review := View{&l.book, name}, l.config.Owners[name].Review
 	for _, change := range changes {
 		l.count(name, change)
+		delete(l.asked, intents.ID{Owner: name, Key: change.Key})
+		for _, other := range change.agreed {
+			l.commitLocked(other.Owner, []Change{{Key: other.Intent.Key(), Intent: other.Intent}})
+		}
+		if !review {
+			l.supersedeLocked(name, change.Key) // also where it asks for what is on trial
+		}
 		delete(l.stale, slot(name, change.Key))
 		if id := slot(name, change.Key); l.unverified[id] {
 			delete(l.unverified, id)
@@ -143,6 +153,7 @@ func (l *Ledger) setLiveLocked(name string, key intents.Key, intent intents.Inte
 	}
 	l.addedSincePass[id] = intent != nil
 	l.live.Set(id, intent)
+	l.supersedeLocked(name, key)
 	delete(l.stale, id)
 	delete(l.unverified, id)
 	if name != intents.ConfigOwner {
@@ -225,4 +236,5 @@ func (l *Ledger) dropLocked(id intents.ID, cause, why string) {
 		l.setLiveLocked(id.Owner, id.Key, nil, cause)
 	}
 	l.forgetUndoLocked(id.Owner, id.Key)
+	delete(l.asked, id)
 }

@@ -14,7 +14,7 @@ import (
 // Open recalls the ledger from the journal, with every intent marked stale. The agent was last
 // alive at lastAlive, and bootID tells this boot of the machine from others.
 func Open(cfg *config.Config, options Options, lastAlive time.Time, bootID string) *Ledger {
-	l := &Ledger{Options: options, book: book{config: cfg, waiting: map[string]map[intents.Key]intents.Intent{}},
+	l := &Ledger{Options: options, book: book{config: cfg, waiting: map[string]map[intents.Key]intents.Intent{}, asked: map[intents.ID]intents.Intent{}},
 		owners: map[string]*owner{}, open: map[Connection]bool{},
 		addedSincePass: map[intents.ID]bool{}, addedThenRemoved: map[intents.ID]intents.Intent{},
 		stale: map[intents.ID]bool{}, unverified: map[intents.ID]bool{}, changedBy: map[string]bool{}, causes: map[string]bool{"start": true}}
@@ -53,32 +53,36 @@ func (l *Ledger) saveUnverifiedLocked() {
 
 // recallLocked reads the tables. If they are not trusted, an intent stays only if FRR still has it.
 func (l *Ledger) recallLocked(trusted bool) {
+	l.untrusted = !trusted
 	for name, value := range l.Journal.Table(ownerTable) {
 		_ = json.Unmarshal(value, &l.ownerLocked(name).ownerRecord) // an unreadable record is an owner who must register
 	}
 	l.eachStoredLocked(liveTable, func(id intents.ID, intent intents.Intent) {
 		l.live.Set(id, intent)
-		if id.Owner != nodeOwner {
-			l.stale[id] = true
-		}
-		// A liveness intent has no line of its own in FRR, and only ever holds routes back.
-		if id.Owner != nodeOwner && !trusted && id.Key.Kind != intents.KindLiveness {
-			l.unverified[id] = true
-		}
+		l.markRecalledLocked(id)
 	})
 	l.eachStoredLocked(waitingTable, func(id intents.ID, intent intents.Intent) {
 		l.ownerLocked(id.Owner)
 		l.setWaiting(id.Owner, id.Key, intent)
 	})
 	l.eachStoredLocked(trialTable, func(id intents.ID, intent intents.Intent) {
-		o := l.ownerLocked(id.Owner)
-		if o.undo == nil {
-			o.undo = map[intents.Key]intents.Intent{}
-		}
-		o.undo[id.Key] = intent
+		l.setUndoLocked(id, intent)
+		l.owners[id.Owner].undoIsRecalled = true
 	})
 	if len(l.stale) > 0 {
 		l.Log.Info("intents recalled", "count", len(l.stale), "restored_if_frr_lost_them", trusted)
+	}
+}
+
+// markRecalledLocked marks a live entry that comes from before the agent started.
+func (l *Ledger) markRecalledLocked(id intents.ID) {
+	if id.Owner == nodeOwner {
+		return
+	}
+	l.stale[id] = true
+	// A liveness intent has no line of its own in FRR, and only ever holds routes back.
+	if l.untrusted && id.Key.Kind != intents.KindLiveness {
+		l.unverified[id] = true
 	}
 }
 
@@ -100,6 +104,7 @@ func (l *Ledger) Reload(cfg *config.Config) {
 	earlier, inForce, ownersBefore := l.config.Intents.BGP, l.bgp(), l.config.Owners
 	configured := l.live.Get(slot("", bgpKey)) != nil
 	l.config = cfg
+	clear(l.asked) // the new config may not allow them
 	if !configured {
 		l.reportBGPLocked(intents.ConfigOwner, inForce)
 	}

@@ -26,6 +26,8 @@ type owner struct {
 	expiry, absence, rollback *time.Timer
 	// undo holds what was in force for each key that the approval on trial changed. It is nil without a trial.
 	undo map[intents.Key]intents.Intent
+	// undoIsRecalled is set if the trial began before the agent last started.
+	undoIsRecalled bool
 }
 
 // An ownerRecord is the part of an owner that survives a restart.

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/events"
 	"github.com/novaroute/novaroute/internal/agent/journal"
 )
 
@@ -126,12 +127,19 @@ func (l *Ledger) Suppose(steps ...Step) (Proposal, error) {
 				p.Changes = append(p.Changes, Proposed{intents.ID{Owner: step.Owner, Key: change.Key}, before, change.Intent})
 				scratch.live.Set(slot(step.Owner, change.Key), change.Intent)
 			}
+			for _, other := range change.agreed {
+				p.Changes = append(p.Changes, Proposed{other.ID(), scratch.live.Get(other.ID()), other.Intent})
+				scratch.live.Set(other.ID(), other.Intent)
+			}
 		}
 	}
 	return p.finish(scratch), nil
 }
 
 func (l *Ledger) checkSeenLocked(seen Revisions) error {
+	if l.closed {
+		return events.ErrClosed
+	}
 	for _, name := range slices.Sorted(maps.Keys(seen)) {
 		if len(l.waiting[name]) == 0 || l.owners[name].Revision != seen[name] {
 			return fmt.Errorf("%w: %s has changed its intents since the plan was shown", ErrReview, name)
@@ -191,13 +199,40 @@ func (l *Ledger) Reject(seen Revisions) error {
 }
 
 func (l *Ledger) startTrialLocked(name string, confirmBy time.Time) {
-	before := map[intents.Key]intents.Intent{}
 	for key, intent := range l.waiting[name] {
-		before[key] = l.live.Get(slot(name, key))
-		l.edits = append(l.edits, journal.Edit{Table: trialTable, Key: journalKey(intents.ID{Owner: name, Key: key}), Value: storedChange(name, before[key], intent)})
+		id, before := intents.ID{Owner: name, Key: key}, l.live.Get(slot(name, key))
+		// An undo must not bring back the node's setting of another trial, which nobody has confirmed.
+		for _, other := range l.owners {
+			if confirmed, onTrial := other.undo[key]; onTrial && slot(name, key) != id {
+				before = confirmed
+			}
+		}
+		l.setUndoLocked(id, before)
+		l.edits = append(l.edits, journal.Edit{Table: trialTable, Key: journalKey(id), Value: storedChange(name, before, intent)})
 	}
-	l.owners[name].ConfirmBy, l.owners[name].undo = confirmBy, before
+	l.owners[name].ConfirmBy = confirmBy
 	l.timeTrialLocked(name)
+}
+
+func (l *Ledger) setUndoLocked(id intents.ID, before intents.Intent) {
+	o := l.ownerLocked(id.Owner)
+	if o.undo == nil {
+		o.undo = map[intents.Key]intents.Intent{}
+	}
+	o.undo[id.Key] = before
+	l.undoIndex.Set(id, before)
+}
+
+// supersedeLocked follows an owner's change to a setting of the whole node. No other owner's undo may overwrite it.
+func (l *Ledger) supersedeLocked(name string, key intents.Key) {
+	if slot(name, key).Owner != nodeOwner {
+		return
+	}
+	for other := range l.owners {
+		if other != name {
+			l.forgetUndoLocked(other, key)
+		}
+	}
 }
 
 func (l *Ledger) timeTrialLocked(name string) {
@@ -211,11 +246,15 @@ func (l *Ledger) timeTrialLocked(name string) {
 
 // rollBackLocked undoes an approval. What the owner asks for stays the same, so it waits again.
 func (l *Ledger) rollBackLocked(name string) {
-	view := View{&l.book, name}
-	for key, before := range l.owners[name].undo {
-		asked := view.Get(key)
+	o, view := l.owners[name], View{&l.book, name}
+	for key, before := range o.undo {
+		id, asked := slot(name, key), view.Get(key)
+		notSentAgain := o.undoIsRecalled && (asked == nil || l.stale[id])
 		l.setLiveLocked(name, key, before, "rollback")
 		l.queueForReviewLocked(name, key, asked)
+		if notSentAgain && before != nil {
+			l.markRecalledLocked(id)
+		}
 	}
 	l.endTrialLocked(name)
 	l.newRevisionLocked(name)
@@ -226,6 +265,7 @@ func (l *Ledger) rollBackLocked(name string) {
 func (l *Ledger) forgetUndoLocked(name string, key intents.Key) {
 	if o := l.owners[name]; o != nil && o.undo != nil {
 		delete(o.undo, key)
+		l.undoIndex.Set(intents.ID{Owner: name, Key: key}, nil)
 		l.edits = append(l.edits, journal.Edit{Table: trialTable, Key: journalKey(intents.ID{Owner: name, Key: key})})
 	}
 }
@@ -239,7 +279,7 @@ func (l *Ledger) endTrialLocked(name string) {
 		l.forgetUndoLocked(name, key)
 	}
 	stop(&o.rollback)
-	o.undo, o.ConfirmBy = nil, time.Time{}
+	o.undo, o.undoIsRecalled, o.ConfirmBy = nil, false, time.Time{}
 	l.saveOwnerLocked(name)
 }
 
@@ -247,6 +287,9 @@ func (l *Ledger) endTrialLocked(name string) {
 func (l *Ledger) Confirm() (names []string, err error) {
 	l.mu.Lock()
 	defer l.unlock()
+	if l.closed {
+		return nil, events.ErrClosed
+	}
 	for _, name := range slices.Sorted(maps.Keys(l.owners)) {
 		if l.owners[name].undo != nil {
 			l.endTrialLocked(name)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
@@ -34,6 +35,8 @@ type Outcome struct {
 	// has holds the subjects in the running config, and unmet why some are not as rendered.
 	has   map[intents.Key]bool
 	unmet map[intents.Key]string
+	// shares says who shares liveness sessions and prefixes. Only a snapshot with gates needs it.
+	shares func() shares
 }
 
 // A Verdict says how far an entry has come.
@@ -56,7 +59,7 @@ func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 		return Verdict{KeptOut: true, Lost: exclusion.Lost, Reason: exclusion.Reason}
 	}
 	if liveness, ok := entry.Intent.(*intents.Liveness); ok {
-		return o.gateVerdict(liveness)
+		return o.gateVerdict(entry.Owner, liveness)
 	}
 	subject := id.Key.Subject()
 	hold := o.held[subject]
@@ -85,7 +88,7 @@ func (o *Outcome) unmetFor(subject intents.Key) string {
 }
 
 // gateVerdict fails a liveness intent if what it gates could not be moved.
-func (o *Outcome) gateVerdict(l *intents.Liveness) Verdict {
+func (o *Outcome) gateVerdict(owner string, l *intents.Liveness) Verdict {
 	tableMap := intents.Key{Kind: intents.KindLiveness}
 	var gated []intents.Key
 	for _, prefix := range l.Routes {
@@ -103,7 +106,7 @@ func (o *Outcome) gateVerdict(l *intents.Liveness) Verdict {
 	if hold, held := o.held[tableMap]; held && l.Routes != nil {
 		return Verdict{Failing: true, Reason: hold.Reason}
 	}
-	return Verdict{Applied: true}
+	return Verdict{Applied: true, Reason: o.gateLimit(owner, l)}
 }
 
 // Entries returns the snapshot's entries and its originated prefixes.
@@ -118,6 +121,7 @@ func (o *Outcome) Entries() []intents.Entry {
 func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf.Config, failed []converge.Failure) *Outcome {
 	o := &Outcome{Snapshot: snapshot, Resolved: t.Rendered.Resolved, Needed: neededBy(snapshot, t.Rendered.Resolved), held: t.Rendered.Held,
 		considered: make(map[intents.Intent]int, len(snapshot.Entries)), has: ownership.SubjectsIn(running), unmet: map[intents.Key]string{}}
+	o.shares = sync.OnceValue(func() shares { return sharesOf(snapshot) })
 	for index, entry := range snapshot.Entries {
 		o.considered[entry.Intent] = index
 	}

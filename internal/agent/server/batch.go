@@ -84,7 +84,7 @@ func replaceSource(source intents.Source, changes []ledger.Change) ledger.Reques
 				changes = append(changes, ledger.Change{Key: key})
 			}
 		}
-		return changes, nil
+		return changes, view.Permit(intents.Key{Kind: intents.KindPrefix})
 	}
 }
 

@@ -189,6 +189,11 @@ func (e *explanation) gates() (result string, details []string) {
 	for _, item := range e.liveness {
 		l := item.Intent.(*intents.Liveness)
 		if session, running := e.Gates.Session(l.Session); running && item.Live {
+			session.Open = session.Open && !e.outcome.IsClosedByOwner(item.ID())
+			if !e.actsOnItems(item) {
+				details = append(details, fmt.Sprintf("%s of %s names it, but acts only on that owner's entries", l.Key(), item.Owner))
+				continue
+			}
 			details = append(details, fmt.Sprintf("%s is %s, and its gate %s", l.Key(), session.State, map[bool]string{true: "open", false: "closed"}[session.Open]))
 			routeIsGated = routeIsGated || !session.Open && slices.Contains(l.Routes, e.prefix)
 		}
@@ -203,6 +208,13 @@ func (e *explanation) gates() (result string, details []string) {
 		return stepFailed, details
 	}
 	return e.narrow(details, func(item ledger.Item) bool { return !gated(item) })
+}
+
+// actsOnItems reports whether a gate can hold back one of the entries, or the learned route if there is none.
+func (e *explanation) actsOnItems(gate ledger.Item) bool {
+	return len(e.items) == 0 || slices.ContainsFunc(e.items, func(item ledger.Item) bool {
+		return item.Owner == gate.Owner || gate.Owner == intents.Admin && item.Intent.Key().Kind == intents.KindRoute
+	})
 }
 
 func (e *explanation) winner() (result string, details []string) {

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"fmt"
 
 	pb "github.com/novaroute/novaroute/api/v1"
@@ -91,7 +92,7 @@ func remove(owner string, keys []intents.Key, err error) ledger.Request {
 			}
 		}
 		if changes == nil {
-			return nil, notFound(owner, keys[0])
+			return nil, cmp.Or(view.Permit(keys[0]), notFound(owner, keys[0]))
 		}
 		return changes, nil
 	}
@@ -120,7 +121,7 @@ func setLivenessAdmin(m *pb.SetLivenessAdminRequest) ledger.Request {
 		}
 		held, ok := view.Get(key).(*intents.Liveness)
 		if !ok {
-			return nil, notFound(m.Owner, key)
+			return nil, cmp.Or(view.Permit(key), notFound(m.Owner, key))
 		}
 		changed := *held
 		changed.AdminDown = m.Down

@@ -1,0 +1,56 @@
+package reconcile
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/novaroute/novaroute/intents"
+)
+
+// shares holds the entries of each liveness session, and the owners of each prefix of the default VRF.
+type shares struct {
+	sessions map[intents.Session][]intents.Entry
+	prefixes map[netip.Prefix][]string
+}
+
+func sharesOf(snapshot intents.Snapshot) shares {
+	s := shares{map[intents.Session][]intents.Entry{}, map[netip.Prefix][]string{}}
+	for _, entry := range snapshot.Entries {
+		if l, ok := entry.Intent.(*intents.Liveness); ok {
+			s.sessions[l.Session] = append(s.sessions[l.Session], entry)
+		} else if p, ok := entry.Intent.(*intents.Prefix); ok && p.VRF == "" {
+			s.prefixes[p.Prefix] = append(s.prefixes[p.Prefix], entry.Owner)
+		}
+	}
+	return s
+}
+
+// gateLimit says how other owners keep a liveness intent from doing all that it asks, or is empty.
+func (o *Outcome) gateLimit(owner string, l *intents.Liveness) string {
+	var running []string
+	for _, other := range o.shares().sessions[l.Session] {
+		switch down := other.Intent.(*intents.Liveness).AdminDown; {
+		case down && other.Owner == intents.Admin && !l.AdminDown:
+			return "admin has set the session down"
+		case down && other.Owner == intents.Admin:
+			return ""
+		case !down:
+			running = append(running, other.Owner)
+		}
+	}
+	if l.AdminDown && running != nil {
+		return fmt.Sprintf("it is down for this owner alone: %s keeps the session running", slices.Min(running))
+	}
+	for _, prefix := range l.Advertisements {
+		if owners := o.shares().prefixes[prefix]; owners != nil && !slices.Contains(owners, owner) {
+			return fmt.Sprintf("the gate does not act on %s, which %s holds", prefix, slices.Min(owners))
+		}
+	}
+	return ""
+}
+
+// IsClosedByOwner reports whether a liveness entry's gate is closed although its session runs for other owners.
+func (o *Outcome) IsClosedByOwner(id intents.ID) bool {
+	return slices.Contains(o.Snapshot.Observed.ClosedByOwner, id)
+}
