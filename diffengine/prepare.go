@@ -10,7 +10,7 @@ const profileKey = "frr defaults"
 // as they leave it, which frrconf works out as it does for a file that has such commands.
 func (d *differ) prepare(running, desired *frrconf.Config) *frrconf.Config {
 	for _, step := range []func(*differ, place){
-		(*differ).chooseProfile, (*differ).removeInstances, (*differ).removeCascading,
+		(*differ).chooseProfile, (*differ).removeInstances, (*differ).removeCascading, (*differ).handBackBFD,
 		inEachInstance((*differ).removeNeighbors), inEachInstance((*differ).chooseDefaults),
 		inEachInstance((*differ).joinGroups), inEachInstance((*differ).activateGroups),
 	} {
