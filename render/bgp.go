@@ -55,7 +55,9 @@ func (b *builder) instances() []*instance {
 		return byVRF[vrf]
 	}
 	for _, peer := range b.Peers {
-		if in := in(peer.VRF); b.admits(in, peer) {
+		if b.others.instance(peer.VRF).groups[peer.Name()] {
+			b.hold(peer, Blocked, peer.Name()+" is a peer-group of other config, not an interface")
+		} else if in := in(peer.VRF); b.admits(in, peer) {
 			in.peers = append(in.peers, peer)
 		}
 	}

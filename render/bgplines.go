@@ -40,3 +40,10 @@ func DeclaresNeighbor(line string) bool {
 	word, _, _ := strings.Cut(rest, " ")
 	return word == "remote-as" || word == "peer-group" || word == "interface"
 }
+
+// DeclaredGroup returns the peer-group that a line of a BGP instance creates.
+func DeclaredGroup(line string) (name string, ok bool) {
+	rest, isNeighbor := strings.CutPrefix(line, "neighbor ")
+	name, rest, _ = strings.Cut(rest, " ")
+	return name, isNeighbor && rest == "peer-group"
+}

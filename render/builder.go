@@ -20,7 +20,9 @@ type builder struct {
 	snapshot intents.Snapshot
 	others   others
 	has      func(intents.Key) bool
-	held     map[intents.Key]Hold
+	// advertised returns the BGP prefixes that the router has with marks or a prepend.
+	advertised func() map[intents.Key]bool
+	held       map[intents.Key]Hold
 
 	data data
 	// named holds the names of the lists, route-maps and profiles that data has.

@@ -99,7 +99,7 @@ type networkInterface struct {
 type ospfInterface struct {
 	Area              netip.Addr
 	Cost, Hello, Dead uint32
-	Passive           bool
+	Passive, Drain    bool
 	origin
 }
 

@@ -47,13 +47,16 @@ func (b *builder) addNetworks(in *instance, anyInternalPeer bool) {
 	var policyKey []byte
 	for _, prefix := range in.prefixes {
 		policyKey = AppendPolicyKey(policyKey[:0], prefix)
-		routeMap, ok := routeMaps[string(policyKey)]
-		if !ok {
-			routeMap, ok = b.networkMap(in, prefix, anyInternalPeer)
-			if !ok {
+		if b.others.neighbors && needsOutboundMaps(prefix) {
+			if !b.advertised()[prefix.Key().Subject()] {
 				b.hold(prefix, Blocked, "it needs a route-map on every peer, and FRR has neighbors that no intent names")
 				continue
 			}
+			b.hold(prefix, Limited, "FRR has neighbors that no intent names, and they may get it without its limits, prepend or no-export")
+		}
+		routeMap, ok := routeMaps[string(policyKey)]
+		if !ok {
+			routeMap = b.networkMap(in, prefix, anyInternalPeer)
 			routeMaps[string(policyKey)] = routeMap
 		}
 		if importCheck {
@@ -64,33 +67,39 @@ func (b *builder) addNetworks(in *instance, anyInternalPeer bool) {
 	}
 }
 
-// networkMap returns the route-map for a prefix, if it needs one. It fails if that takes marks,
-// and other config has neighbors that would not act on them.
-func (b *builder) networkMap(in *instance, prefix *intents.Prefix, anyInternalPeer bool) (name string, ok bool) {
+// needsOutboundMaps reports whether a prefix has a wish that only our own peers' route-maps are sure to meet.
+func needsOutboundMaps(prefix *intents.Prefix) bool {
+	return prefix.Peers != nil || prefix.Areas != nil || prefix.Attributes.Prepend > 0 || slices.ContainsFunc(prefix.Attributes.Communities, staysOnNode)
+}
+
+// staysOnNode reports whether a community would keep our own route from some peers.
+func staysOnNode(c intents.Community) bool {
+	return c == intents.NoExport || c == intents.NoAdvertise || c == intents.LocalAS
+}
+
+// networkMap returns the route-map for a prefix, if it needs one.
+func (b *builder) networkMap(in *instance, prefix *intents.Prefix, anyInternalPeer bool) string {
 	a := prefix.Attributes
 	if a.IsZero() && prefix.Peers == nil && prefix.Areas == nil {
-		return "", true
+		return ""
 	}
 	set := mapSet{LocalPreference: unlessZero(a.LocalPreference), MED: unlessZero(a.MED), NextHop: a.NextHop}
 	marks := b.audienceMarks(prefix)
 	for _, community := range a.Communities {
-		if community == intents.NoExport || community == intents.NoAdvertise || community == intents.LocalAS {
+		if staysOnNode(community) {
 			marks = append(marks, mark(markCommunity, uint32(community)))
 		} else {
 			set.Communities = append(set.Communities, community)
 		}
 	}
-	if a.Prepend > 0 && (anyInternalPeer || b.others.neighbors) {
+	if a.Prepend > 0 && anyInternalPeer {
 		marks = append(marks, mark(markPrepend, a.Prepend))
 	} else {
 		set.Prepend = slices.Repeat([]uint32{in.AS}, int(a.Prepend))
 	}
-	if len(marks) > 0 && b.others.neighbors {
-		return "", false
-	}
 	set.LargeCommunities = a.LargeCommunities
 	b.setMarks(&set, marks...)
-	return b.routeMap("SET", mapEntry{Set: set}), true
+	return b.routeMap("SET", mapEntry{Set: set})
 }
 
 func (b *builder) audienceMarks(prefix *intents.Prefix) (marks []intents.LargeCommunity) {

@@ -24,7 +24,7 @@ func (b *builder) addOSPF() {
 		if n := len(b.data.Interfaces); n == 0 || b.data.Interfaces[n-1].Name != o.Interface {
 			b.data.Interfaces = append(b.data.Interfaces, &networkInterface{Name: o.Interface})
 		}
-		settings := &ospfInterface{o.Area, o.Cost, unlessDefault(o.Hello, defaultHello), o.Dead, o.Passive, origin{o}}
+		settings := &ospfInterface{o.Area, o.Cost, unlessDefault(o.Hello, defaultHello), o.Dead, o.Passive, b.snapshot.Drain, origin{o}}
 		if settings.Hello == 0 {
 			settings.Dead = unlessDefault(o.Dead, defaultDead)
 		}
@@ -47,7 +47,7 @@ func (b *builder) ospfRouter(name string, family intents.Family) *ospfRouter {
 	}
 	other := b.others.ospf["router "+name]
 	onInterface := slices.ContainsFunc(b.OSPF, func(o *intents.OSPF) bool { return o.IPv6 == (family == intents.IPv6Unicast) })
-	if !onInterface && prefixes == nil && (other == nil || !b.snapshot.Drain) {
+	if !onInterface && prefixes == nil && (other == nil || !b.snapshot.Drain || family == intents.IPv6Unicast) {
 		return nil
 	}
 	// Nothing passes through a router that has no area, and FRR 8 would not print that it is a stub.

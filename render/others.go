@@ -22,9 +22,9 @@ type otherInstance struct {
 	inBase   bool
 	routerID netip.Addr
 	// neighbors is set if it has any, and live if they are foreign and so may be up.
-	neighbors, live bool
-	foreignNetworks bool
-	settings        map[string]bool
+	neighbors, live  bool
+	foreignNetworks  bool
+	settings, groups map[string]bool
 }
 
 func (o *others) survey(config *frrconf.Config, foreign bool) {
@@ -37,7 +37,7 @@ func (o *others) survey(config *frrconf.Config, foreign bool) {
 		}
 		if as, vrf, ok := InstanceOf(line.Text); ok {
 			if o.bgp[vrf] == nil {
-				o.bgp[vrf] = &otherInstance{as: as, inBase: !foreign, settings: map[string]bool{}}
+				o.bgp[vrf] = &otherInstance{as: as, inBase: !foreign, settings: map[string]bool{}, groups: map[string]bool{}}
 			}
 			o.surveyInstance(o.bgp[vrf], line.Lines, foreign, "")
 		} else if line.Text == "router ospf" || line.Text == "router ospf6" {
@@ -53,6 +53,9 @@ func (o *others) surveyInstance(instance *otherInstance, lines []*frrconf.Line, 
 		case words[0] == "address-family":
 			o.surveyInstance(instance, line.Lines, foreign, strings.Join(words[1:], " ")+" ")
 		case DeclaresNeighbor(line.Text):
+			if name, ok := DeclaredGroup(line.Text); ok {
+				instance.groups[name] = true
+			}
 			instance.neighbors, o.neighbors = true, true
 			instance.live, o.live = instance.live || foreign, o.live || foreign
 		case words[0] == "network":

@@ -20,10 +20,10 @@ type peerPath struct {
 // inbound returns the route-map for what the peer sends. Unless required, it may be none.
 func (p peerPath) inbound(required bool) string {
 	rules := p.rulesMap(p.peer.Import, p.family, func(set *mapSet, times uint32) { set.PrependLast = times })
-	if len(p.snapshot.Areas) == 0 {
+	if !p.usesMarks() {
 		return p.orPermitAll(rules, required)
 	}
-	// A peer must not pass its routes off as another area's.
+	// Our outbound route-maps would act on the marks that a peer has sent.
 	stages := append([]mapEntry{{Set: p.removeMarks(), Next: true}}, call(mapMatch{}, rules)...)
 	var last mapEntry
 	if area, ok := p.snapshot.Areas[p.peer.Area]; ok {
@@ -35,12 +35,14 @@ func (p peerPath) inbound(required bool) string {
 // outbound is inbound's twin, for what the peer is sent.
 func (p peerPath) outbound(required bool) string {
 	rules := p.rulesMap(p.peer.Export, p.family, p.prepend)
-	if len(p.marks) == 0 && len(p.snapshot.Areas) == 0 {
+	if !p.usesMarks() {
 		return p.orPermitAll(rules, required)
 	}
 	last := []mapEntry{{Set: p.removeMarks()}}
 	return p.routeMap("OUT", slices.Concat(p.audience(), p.deferred(), p.crossing(), call(mapMatch{}, rules), last)...)
 }
+
+func (p peerPath) usesMarks() bool { return len(p.marks) > 0 || len(p.snapshot.Areas) > 0 }
 
 func (p peerPath) orPermitAll(name string, required bool) string {
 	if name == "" && required {

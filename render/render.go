@@ -35,6 +35,9 @@ type Options struct {
 	// Has reports whether the router has a peer or prefix from an earlier render. While Foreign
 	// keeps a BGP instance from changing its AS, only those are rendered. It may be nil.
 	Has func(subject intents.Key) bool
+	// Running is all that the router has now, or nil. A prefix that it advertises is not withdrawn for
+	// the sake of other neighbors, and an AS keeps its spelling.
+	Running *frrconf.Config
 }
 
 // A Result is a rendered frr.conf. Its secrets are real.
@@ -77,6 +80,7 @@ const (
 func Render(snapshot intents.Snapshot, options Options) (*Result, error) {
 	r := &Result{Resolved: policy.Resolve(snapshot), Held: map[intents.Key]Hold{}}
 	b := builder{snapshot: snapshot, Resolution: r.Resolved, held: r.Held, has: options.Has}
+	b.advertised = sync.OnceValue(func() map[intents.Key]bool { return advertisedWithMarks(options.Running) })
 	if len(options.Base.Text) > 0 {
 		base, err := frrconf.Parse(frrconf.Version{}, options.Base)
 		if err != nil {
@@ -98,6 +102,9 @@ func Render(snapshot intents.Snapshot, options Options) (*Result, error) {
 		return nil, err
 	}
 	r.Sources = append(r.Sources, frrconf.Source{Name: sourceName, Text: text})
+	for i := range r.Sources {
+		r.Sources[i].Text = withHeadersOf(options.Running, r.Sources[i].Text)
+	}
 	r.instances, r.lineIntents = d.BGP, sync.OnceValue(func() []intents.Intent { return traceLines(set, d) })
 	for _, key := range slices.SortedFunc(maps.Keys(r.Held), intents.Key.Compare) {
 		r.Notes = append(r.Notes, fmt.Sprintf("%s: %s", key, r.Held[key].Reason))

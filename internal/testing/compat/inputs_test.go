@@ -34,6 +34,10 @@ func TestStoredConfig(t *testing.T) {
 	})
 }
 
+// corrected are the released lines that were wrong. A drain made OSPFv3's prefixes unreachable by
+// stub-router, and now raises the interfaces' cost.
+var corrected = []string{"router ospf6 > stub-router administrative", "interface eth0 > ipv6 ospf6 cost 25"}
+
 // checkRender runs `novaroute render` in each release's folder, and wants every line of a file there in the result.
 func checkRender(t *testing.T, file string, env []string, args ...string) {
 	t.Helper()
@@ -46,7 +50,7 @@ func checkRender(t *testing.T, file string, env []string, args ...string) {
 	eachRelease(t, save, func(t *testing.T, r release) {
 		today := configLines(t, render(t, r))
 		for _, line := range configLines(t, r.read(t, file)) {
-			if !slices.Contains(today, line) {
+			if !slices.Contains(today, line) && !slices.Contains(corrected, line) {
 				t.Errorf("the files that gave %s no longer give this line: %s", file, line)
 			}
 		}
