@@ -67,7 +67,7 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 	a.Ledger = ledger.Open(cfg, ledger.Options{Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, Wake: a.alarm.Ring},
 		recall.LastAlive, bootID())
 	a.Monitor = monitor.New(monitor.Options{Show: a.watcher.Show, SocketDir: cfg.FRR.SocketDir, Events: a.Events, Metrics: a.Metrics,
-		Log: log, Holders: a.Ledger.Holders, DaemonChanged: func() {
+		Log: log, Holders: a.Ledger.Holders, SessionsChanged: a.alarm.Ring, DaemonChanged: func() {
 			claim.Renew()
 			a.alarm.Wake(reconcile.CauseFRR)
 		}})

@@ -42,6 +42,8 @@ type Options struct {
 	Holders func(intents.Key) []intents.Entry
 	// DaemonChanged is called when a daemon starts, restarts or stops answering.
 	DaemonChanged func()
+	// SessionsChanged, if not nil, is called when the number of sessions changes, or of those that are up.
+	SessionsChanged func()
 }
 
 // A Daemon is what the last poll of one found.
@@ -211,6 +213,9 @@ func (m *Monitor) poll(ctx context.Context, name string) {
 	// What the very first poll finds is no change.
 	if watched != nil && seen {
 		m.report(watched, last.Sessions, now.Sessions)
+		if m.SessionsChanged != nil && (len(now.Sessions) != len(last.Sessions) || countUp(now.Sessions) != countUp(last.Sessions)) {
+			m.SessionsChanged()
+		}
 	}
 	if answered := seen && last.Err == nil; answered != (now.Err == nil) || answered && restarted {
 		m.logChange(name, now)

@@ -1,6 +1,8 @@
 package ownership
 
 import (
+	"strings"
+
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
@@ -42,7 +44,8 @@ func (t *Target) TouchesForeign(claims []LineID) (touches bool, takenOver map[in
 	var wanted map[exactLine]bool
 	claimed, takenOver := map[LineID]bool{}, map[intents.Key]bool{}
 	for blocks, line := range t.foreign.All() {
-		if len(line.Lines) > 0 || isBoilerplate(blocks, line.Text) {
+		// A list or route-map with our name was written by an agent whose state is lost.
+		if len(line.Lines) > 0 || isBoilerplate(blocks, line.Text) || strings.HasPrefix(definedName(blocks, line.Text), intents.OwnPrefix) {
 			continue
 		}
 		if wanted == nil {

@@ -1,6 +1,7 @@
 package ownership
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -35,13 +36,16 @@ func (o *Lines) divide(running *frrconf.Config, snapshot intents.Snapshot, exclu
 			peers[peer.Key()] = true
 		}
 	}
+	// A foreign peer-group is no neighbor, so an intent of its name neither takes it over nor takes it along.
+	groups := o.foreignGroups(running)
+	maps.DeleteFunc(peers, func(peer intents.Key, _ bool) bool { return groups[peer] })
 	var ids identifier
 	isForeign := func(blocks []string, line *frrconf.Line) bool {
 		if id := ids.of(blocks, line.Text); o.owns(id) || len(blocks) == 2 && blocks[0] == "bfd" && o.owned[LineID{"bfd", blocks[1]}] {
 			return false
 		}
 		subject, _ := SubjectOf(blocks, line.Text)
-		return subject.Kind != intents.KindPeer || peers[subject] || !o.owned[neighborID(subject)]
+		return subject.Kind != intents.KindPeer || peers[subject] || groups[subject] || !o.owned[neighborID(subject)]
 	}
 	notTakenOver := func(blocks []string, line *frrconf.Line) bool {
 		subject, _ := SubjectOf(blocks, line.Text)
@@ -64,6 +68,19 @@ func (o *Lines) divide(running *frrconf.Config, snapshot intents.Snapshot, exclu
 		return notTakenOver(blocks, line) && (len(line.Lines) == 0 || !o.owned[ids.of(blocks, line.Text)])
 	})
 	return d
+}
+
+func (o *Lines) foreignGroups(running *frrconf.Config) map[intents.Key]bool {
+	groups := map[intents.Key]bool{}
+	for _, router := range running.Root().Lines {
+		_, vrf, isBGP := render.InstanceOf(router.Text)
+		for _, line := range router.Lines {
+			if name, ok := render.DeclaredGroup(line.Text); ok && isBGP && !o.owned[IDOf([]string{router.Text}, line.Text)] {
+				groups[intents.Key{Kind: intents.KindPeer, VRF: vrf, Name: name}] = true
+			}
+		}
+	}
+	return groups
 }
 
 // namedBy returns the peers and BGP prefixes that a snapshot puts into FRR.

@@ -1,13 +1,14 @@
 // Package ownership tells the agent's lines in FRR's config from the foreign ones. From that it works
 // out the target: the config that FRR should have, in which the foreign lines stay.
 //
-// It writes the journal's table of owned lines, and never talks to FRR.
+// It writes the journal's tables of owned lines, and never talks to FRR.
 package ownership
 
 import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
@@ -92,16 +93,27 @@ type Lines struct {
 	owned   map[LineID]bool
 	// suspended lines are ours by the journal, and count as foreign for now.
 	suspended map[LineID]bool
+	// former holds when the lines went that were once ours, and takenOver the owned ones that were once foreign.
+	former    map[LineID]time.Time
+	takenOver map[LineID]bool
 }
 
 // Open reads the owned lines from a journal, and writes every later change to it.
 func Open(j *journal.Journal) *Lines {
-	o := &Lines{j, map[LineID]bool{}, map[LineID]bool{}}
+	o := &Lines{journal: j, owned: map[LineID]bool{}, suspended: map[LineID]bool{}}
 	for key := range j.Table(lineTable) {
-		cut := max(strings.LastIndexByte(key, '\t'), 0)
-		o.owned[LineID{key[:cut], strings.TrimPrefix(key[cut:], "\t")}] = true
+		o.owned[idOfKey(key)] = true
 	}
+	o.recallFormer()
 	return o
+}
+
+// key is how the journal spells an ID.
+func (id LineID) key() string { return id.blocks + "\t" + id.text }
+
+func idOfKey(key string) LineID {
+	cut := max(strings.LastIndexByte(key, '\t'), 0)
+	return LineID{key[:cut], strings.TrimPrefix(key[cut:], "\t")}
 }
 
 // Suspend makes the lines of every peer, prefix, route and session foreign, until they are owned again.
@@ -126,16 +138,21 @@ func (o *Lines) Set(ids []LineID, owned bool) {
 	edits := make([]journal.Edit, len(ids))
 	for i, id := range ids {
 		delete(o.suspended, id)
-		edits[i] = journal.Edit{Table: lineTable, Key: id.blocks + "\t" + id.text}
+		edits[i] = journal.Edit{Table: lineTable, Key: id.key()}
 		if owned {
 			edits[i].Value, o.owned[id] = true, true
 		} else {
 			delete(o.owned, id)
 		}
 	}
-	if o.journal != nil {
-		o.journal.Write(edits...)
+	if o.journal == nil {
+		return
 	}
+	for _, id := range ids {
+		edits = o.noteFormer(edits, id, owned)
+	}
+	o.journal.Write(edits...)
+	o.trimFormer()
 }
 
 // Routes lists the static routes that have an owned line.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/frr"
@@ -128,4 +129,12 @@ func definedName(blocks []string, text string) string {
 		}
 	}
 	return ""
+}
+
+// IsOwnDefinition reports whether a command is part of a list or route-map that is named after its content.
+// Such a one has no effect until another line names it.
+func IsOwnDefinition(c diffengine.Command) bool {
+	name := definedName(c.Blocks, strings.TrimPrefix(c.Text, "no "))
+	isProfile := len(c.Blocks) > 0 && c.Blocks[0] == "bfd"
+	return strings.HasPrefix(name, intents.OwnPrefix) && !strings.HasPrefix(name, intents.OwnPrefix+"OSPF") && !isProfile
 }

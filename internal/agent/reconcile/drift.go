@@ -6,7 +6,6 @@ import (
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/internal/agent/ownership"
 	"github.com/novaroute/novaroute/internal/frr"
-	"github.com/novaroute/novaroute/internal/frr/backup"
 )
 
 // maxLogged bounds the lines that one log entry lists.
@@ -23,23 +22,4 @@ func (r *Reconciler) noteDrift(p *pass, now *frr.State, plan diffengine.Plan) {
 		r.Metrics.DriftRepairs.Add(float64(len(drifted)))
 		r.Log.Warn("repairing drift", "count", len(drifted), "lines", drifted[:min(len(drifted), maxLogged)])
 	}
-}
-
-// backUpForeign saves the running config before a line that the agent did not write is removed,
-// or is taken over and so may be.
-func (r *Reconciler) backUpForeign(now *frr.State, t *ownership.Target, claims []ownership.LineID) {
-	touches, takenOver := t.TouchesForeign(claims)
-	for subject := range takenOver {
-		r.Log.Info("taking over from foreign config", "intent", subject.String())
-	}
-	if !touches || now.Text == r.backedUp {
-		return
-	}
-	path, err := backup.Save(r.BackupDir, now.Text)
-	if err != nil {
-		r.Log.Error("cannot save the running config before changing foreign lines", "error", err)
-		return
-	}
-	r.backedUp = now.Text
-	r.Log.Info("saved the running config before changing foreign lines", "path", path)
 }

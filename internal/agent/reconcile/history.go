@@ -42,6 +42,21 @@ func (r *Reconciler) History() (plans []AppliedPlan) {
 	return plans
 }
 
+// credit adds to a pass the owners whose earlier changes it is to send, so that the history names them.
+func (r *Reconciler) credit(p *pass) {
+	if r.backlog > 0 {
+		p.slowOwners = r.unfinished
+	}
+	p.work.Owners, r.unfinished = union(p.work.Owners, r.unfinished), nil
+	if slices.Contains(p.causes, CauseFRR) {
+		p.work.Owners, r.awaitingDaemon = union(p.work.Owners, r.awaitingDaemon), nil
+	}
+}
+
+func union(a, b []string) []string {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+}
+
 func (r *Reconciler) remember(p *pass, plan diffengine.Plan, result string) {
 	text := plan.String()
 	if len(text) > maxPlanText {

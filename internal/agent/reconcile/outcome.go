@@ -52,7 +52,7 @@ type Verdict struct {
 // Verdict says how far an entry in force has come.
 func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	id := entry.ID()
-	if _, considered := o.considered[entry.Intent]; !considered && id.Key.Source != intents.SourceConfig || o.Resolved == nil {
+	if !o.considers(entry.Intent) && id.Key.Source != intents.SourceConfig || o.Resolved == nil {
 		return Verdict{Failing: o.Stalled != "", Reason: o.Stalled}
 	}
 	if exclusion, out := o.Resolved.KeptOut[id]; out {
@@ -107,6 +107,29 @@ func (o *Outcome) gateVerdict(owner string, l *intents.Liveness) Verdict {
 		return Verdict{Failing: true, Reason: hold.Reason}
 	}
 	return Verdict{Applied: true, Reason: o.gateLimit(owner, l)}
+}
+
+func (o *Outcome) considers(intent intents.Intent) bool {
+	_, considered := o.considered[intent]
+	return considered
+}
+
+// asConsidered returns entries in which some are as this outcome had them, or left out if it had none.
+func (o *Outcome) asConsidered(entries []intents.Entry, goesBack func(intents.Entry) bool) (result []intents.Entry) {
+	back := map[intents.ID]bool{}
+	for _, entry := range entries {
+		if goesBack(entry) {
+			back[entry.ID()] = true
+		} else {
+			result = append(result, entry)
+		}
+	}
+	for _, entry := range o.Snapshot.Entries {
+		if back[entry.ID()] {
+			result = append(result, entry)
+		}
+	}
+	return result
 }
 
 // Entries returns the snapshot's entries and its originated prefixes.

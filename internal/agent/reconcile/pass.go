@@ -36,6 +36,9 @@ type pass struct {
 	daemons []string
 	// target is the latest render.
 	target *ownership.Target
+	// backupFailure, if not empty, says why the pass leaves all foreign lines alone.
+	backupFailure string
+	pacing
 }
 
 // reconcile makes one pass. At shutdown, narrow first takes out what is to go.
@@ -48,7 +51,7 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 		p.daemons = state.Daemons
 	}
 	p.work = r.Ledger.Take(lookupIn(state))
-	p.causes = append(p.causes, p.work.Causes...)
+	p.causes = union(p.causes, p.work.Causes)
 	if narrow != nil {
 		narrow(&p.work)
 		p.causes = append(p.causes, causeShutdown)
@@ -61,10 +64,26 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 		r.statics.Add(r.owned.Routes()...)
 	}
 
+	r.credit(p)
+	if readErr == nil {
+		r.reclaimReturned(state)
+	}
+	if readErr == nil && narrow == nil {
+		r.postponeLongRules(p, state)
+	}
+
 	err := cmp.Or(readErr, r.Gates.Follow(ctx, &p.work.Snapshot))
 	if err == nil {
 		r.takeOverShortLived(p.work, state)
-		err = r.applyDesired(ctx, p, state)
+		err = r.applyBacked(ctx, p, state)
+	}
+	r.backlog = p.backlog
+	if err != nil {
+		r.unfinished = p.work.Owners
+	} else if p.more {
+		r.unfinished = p.slowOwners
+		r.Alarm.keep(slices.DeleteFunc(slices.Clone(p.causes), func(c string) bool { return c == CauseFRR || c == ledger.CauseReassert }))
+		r.Alarm.Ring()
 	}
 	if errors.Is(err, errDaemonBack) {
 		r.Alarm.keep(p.causes)
@@ -112,7 +131,9 @@ func (r *Reconciler) applyDesired(ctx context.Context, p *pass, state *frr.State
 			return nil
 		}
 		if plan, t, ok := last.shortcut(r.owned, p.work.Snapshot); ok && !plan.Empty() {
-			r.claim(state, t, r.owned.Claims(t, state))
+			if err := r.claim(state, t, r.owned.Claims(t, state)); err != nil {
+				return err
+			}
 			shortcut = plan
 		}
 	}
@@ -143,22 +164,26 @@ func (r *Reconciler) plan(ctx context.Context, p *pass, state *frr.State, round 
 	if p.target != nil && diffengine.Diff(state.Config, p.target.Config).Empty() {
 		return left, nil
 	}
-	if p.target, err = r.owned.Target(state.Config, p.work.Snapshot, p.work.Config.Render, r.exclusive()); err != nil {
+	if p.target, err = r.owned.Target(state.Config, p.work.Snapshot, p.work.Config.Render, r.exclusive() && p.backupFailure == ""); err != nil {
 		return left, err
 	}
 	left = r.withoutUnshown(ctx, state, p.target.Config, diffengine.Diff(state.Config, p.target.Config), round)
+	left = r.pace(p, left, round.Number)
 	r.noteDrift(p, state, left)
 	r.last = state
 	if claims := r.owned.Claims(p.target, state); len(claims) > 0 || !left.Empty() {
-		r.claim(state, p.target, claims)
+		err = r.claim(state, p.target, claims)
 	}
-	return left, nil
+	return left, err
 }
 
 // claim records lines as ours. It comes before the plan is sent, so that after a crash they are not foreign.
-func (r *Reconciler) claim(state *frr.State, t *ownership.Target, claims []ownership.LineID) {
-	r.backUpForeign(state, t, claims)
-	r.own(claims, true)
+func (r *Reconciler) claim(state *frr.State, t *ownership.Target, claims []ownership.LineID) error {
+	err := r.backUpForeign(state, t, claims)
+	if err == nil {
+		r.own(claims, true)
+	}
+	return err
 }
 
 func (r *Reconciler) own(ids []ownership.LineID, owned bool) {
@@ -222,13 +247,19 @@ func (r *Reconciler) conclude(p *pass, state *frr.State, t *ownership.Target, fa
 	r.last = state
 
 	outcome := newOutcome(p.work.Snapshot, t, state.Config, failed)
+	if p.backupFailure != "" {
+		outcome.Problems = append(outcome.Problems, p.backupFailure)
+	}
 	if !t.Exclusive {
 		outcome.Foreign = r.owned.Foreign(t)
 	}
 	if lines := outcome.Foreign; len(lines) > 0 && !slices.Equal(lines, r.Outcome().Foreign) {
 		r.Log.Warn("FRR has foreign lines, which stay", "count", len(lines), "lines", lines[:min(len(lines), maxLogged)])
 	}
-	if failed == nil {
+	if slices.ContainsFunc(failed, func(f converge.Failure) bool { return f.Cause == converge.Absent }) {
+		r.awaitingDaemon = union(r.awaitingDaemon, p.work.Owners)
+	}
+	if failed == nil && !p.more && p.backupFailure == "" {
 		r.settled = &settled{state.Config, p.work.Config, t.Exclusive, t.Kept, outcome}
 	}
 	r.outcome.Store(outcome)

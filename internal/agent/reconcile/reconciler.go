@@ -78,7 +78,16 @@ type Reconciler struct {
 	advertised map[intents.Key]intents.Entry
 	lastPlan   AppliedPlan
 	backedUp   string
-	statics    *staticcheck.Checker
+	// lastRead is when FRR's config was last searched for lines that have returned, and reclaimDue is set
+	// if some still wait for a backup.
+	lastRead   time.Time
+	reclaimDue bool
+	// backlog is that of the last pass.
+	backlog int
+	// unfinished are the owners whose changes the last pass left for the next, and awaitingDaemon
+	// those whose changes came while a daemon was away.
+	unfinished, awaitingDaemon []string
+	statics                    *staticcheck.Checker
 }
 
 // New returns a reconciler that knows its own lines from the journal.

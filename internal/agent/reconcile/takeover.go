@@ -30,7 +30,7 @@ func (r *Reconciler) takeOverShortLived(work ledger.Work, state *frr.State) {
 	}
 	// What cannot be rendered would have taken nothing over.
 	if t, err := r.owned.Target(state.Config, snapshot, work.Config.Render, r.exclusive()); err == nil {
-		r.claim(state, t, r.owned.Claims(t, state))
+		_ = r.claim(state, t, r.owned.Claims(t, state)) // without a backup the lines stay foreign
 		r.settled = nil
 	}
 }
