@@ -18,8 +18,8 @@ type Observed struct {
 	Installed []InstalledRoute `json:"installed,omitzero"`
 	// Closed lists the liveness sessions whose gates are closed.
 	Closed []Session `json:"closed,omitzero"`
-	// ClosedByOwner lists the liveness entries that are admin-down while other owners keep their session running.
-	ClosedByOwner []ID `json:"-"`
+	// PartlyDown lists the active sessions that run for some owners, and so are closed only for those who have set them down.
+	PartlyDown []Session `json:"partly_down,omitzero"`
 }
 
 // An InstalledRoute is a route that zebra reports as installed.
@@ -29,5 +29,5 @@ type InstalledRoute struct {
 	// Foreign marks a route that FRR found in the kernel, which supports no originated prefix.
 	Foreign bool `json:"foreign,omitzero"`
 	// FromBGP marks a route that BGP has learned, which does not count for a BGP prefix's require_installed.
-	FromBGP bool `json:"-"`
+	FromBGP bool `json:"from_bgp,omitzero"`
 }

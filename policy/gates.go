@@ -35,7 +35,7 @@ func gatesOf(s intents.Snapshot) gates {
 		}
 	}
 	for _, entry := range s.Entries {
-		if l, ok := entry.Intent.(*intents.Liveness); ok && (closed[l.Session] || slices.Contains(s.Observed.ClosedByOwner, entry.ID())) {
+		if l, ok := entry.Intent.(*intents.Liveness); ok && (closed[l.Session] || l.AdminDown && slices.Contains(s.Observed.PartlyDown, l.Session)) {
 			note(g.routes, entry.Owner, l.Routes, l.Session)
 			note(g.advertisements, entry.Owner, l.Advertisements, l.Session)
 		}

@@ -146,11 +146,11 @@ func (g *Gates) specsOf(s *intents.Snapshot) (specs []liveness.Spec) {
 		l := entry.Intent.(*intents.Liveness)
 		spec := liveness.Spec{Key: liveness.Key(l.Session), Mode: modes[l.Mode], AdminDown: stopped[l.Session] || !wanted[l.Session]}
 		if l.AdminDown && !spec.AdminDown && spec.Mode.Under(g.Liveness) == liveness.Active {
-			s.Observed.ClosedByOwner = append(s.Observed.ClosedByOwner, entry.ID())
+			s.Observed.PartlyDown = append(s.Observed.PartlyDown, l.Session)
 		}
 		specs = append(specs, spec)
 	}
-	slices.SortFunc(s.Observed.ClosedByOwner, intents.ID.Compare)
+	slices.SortFunc(s.Observed.PartlyDown, func(a, b intents.Session) int { return liveness.Key(a).Compare(liveness.Key(b)) })
 	return specs
 }
 

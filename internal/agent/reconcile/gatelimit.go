@@ -50,7 +50,7 @@ func (o *Outcome) gateLimit(owner string, l *intents.Liveness) string {
 	return ""
 }
 
-// IsClosedByOwner reports whether a liveness entry's gate is closed although its session runs for other owners.
-func (o *Outcome) IsClosedByOwner(id intents.ID) bool {
-	return slices.Contains(o.Snapshot.Observed.ClosedByOwner, id)
+// IsClosedByOwner reports whether an intent's gate is closed although its session runs for other owners.
+func (o *Outcome) IsClosedByOwner(l *intents.Liveness) bool {
+	return l.AdminDown && slices.Contains(o.Snapshot.Observed.PartlyDown, l.Session)
 }

@@ -189,7 +189,7 @@ func (e *explanation) gates() (result string, details []string) {
 	for _, item := range e.liveness {
 		l := item.Intent.(*intents.Liveness)
 		if session, running := e.Gates.Session(l.Session); running && item.Live {
-			session.Open = session.Open && !e.outcome.IsClosedByOwner(item.ID())
+			session.Open = session.Open && !e.outcome.IsClosedByOwner(l)
 			if !e.actsOnItems(item) {
 				details = append(details, fmt.Sprintf("%s of %s names it, but acts only on that owner's entries", l.Key(), item.Owner))
 				continue
