@@ -44,6 +44,7 @@ func load(path string, env Env, tokens bool) (*Config, error) {
 	}
 	l.loadSettings()
 	l.loadOwners()
+	l.checkBlankRights(path, text)
 	l.loadIntents()
 	l.loadRendering()
 	if err := document.Err(l.faults...); err != nil {
