@@ -55,7 +55,9 @@ func (b *builder) instances() []*instance {
 		return byVRF[vrf]
 	}
 	for _, peer := range b.Peers {
-		if in := in(peer.VRF); b.admits(in, peer) {
+		if b.others.instance(peer.VRF).groups[peer.Name()] {
+			b.hold(peer, Blocked, peer.Name()+" is a peer-group of other config, not an interface")
+		} else if in := in(peer.VRF); b.admits(in, peer) {
 			in.peers = append(in.peers, peer)
 		}
 	}
@@ -78,17 +80,12 @@ func (b *builder) instances() []*instance {
 	}
 	for name, vrf := range b.snapshot.VRFs {
 		for _, name := range append([]string{name}, vrf.Import...) {
-			in(vrfNamed(name))
+			if name != "default" {
+				in(name)
+			}
 		}
 	}
 	return slices.SortedFunc(maps.Values(byVRF), func(x, y *instance) int { return cmp.Compare(x.VRF, y.VRF) })
-}
-
-func vrfNamed(name string) string {
-	if name == "default" {
-		return ""
-	}
-	return name
 }
 
 func (b *builder) newInstance(vrf string) *instance {

@@ -93,7 +93,7 @@ func (q query) ask(ctx context.Context, zebra show.Func, last []intents.Installe
 			// Our own drop routes follow from advertisements, so they must not support any.
 			isDrop := r.Protocol == "static" && r.Distance == render.DropDistance && len(r.NextHops) == 1 && r.NextHops[0].Blackhole
 			if r.Installed && !isDrop {
-				installed = append(installed, intents.InstalledRoute{Prefix: prefix, VRF: q.vrf, Foreign: !r.FromFRR()})
+				installed = append(installed, intents.InstalledRoute{Prefix: prefix, VRF: q.vrf, Foreign: !r.FromFRR(), FromBGP: r.Protocol == "bgp"})
 			}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
@@ -34,6 +35,8 @@ type Outcome struct {
 	// has holds the subjects in the running config, and unmet why some are not as rendered.
 	has   map[intents.Key]bool
 	unmet map[intents.Key]string
+	// shares says who shares liveness sessions and prefixes. Only a snapshot with gates needs it.
+	shares func() shares
 }
 
 // A Verdict says how far an entry has come.
@@ -49,14 +52,14 @@ type Verdict struct {
 // Verdict says how far an entry in force has come.
 func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	id := entry.ID()
-	if _, considered := o.considered[entry.Intent]; !considered && id.Key.Source != intents.SourceConfig || o.Resolved == nil {
+	if !o.considers(entry.Intent) && id.Key.Source != intents.SourceConfig || o.Resolved == nil {
 		return Verdict{Failing: o.Stalled != "", Reason: o.Stalled}
 	}
 	if exclusion, out := o.Resolved.KeptOut[id]; out {
 		return Verdict{KeptOut: true, Lost: exclusion.Lost, Reason: exclusion.Reason}
 	}
 	if liveness, ok := entry.Intent.(*intents.Liveness); ok {
-		return o.gateVerdict(liveness)
+		return o.gateVerdict(entry.Owner, liveness)
 	}
 	subject := id.Key.Subject()
 	hold := o.held[subject]
@@ -85,7 +88,7 @@ func (o *Outcome) unmetFor(subject intents.Key) string {
 }
 
 // gateVerdict fails a liveness intent if what it gates could not be moved.
-func (o *Outcome) gateVerdict(l *intents.Liveness) Verdict {
+func (o *Outcome) gateVerdict(owner string, l *intents.Liveness) Verdict {
 	tableMap := intents.Key{Kind: intents.KindLiveness}
 	var gated []intents.Key
 	for _, prefix := range l.Routes {
@@ -103,7 +106,30 @@ func (o *Outcome) gateVerdict(l *intents.Liveness) Verdict {
 	if hold, held := o.held[tableMap]; held && l.Routes != nil {
 		return Verdict{Failing: true, Reason: hold.Reason}
 	}
-	return Verdict{Applied: true}
+	return Verdict{Applied: true, Reason: o.gateLimit(owner, l)}
+}
+
+func (o *Outcome) considers(intent intents.Intent) bool {
+	_, considered := o.considered[intent]
+	return considered
+}
+
+// asConsidered returns entries in which some are as this outcome had them, or left out if it had none.
+func (o *Outcome) asConsidered(entries []intents.Entry, goesBack func(intents.Entry) bool) (result []intents.Entry) {
+	back := map[intents.ID]bool{}
+	for _, entry := range entries {
+		if goesBack(entry) {
+			back[entry.ID()] = true
+		} else {
+			result = append(result, entry)
+		}
+	}
+	for _, entry := range o.Snapshot.Entries {
+		if back[entry.ID()] {
+			result = append(result, entry)
+		}
+	}
+	return result
 }
 
 // Entries returns the snapshot's entries and its originated prefixes.
@@ -118,6 +144,7 @@ func (o *Outcome) Entries() []intents.Entry {
 func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf.Config, failed []converge.Failure) *Outcome {
 	o := &Outcome{Snapshot: snapshot, Resolved: t.Rendered.Resolved, Needed: neededBy(snapshot, t.Rendered.Resolved), held: t.Rendered.Held,
 		considered: make(map[intents.Intent]int, len(snapshot.Entries)), has: ownership.SubjectsIn(running), unmet: map[intents.Key]string{}}
+	o.shares = sync.OnceValue(func() shares { return sharesOf(snapshot) })
 	for index, entry := range snapshot.Entries {
 		o.considered[entry.Intent] = index
 	}
@@ -143,22 +170,16 @@ func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf
 const maxProblems = 20
 
 func neededBy(snapshot intents.Snapshot, r *policy.Resolution) []string {
-	needed := map[string]bool{"zebra": true}
-	need := func(daemon string, when bool) {
-		if when {
-			needed[daemon] = true
-		}
-	}
-	need("bgpd", snapshot.BGP.LocalAS != 0)
-	need("bfdd", len(r.BFD) > 0 || slices.ContainsFunc(r.Peers, func(p *intents.Peer) bool { return p.BFD }))
-	need("staticd", len(r.Routes)+len(r.Drops) > 0)
+	needed := map[string]bool{"zebra": true, "bgpd": snapshot.BGP.LocalAS != 0, "staticd": len(r.Routes)+len(r.Drops) > 0,
+		"bfdd": len(r.BFD) > 0 || slices.ContainsFunc(r.Peers, func(p *intents.Peer) bool { return p.BFD })}
 	for _, ospf := range r.OSPF {
-		need(ownership.DaemonOf(ospf.Key()), true)
+		needed[ownership.DaemonOf(ospf.Key())] = true
 	}
 	for _, prefix := range r.Prefixes {
 		if prefix.Protocol == intents.ProtocolOSPF {
 			needed["staticd"], needed[ownership.DaemonOf(prefix.Key())] = true, true
 		}
 	}
+	maps.DeleteFunc(needed, func(_ string, isNeeded bool) bool { return !isNeeded })
 	return slices.Sorted(maps.Keys(needed))
 }

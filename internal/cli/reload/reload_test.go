@@ -84,7 +84,8 @@ func TestFailureIsHonest(t *testing.T) {
 		output += n.reload(1, "ip route 10.2.0.0/16 blackhole\nrouter bgp 65001\n naybor x password S3cret\nip route 300.0.0.0/8 reject\n",
 			conf+":3: FRR", conf+":4: FRR")
 		output += n.reload(1, "ip route 10.2.0.0/16 blackhole\nrouter bgp 65001\n neighbor 10.0.0.3 weight 5\n",
-			conf+":3: bgpd refused", "Specify remote-as", "back in place")
+			conf+":3: bgpd refused", "Specify remote-as", "nothing was sent")
+		output += n.expect(1, []string{conf + ":3: bgpd refused", "back in place"}, n.program, "reload", "--reload", "--stdout", "--rehearse", "never", conf)
 		if after := n.Running(); after != before {
 			t.Errorf("the config was:\n%s\nand is:\n%s", before, after)
 		}
