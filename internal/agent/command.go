@@ -42,7 +42,11 @@ Signals:
 				return fmt.Errorf("the config is not valid:\n%w", err)
 			}
 			if check {
-				return reportValid(command, path, cfg)
+				for _, warning := range cfg.Warnings {
+					command.PrintErrln("warning:", warning)
+				}
+				_, err = fmt.Fprintf(command.OutOrStdout(), "%s is valid\n", path)
+				return err
 			}
 			level := new(slog.LevelVar)
 			log := slog.New(slog.NewJSONHandler(command.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
@@ -57,12 +61,4 @@ Signals:
 	command.Flags().StringVar(&path, "config", config.DefaultPath, "the config `file`")
 	command.Flags().BoolVar(&check, "check", false, "check the config, and exit 0 if it is valid")
 	return command
-}
-
-func reportValid(command *cobra.Command, path string, cfg *config.Config) error {
-	for _, warning := range cfg.Warnings {
-		command.PrintErrln("warning:", warning)
-	}
-	_, err := fmt.Fprintf(command.OutOrStdout(), "%s is valid\n", path)
-	return err
 }

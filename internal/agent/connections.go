@@ -1,41 +1,31 @@
 package agent
 
 import (
+	"context"
 	"net"
-	"sync"
 )
 
-// A trackingListener can hang up on its clients. gRPC's own Stop waits two minutes for one that
-// has connected and says nothing.
-type trackingListener struct {
+// A hangUpListener closes its connections when ctx ends. gRPC's own Stop waits two minutes for a
+// client that has connected and says nothing.
+type hangUpListener struct {
 	net.Listener
-	open sync.Map // of *trackedConn
+	ctx context.Context
 }
 
-type trackedConn struct {
+type watchedConn struct {
 	net.Conn
-	listener *trackingListener
+	stopWatching func() bool
 }
 
-func track(listener net.Listener) *trackingListener { return &trackingListener{Listener: listener} }
-
-func (l *trackingListener) Accept() (net.Conn, error) {
+func (l hangUpListener) Accept() (net.Conn, error) {
 	conn, err := l.Listener.Accept()
 	if err != nil {
 		return nil, err
 	}
-	tracked := &trackedConn{conn, l}
-	l.open.Store(tracked, nil)
-	return tracked, nil
+	return &watchedConn{conn, context.AfterFunc(l.ctx, func() { _ = conn.Close() })}, nil
 }
 
-func (l *trackingListener) hangUp() {
-	for conn := range l.open.Range {
-		_ = conn.(*trackedConn).Close()
-	}
-}
-
-func (c *trackedConn) Close() error {
-	c.listener.open.Delete(c)
+func (c *watchedConn) Close() error {
+	c.stopWatching()
 	return c.Conn.Close()
 }

@@ -51,8 +51,10 @@ func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar
 	}
 	stopReconciling := a.startReconciling()
 
-	api, clients, failed := server.New(a.Parts), track(listeners.api), make(chan error, 2)
-	watchers.Go(func() { failed <- api.Serve(clients) })
+	api, failed := server.New(a.Parts), make(chan error, 2)
+	connected, hangUp := context.WithCancel(context.Background())
+	defer hangUp()
+	watchers.Go(func() { failed <- api.Serve(hangUpListener{listeners.api, connected}) })
 	if web := a.webServer(); listeners.web != nil {
 		watchers.Go(func() { failed <- web.Serve(listeners.web) })
 		defer web.Close()
@@ -69,7 +71,7 @@ func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar
 	if withdraw {
 		a.Reconciler.Withdraw(withdrawTime)
 	}
-	a.stopServing(api, clients)
+	a.stopServing(api, hangUp)
 	return err
 }
 
@@ -106,9 +108,9 @@ func (a *agent) awaitStop(path string, level *slog.LevelVar, signals <-chan os.S
 
 // stopServing refuses new connections before it ends the streams, so that a client which dials
 // again at once does not reach an agent that is leaving.
-func (a *agent) stopServing(api *grpc.Server, clients *trackingListener) {
+func (a *agent) stopServing(api *grpc.Server, hangUp func()) {
 	defer time.AfterFunc(streamTime, func() {
-		clients.hangUp()
+		hangUp()
 		api.Stop()
 	}).Stop()
 	defer time.AfterFunc(streamTime/20, a.Events.Close).Stop()

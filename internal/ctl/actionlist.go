@@ -160,10 +160,8 @@ func (x *sender) changeOf(it item, place string) (change, error) {
 	request, owner := proto.Clone(a.request), cmp.Or(it.take("owner"), x.ownerFor(a.adminOnly))
 	for _, o := range append(slices.Clip(a.options), option{flag: "token", path: "token"}) {
 		for _, key := range o.keys() {
-			for _, text := range it.texts[key] {
-				if err := o.set(request, text); err != nil {
-					return change{}, fmt.Errorf("%s: %w", key, err)
-				}
+			if err := o.setAll(request, it.texts[key]); err != nil {
+				return change{}, fmt.Errorf("%s: %w", key, err)
 			}
 			delete(it.texts, key)
 		}

@@ -67,6 +67,16 @@ func (o option) set(request proto.Message, text string) error {
 	return err
 }
 
+// setAll sets each value in turn, up to the first that cannot be read.
+func (o option) setAll(request proto.Message, texts []string) error {
+	for _, text := range texts {
+		if err := o.set(request, text); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func parseValue(field protoreflect.FieldDescriptor, text string) (protoreflect.Value, error) {
 	switch field.Kind() {
 	case protoreflect.BoolKind:
@@ -126,12 +136,7 @@ func (f fieldFlag) Set(text string) error {
 	if !f.descriptor(f.request).IsList() {
 		return f.set(f.request, text)
 	}
-	for _, item := range splitList(text) {
-		if err := f.set(f.request, item); err != nil {
-			return err
-		}
-	}
-	return nil
+	return f.setAll(f.request, splitList(text))
 }
 
 func splitList(text string) (items []string) {

@@ -84,13 +84,8 @@ type prefixList struct {
 }
 
 func (l *prefixList) Set(text string) error {
-	for _, item := range splitList(text) {
-		l.items = append(l.items, item)
-		if err := l.fieldFlag.Set(item); err != nil {
-			return err
-		}
-	}
-	return nil
+	l.items = append(l.items, splitList(text)...)
+	return l.setAll(l.request, splitList(text))
 }
 
 func takePrefixList(command *cobra.Command) *prefixList {

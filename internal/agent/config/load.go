@@ -46,7 +46,7 @@ func load(path string, env Env, tokens bool) (*Config, error) {
 	l.loadOwners()
 	l.loadIntents()
 	l.loadRendering()
-	if err := document.Err(l.faults...); err != nil {
+	if len(l.faults)+len(document.Faults) > 0 {
 		// A misspelled key is the likely cause of a missing one.
 		return nil, document.Err(append(l.faults, document.Unknown...)...)
 	}

@@ -66,14 +66,11 @@ func (s *service) syncBatch(m *pb.SyncPrefixesRequest) ledger.Request {
 		return fixed(nil, err)
 	}
 	changes, err := s.readBatch(m.Owner, m.Entries, source)
-	if err != nil {
-		return fixed(nil, err)
-	}
-	return replaceSource(source, changes)
+	return replaceSource(source, changes, err)
 }
 
 // replaceSource makes some changes, and removes every other entry of a source.
-func replaceSource(source intents.Source, changes []ledger.Change) ledger.Request {
+func replaceSource(source intents.Source, changes []ledger.Change, err error) ledger.Request {
 	listed := make(map[intents.Key]bool, len(changes))
 	for _, change := range changes {
 		listed[change.Key] = true
@@ -84,7 +81,7 @@ func replaceSource(source intents.Source, changes []ledger.Change) ledger.Reques
 				changes = append(changes, ledger.Change{Key: key})
 			}
 		}
-		return changes, nil
+		return changes, err
 	}
 }
 
@@ -94,10 +91,7 @@ func withdrawBatch(m *pb.WithdrawPrefixesRequest) ledger.Request {
 		if len(m.Entries) > 0 {
 			err = invalid("all_of_source", "cannot be given with entries")
 		}
-		if err != nil {
-			return fixed(nil, err)
-		}
-		return replaceSource(source, nil)
+		return replaceSource(source, nil, err)
 	}
 	if err := checkBatchSize(m.Entries); err != nil {
 		return fixed(nil, err)

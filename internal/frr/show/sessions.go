@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"net/netip"
 	"slices"
 	"strings"
@@ -53,9 +54,7 @@ func (show Func) BGP(ctx context.Context) ([]Session, error) {
 					RemoteAS: uint32(as), Received: byName[name].Received + peer.PfxRcd, Sent: byName[name].Sent + peer.PfxSnt}
 			}
 		}
-		for _, session := range byName {
-			sessions = append(sessions, session)
-		}
+		sessions = slices.AppendSeq(sessions, maps.Values(byName))
 	}
 	return sessions, nil
 }
@@ -153,6 +152,8 @@ type OSPFInterface struct {
 	Cost  uint32
 }
 
+var ospfStateNames = map[string]string{"Backup": "BDR", "Point-To-Point": "Point-to-Point", "PointToPoint": "Point-to-Point"}
+
 // OSPFInterfaces returns, by name, the interfaces that OSPFv2 or OSPFv3 runs on.
 func (show Func) OSPFInterfaces(ctx context.Context, ipv6 bool) (map[string]OSPFInterface, error) {
 	type interfaces map[string]struct {
@@ -169,12 +170,7 @@ func (show Func) OSPFInterfaces(ctx context.Context, ipv6 bool) (map[string]OSPF
 	found := map[string]OSPFInterface{}
 	for name, i := range reply.Interfaces {
 		state := cmp.Or(i.State, i.Ospf6InterfaceState)
-		if state == "Backup" {
-			state = "BDR"
-		} else if slices.Contains([]string{"Point-To-Point", "PointToPoint"}, state) {
-			state = "Point-to-Point"
-		}
-		found[name] = OSPFInterface{state, i.Cost}
+		found[name] = OSPFInterface{cmp.Or(ospfStateNames[state], state), i.Cost}
 	}
 	return found, err
 }

@@ -20,6 +20,7 @@ const (
 // podSpec is the pod of the novaroute chart; a test holds the two together.
 func podSpec(cluster *v1alpha1.NovaRouteCluster) corev1.PodSpec {
 	spec := cluster.Spec.DeepCopy()
+	secret := &corev1.SecretVolumeSource{SecretName: cluster.Name + secretsSuffix, DefaultMode: new(int32(0o400))}
 	return corev1.PodSpec{
 		HostNetwork:                  true,
 		ServiceAccountName:           cluster.Name + agentSuffix,
@@ -30,7 +31,7 @@ func podSpec(cluster *v1alpha1.NovaRouteCluster) corev1.PodSpec {
 		Containers:                   []corev1.Container{agentContainer(spec), frrContainer(spec)},
 		Volumes: []corev1.Volume{
 			configMapVolume("config", cluster.Name+configSuffix),
-			secretVolume("secrets", cluster.Name+secretsSuffix),
+			{Name: "secrets", VolumeSource: corev1.VolumeSource{Secret: secret}},
 			hostVolume("socket", path.Dir(spec.Agent.SocketPath)),
 			hostVolume("state", stateDir),
 			{Name: "frr-sockets", VolumeSource: corev1.VolumeSource{EmptyDir: &corev1.EmptyDirVolumeSource{}}},
@@ -110,11 +111,6 @@ func httpGet(urlPath string) corev1.ProbeHandler {
 func configMapVolume(name, configMap string) corev1.Volume {
 	source := &corev1.ConfigMapVolumeSource{LocalObjectReference: corev1.LocalObjectReference{Name: configMap}}
 	return corev1.Volume{Name: name, VolumeSource: corev1.VolumeSource{ConfigMap: source}}
-}
-
-func secretVolume(name, secret string) corev1.Volume {
-	source := &corev1.SecretVolumeSource{SecretName: secret, DefaultMode: new(int32(0o400))}
-	return corev1.Volume{Name: name, VolumeSource: corev1.VolumeSource{Secret: source}}
 }
 
 func hostVolume(name, dir string) corev1.Volume {

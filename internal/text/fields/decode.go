@@ -25,8 +25,6 @@ type decoder struct {
 	fatal            error
 }
 
-func (d *decoder) run(into any) { d.value(d.root, "", reflect.ValueOf(into).Elem()) }
-
 func (d *decoder) fail(node *yaml.Node, path, message string) {
 	d.unread[path] = true
 	if strings.HasSuffix(path, "]") {

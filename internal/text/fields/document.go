@@ -2,6 +2,7 @@ package fields
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,7 +43,7 @@ func Decode(name string, text []byte, into any, expand func(path, text string) (
 		return nil, syntaxError(name, text, err)
 	}
 	d := decoder{Document: &Document{name: name, root: root, unread: map[string]bool{}, gaps: map[string]bool{}}, expand: expand}
-	d.run(into)
+	d.value(root, "", reflect.ValueOf(into).Elem())
 	if d.fatal != nil {
 		return nil, d.fatal
 	}
