@@ -146,7 +146,8 @@ const (
 	Reject
 )
 
-var actions = enum[Action]{prefix: "rule-action-", names: []string{"", "accept", "reject"}}
+var actions = enum[Action]{prefix: "rule-action-", names: []string{"", "accept", "reject"},
+	aliases: map[string]Action{"permit": Accept, "deny": Reject}}
 
 func (a Action) String() string                   { return actions.name(a) }
 func (a Action) MarshalText() ([]byte, error)     { return []byte(a.String()), nil }

@@ -50,6 +50,8 @@ type FileOptions struct {
 	// Partial marks a file that a running agent completes: it may name areas and profiles that
 	// it does not define, and have peers without an AS.
 	Partial bool
+	// Warn, if not nil, is told of each line that is valid but likely a slip, such as an empty list that means "all".
+	Warn func(warning string)
 }
 
 // ReadFile reads an intent file, YAML or JSON. Its error lists every fault with line and field.
@@ -85,6 +87,11 @@ func ReadFile(path string, options FileOptions) (Snapshot, error) {
 	}
 	if err := document.Err(l.faults...); err != nil {
 		return Snapshot{}, err
+	}
+	for _, warning := range document.Warnings {
+		if l.Warn != nil {
+			l.Warn(warning.Error())
+		}
 	}
 	l.snapshot.Entries = slices.Concat(l.snapshot.Entries, l.entries)
 	return l.snapshot, nil
@@ -170,6 +177,9 @@ func loadAll[T any, P interface {
 }
 
 func (l *loader) load(path string, entry Entry) {
+	if len(l.faults) >= fields.MaxFaults {
+		return
+	}
 	err := entry.Intent.Normalize()
 	if err == nil && !l.Partial {
 		err = l.snapshot.Check(entry.Intent)

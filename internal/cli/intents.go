@@ -78,6 +78,7 @@ func (f *intentFile) render(cmd *cobra.Command, forRouter bool) (*render.Result,
 	}
 	snapshot, err := intents.ReadFile(f.path, intents.FileOptions{
 		Base: c.Intents,
+		Warn: func(warning string) { warn(cmd.ErrOrStderr(), warning) },
 		Read: func(path string) ([]byte, error) { return readInput(cmd, path) },
 		Admit: func(base intents.Snapshot, entries []intents.Entry) []error {
 			refusals := c.Policy.Admit(base, entries)

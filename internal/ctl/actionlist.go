@@ -18,9 +18,6 @@ import (
 	"github.com/novaroute/novaroute/internal/wire"
 )
 
-// maxListFaults is where the decoder stops reporting. Past it, a bad item could pass for a good one.
-const maxListFaults = 1000
-
 // A step is an item in a list of actions: a signed change, or the error that reading it gave.
 type step struct {
 	change
@@ -112,11 +109,17 @@ func (x *sender) readActions(in input) ([]step, error) {
 		return nil, err
 	}
 	for _, unknown := range document.Unknown {
-		unknown.Message = "unknown key"
+		if !slices.Contains(document.NearMisses, unknown) {
+			unknown.Message = "unknown key"
+		}
+	}
+	for _, warning := range document.Warnings {
+		warn(x.command, "%v", warning)
 	}
 	all := slices.Concat(document.Faults, document.Unknown)
-	if len(all) >= maxListFaults {
-		return nil, fmt.Errorf("nothing was changed, since the file has %d faults or more; the first is %w", maxListFaults, all[0])
+	// Past this many, the decoder stops reporting, and a bad item could pass for a good one.
+	if len(all) >= fields.MaxFaults {
+		return nil, fmt.Errorf("nothing was changed, since the file has %d faults or more; the first is %w", fields.MaxFaults, all[0])
 	}
 	faults := map[string][]error{}
 	for _, fault := range all {

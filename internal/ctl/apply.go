@@ -81,7 +81,7 @@ func (x *sender) applyIntents(in input) error {
 
 // readIntents returns an intent file's changes, signed.
 func (x *sender) readIntents(in input) ([]change, error) {
-	file, err := readIntentFile(in)
+	file, err := readIntentFile(x.command, in)
 	if err != nil {
 		return nil, err
 	}

@@ -94,6 +94,7 @@ func addPeerFiles(command *cobra.Command, request proto.Message) func(*change) e
 	command.MarkFlagsMutuallyExclusive("password", "password-file")
 	return func(*change) error {
 		peer := request.(*pb.ApplyPeerRequest).Peer
+		readRules := func(path string) (*pb.RuleList, error) { return readRules(command, path) }
 		return errors.Join(
 			readFlagFile(command, "password-file", client.ReadSecret, &peer.Password),
 			readFlagFile(command, "import", readRules, &peer.Import),
@@ -118,7 +119,7 @@ func readFlagFile[T any](command *cobra.Command, name string, read func(path str
 	return nil
 }
 
-func readRules(path string) (*pb.RuleList, error) {
+func readRules(command *cobra.Command, path string) (*pb.RuleList, error) {
 	text, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
@@ -127,6 +128,9 @@ func readRules(path string) (*pb.RuleList, error) {
 	document, err := fields.Decode(path, text, &peer.Import, nil)
 	if err != nil {
 		return nil, err
+	}
+	for _, warning := range document.Warnings {
+		warn(command, "%v", warning)
 	}
 	faults := document.Unknown
 	if peer.Import == nil {

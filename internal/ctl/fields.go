@@ -15,6 +15,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/text/fields"
 	"github.com/novaroute/novaroute/internal/wire"
 )
 
@@ -50,6 +51,7 @@ func fieldOf(m protoreflect.Message, name string) protoreflect.FieldDescriptor {
 // set reads one value into the field, or adds it to a list. The agent checks whether it makes sense.
 func (o option) set(request proto.Message, text string) error {
 	holder, field := o.find(request)
+	text = fields.Respell(o.name(), text)
 	if peer, isPeer := holder.Interface().(*pb.BGPPeer); isPeer && o.name() == "remote_as" {
 		var as intents.RemoteAS
 		err := as.UnmarshalText([]byte(text))
@@ -125,6 +127,7 @@ func parseEnum[T ~uint8, P interface {
 type fieldFlag struct {
 	option
 	request proto.Message
+	command *cobra.Command
 }
 
 // String is empty, so that help shows no default.
@@ -136,7 +139,11 @@ func (f fieldFlag) Set(text string) error {
 	if !f.descriptor(f.request).IsList() {
 		return f.set(f.request, text)
 	}
-	return f.setAll(f.request, splitList(text))
+	items := splitList(text)
+	if items == nil && (f.flag == "peers" || f.flag == "areas") {
+		warn(f.command, `--%s is empty, which means "all"`, f.flag)
+	}
+	return f.setAll(f.request, items)
 }
 
 func splitList(text string) (items []string) {
@@ -151,7 +158,7 @@ func splitList(text string) (items []string) {
 
 func addOptions(command *cobra.Command, request proto.Message, options []option) {
 	for _, o := range options {
-		flag := command.Flags().VarPF(fieldFlag{o, request}, o.flag, "", o.help)
+		flag := command.Flags().VarPF(fieldFlag{o, request, command}, o.flag, "", o.help)
 		switch field := o.descriptor(request); field.Kind() {
 		case protoreflect.BoolKind:
 			flag.NoOptDefVal = "true"

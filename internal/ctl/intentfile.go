@@ -8,6 +8,8 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/spf13/cobra"
+
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/text/fields"
@@ -24,13 +26,17 @@ type intentFile struct {
 	owners []string
 }
 
-func readIntentFile(in input) (*intentFile, error) {
-	snapshot, err := intents.ReadFile(in.name, intents.FileOptions{Partial: true, Read: func(path string) ([]byte, error) {
-		if path == in.name {
-			return in.text, nil
-		}
-		return textfile.Read(path)
-	}})
+func readIntentFile(command *cobra.Command, in input) (*intentFile, error) {
+	snapshot, err := intents.ReadFile(in.name, intents.FileOptions{
+		Partial: true,
+		Warn:    func(warning string) { warn(command, "%s", warning) },
+		Read: func(path string) ([]byte, error) {
+			if path == in.name {
+				return in.text, nil
+			}
+			return textfile.Read(path)
+		},
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/text/fields"
 	"github.com/novaroute/novaroute/internal/wire"
 )
 
@@ -106,7 +107,7 @@ func (l *prefixList) batch(command *cobra.Command, c *change) []*pb.PrefixEntry 
 func entriesLike(request proto.Message, prefixes []string) (entries []*pb.PrefixEntry) {
 	model := wire.To[pb.PrefixEntry](request)
 	for _, prefix := range prefixes {
-		model.Prefix = validUTF8(prefix)
+		model.Prefix = validUTF8(fields.Respell("prefix", prefix))
 		entries = append(entries, proto.CloneOf(model))
 	}
 	return entries

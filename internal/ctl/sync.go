@@ -44,7 +44,7 @@ Or it is an intent file, of which the owner's prefixes are taken.`,
 		} else if i := slices.IndexFunc(entryOptions, func(o option) bool { return command.Flags().Changed(o.flag) }); i >= 0 {
 			err = fmt.Errorf("--%s is for a plain list: an intent file says that for each prefix", entryOptions[i].flag)
 		} else {
-			request.Entries, err = readOwnersPrefixes(in, &c)
+			request.Entries, err = readOwnersPrefixes(command, in, &c)
 		}
 		if err != nil {
 			return err
@@ -73,8 +73,8 @@ func readPrefixList(in input, model *pb.AdvertisePrefixRequest) (entries []*pb.P
 }
 
 // readOwnersPrefixes needs the file to name the owner, so that a wrong file is not read as an empty list.
-func readOwnersPrefixes(in input, c *change) ([]*pb.PrefixEntry, error) {
-	file, err := readIntentFile(in)
+func readOwnersPrefixes(command *cobra.Command, in input, c *change) ([]*pb.PrefixEntry, error) {
+	file, err := readIntentFile(command, in)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/text/fields"
 )
@@ -40,6 +41,8 @@ func Peer(m *pb.BGPPeer) (*intents.Peer, error) {
 	switch {
 	case m == nil:
 		return nil, &fields.Error{Field: "peer", Message: "is required"}
+	case frrconf.Masked(m.Password):
+		return nil, RefuseMask(intents.Secret(m.Password))
 	case m.RemoteAsType == pb.PeerType_PEER_TYPE_UNSPECIFIED:
 		return read(m, &intents.Peer{})
 	case m.RemoteAs != 0:
@@ -50,6 +53,14 @@ func Peer(m *pb.BGPPeer) (*intents.Peer, error) {
 		return read(m, &intents.Peer{RemoteAS: intents.AnyExternal})
 	}
 	return read(m, &intents.Peer{RemoteAS: intents.AnyExternal}, &fields.Error{Field: "remote_as_type", Message: "must be one of external, internal"})
+}
+
+// RefuseMask returns an error for a password that was copied from masked output.
+func RefuseMask(password intents.Secret) error {
+	if frrconf.Masked(string(password)) {
+		return &fields.Error{Field: "password", Message: "is the mask, and not the real password"}
+	}
+	return nil
 }
 
 // PeerKey reads which peer a request names.

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/netip"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,7 +29,7 @@ func (d *decoder) fail(node *yaml.Node, path, message string) {
 	if strings.HasSuffix(path, "]") {
 		d.gaps[path[:max(strings.LastIndexByte(path, '['), 0)]] = true
 	}
-	if len(d.Faults) < maxFaults {
+	if len(d.Faults) < MaxFaults {
 		d.Faults = append(d.Faults, &Error{d.name, node.Line, path, message})
 	}
 }
@@ -61,6 +60,7 @@ func (d *decoder) visit(node *yaml.Node, read func(*yaml.Node)) {
 func (d *decoder) value(node *yaml.Node, path string, into reflect.Value) {
 	d.visit(node, func(node *yaml.Node) {
 		if node.Tag == "!!null" {
+			d.noValue(node, path, into.Kind())
 			return
 		}
 		if into.Kind() == reflect.Pointer {
@@ -86,11 +86,17 @@ func (d *decoder) sequence(node *yaml.Node, path string, into reflect.Value) {
 		d.fail(node, path, "must be a list")
 		return
 	}
-	into.Set(reflect.MakeSlice(into.Type(), len(node.Content), len(node.Content)))
+	if len(node.Content) == 0 && filters.MatchString(path) {
+		d.allowsAll(node, path)
+	}
+	// The list grows as it is read, since an item takes far more memory than its text.
+	into.Set(reflect.MakeSlice(into.Type(), 0, 0))
 	for i, child := range node.Content {
-		if d.fatal != nil {
+		if d.fatal != nil || len(d.Faults) >= MaxFaults {
 			return
 		}
+		into.Grow(1)
+		into.SetLen(i + 1)
 		if child.Tag == "!!null" {
 			d.fail(child, Item(path, i), "is empty")
 		}
@@ -142,26 +148,6 @@ func (d *decoder) mapItem(node *yaml.Node, path string, into reflect.Value, name
 	into.SetMapIndex(reflect.ValueOf(name), value)
 }
 
-// keyPattern fits the unknown keys that are plain enough to show.
-var keyPattern = regexp.MustCompile(`^\w[\w.@+-]{0,39}$`)
-
-func (d *decoder) unknown(key *yaml.Node, path string, in reflect.Type) {
-	var names []string
-	for _, field := range Of(in) {
-		names = append(names, field.Name)
-	}
-	// In "{password:hunter2}" YAML reads the secret as part of the key.
-	name, _, _ := strings.Cut(key.Value, ":")
-	name, _, _ = strings.Cut(name, " ")
-	if !keyPattern.MatchString(name) {
-		name = "?"
-	}
-	if len(d.Unknown) < maxFaults {
-		d.Unknown = append(d.Unknown, &Error{d.name, key.Line, Path(path, name),
-			"unknown key; those here are " + strings.Join(names, ", ")})
-	}
-}
-
 func (d *decoder) scalar(node *yaml.Node, path string, into reflect.Value) (err error) {
 	text := node.Value
 	switch {
@@ -181,7 +167,7 @@ func (d *decoder) scalar(node *yaml.Node, path string, into reflect.Value) (err 
 		into.SetString(text)
 		return nil
 	}
-	return setScalar(strings.TrimSpace(text), into)
+	return setScalar(Respell(lastKey(path), strings.TrimSpace(text)), into)
 }
 
 func setScalar(text string, into reflect.Value) error {
@@ -258,14 +244,15 @@ func lookupKey(t reflect.Type, key string) (name string, index []int, known bool
 	if t.Kind() == reflect.Map {
 		return key, nil, true
 	}
-	for _, field := range Of(t) {
-		if sameKey(field.Name, key) {
-			return field.Name, field.Index, true
-		}
+	fields := Of(t)
+	i := slices.IndexFunc(fields, func(field Field) bool { return field.Name == key })
+	if i < 0 {
+		i = slices.IndexFunc(fields, func(field Field) bool { return sameKey(field.Name, key) })
 	}
-	return "", nil, false
+	if i < 0 {
+		return "", nil, false
+	}
+	return fields[i].Name, fields[i].Index, true
 }
 
-func sameKey(name, key string) bool {
-	return strings.EqualFold(name, key) || strings.EqualFold(name, strings.ReplaceAll(key, "-", "_"))
-}
+func sameKey(name, key string) bool { return foldKey(name) == foldKey(key) }

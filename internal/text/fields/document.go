@@ -15,11 +15,15 @@ const (
 	maxDepth = 32
 	// maxValues is checked first, since each value's node takes a hundred times its text.
 	maxValues = 5_000_000
+	// Beyond fewValues, a document needs minValueBytes of text for each value. Files of ours have
+	// more, and without this rule a few megabytes of "1,1,1" would take a gigabyte.
+	fewValues, minValueBytes = 200_000, 8
 	// maxAliased bounds the values that aliases add, which a few lines could otherwise make endless.
 	maxAliased = 2_000_000
 	// A long text counts as one more value for so many of its bytes.
 	bytesPerValue = 32
-	maxFaults     = 1000
+	// MaxFaults is how many faults of one file are reported. Lists are not read beyond them.
+	MaxFaults = 1000
 )
 
 // A Document remembers where each field of a decoded file stands.
@@ -28,6 +32,10 @@ type Document struct {
 	root *yaml.Node
 	// Faults are the values that could not be read, and Unknown the keys that name no field.
 	Faults, Unknown []*Error
+	// NearMisses are the unknown keys that look like a known one.
+	NearMisses []*Error
+	// Warnings are the empty lists that mean "all".
+	Warnings []*Error
 	// unread holds the paths of Faults, below which no further fault is reported.
 	unread map[string]bool
 	// gaps holds the lists that have an item which could not be read, and so holds a zero.
@@ -35,7 +43,7 @@ type Document struct {
 }
 
 // Decode reads YAML or JSON text into the struct that into points to, by its json tags and in
-// any letter case. It goes on after a bad value, so the error is only for text that is no
+// any letter case or camelCase. It goes on after a bad value, so the error is only for text that is no
 // document at all. If expand is not nil, each scalar goes through it first, with its path.
 func Decode(name string, text []byte, into any, expand func(path, text string) (string, error)) (*Document, error) {
 	root, err := parseDocument(text)
@@ -55,7 +63,7 @@ func Decode(name string, text []byte, into any, expand func(path, text string) (
 func (d *Document) Err(more ...*Error) error {
 	faults := slices.Clone(d.Faults)
 	for _, fault := range more {
-		if !d.isBelowUnread(fault.Field) && len(faults) < maxFaults {
+		if !d.isBelowUnread(fault.Field) && len(faults) < MaxFaults {
 			faults = append(faults, &Error{d.name, d.line(fault.Field), fault.Field, fault.Message})
 		}
 	}
@@ -85,8 +93,8 @@ func (d *Document) line(path string) int {
 			if index, err := strconv.Atoi(number); err == nil && index < len(node.Content) {
 				next, line, path = node.Content[index], node.Content[index].Line, rest
 			}
-		} else if key, value := childAt(node, path); key != nil {
-			next, line, path = value, key.Line, path[len(key.Value):]
+		} else if key, value, rest := childAt(node, path); key != nil {
+			next, line, path = value, key.Line, rest
 		}
 		if next == nil {
 			break
@@ -96,18 +104,19 @@ func (d *Document) line(path string) int {
 	return line
 }
 
-// childAt returns the longest key of a mapping that begins path. Keys may hold dots.
-func childAt(node *yaml.Node, path string) (key, value *yaml.Node) {
-	for i := 0; node.Kind == yaml.MappingNode && i+1 < len(node.Content); i += 2 {
-		name := node.Content[i].Value
-		if len(name) > len(path) || !sameKey(path[:len(name)], name) || key != nil && len(name) <= len(key.Value) {
-			continue
+// childAt returns the longest key of a mapping that begins path, and the rest of path. Keys may hold dots.
+func childAt(node *yaml.Node, path string) (key, value *yaml.Node, rest string) {
+	for end := len(path); end > 0 && node.Kind == yaml.MappingNode; end = strings.LastIndexAny(path[:end], ".[") {
+		for pair := range slices.Chunk(node.Content, 2) {
+			if pair[0].Value == path[:end] || key == nil && sameKey(path[:end], pair[0].Value) {
+				key, value, rest = pair[0], pair[1], path[end:]
+			}
 		}
-		if rest := path[len(name):]; rest == "" || rest[0] == '.' || rest[0] == '[' {
-			key, value = node.Content[i], node.Content[i+1]
+		if key != nil {
+			break
 		}
 	}
-	return key, value
+	return key, value, rest
 }
 
 func resolveAlias(node *yaml.Node) *yaml.Node {

@@ -1,6 +1,6 @@
 // Package fields reads YAML and JSON into structs, and reports each fault of a value by the path
 // of its field. Intent files, the config and the API's messages all report their faults in
-// this way. It opens no file itself, and imports nothing of ours.
+// this way. It also knows how people spell our values. It opens no file itself.
 package fields
 
 import (

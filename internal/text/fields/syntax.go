@@ -16,11 +16,14 @@ import (
 
 func parseDocument(text []byte) (*yaml.Node, error) {
 	separators := 0
-	for _, separator := range []byte("\n,[{") {
-		separators += bytes.Count(text, []byte{separator})
+	for _, separator := range []string{"\n", ",", "[", "{", "- -", "? ?"} {
+		separators += bytes.Count(text, []byte(separator))
 	}
 	if separators > maxValues {
 		return nil, fmt.Errorf("more than the limit of %d values, counted as lines, commas and opening brackets", maxValues)
+	}
+	if separators > max(fewValues, len(text)/minValueBytes) {
+		return nil, fmt.Errorf("more than the limit of %d values for a file with less than %d bytes for each", fewValues, minValueBytes)
 	}
 	// Not all JSON is YAML: its escapes for characters beyond 16 bits are not.
 	if json.Valid(text) {
@@ -121,7 +124,7 @@ func (r *jsonReader) node(depth int) (*yaml.Node, error) {
 	node := &yaml.Node{Kind: yaml.ScalarNode, Line: r.line}
 	switch token {
 	case nil:
-		node.Tag = "!!null"
+		node.Tag, node.Value = "!!null", "null"
 		return node, nil
 	case json.Delim('{'):
 		node.Kind = yaml.MappingNode
