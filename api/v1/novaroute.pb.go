@@ -365,6 +365,8 @@ const (
 	EventType_EVENT_TYPE_LIVENESS_DOWN      EventType = 21
 	EventType_EVENT_TYPE_FIB_MISMATCH       EventType = 22
 	EventType_EVENT_TYPE_FIB_RESOLVED       EventType = 23
+	// A BGP session stays down, for a new reason that someone must mend.
+	EventType_EVENT_TYPE_PEER_FAILING EventType = 24
 )
 
 // Enum value maps for EventType.
@@ -389,6 +391,7 @@ var (
 		21: "EVENT_TYPE_LIVENESS_DOWN",
 		22: "EVENT_TYPE_FIB_MISMATCH",
 		23: "EVENT_TYPE_FIB_RESOLVED",
+		24: "EVENT_TYPE_PEER_FAILING",
 	}
 	EventType_value = map[string]int32{
 		"EVENT_TYPE_UNSPECIFIED":        0,
@@ -410,6 +413,7 @@ var (
 		"EVENT_TYPE_LIVENESS_DOWN":      21,
 		"EVENT_TYPE_FIB_MISMATCH":       22,
 		"EVENT_TYPE_FIB_RESOLVED":       23,
+		"EVENT_TYPE_PEER_FAILING":       24,
 	}
 )
 
@@ -3405,6 +3409,9 @@ type GetStatusResponse struct {
 	WaitingOwners []string `protobuf:"bytes,27,rep,name=waiting_owners,json=waitingOwners,proto3" json:"waiting_owners,omitempty"`
 	// When an approved change is undone unless it is confirmed, or 0.
 	ConfirmByUnix int64 `protobuf:"varint,28,opt,name=confirm_by_unix,json=confirmByUnix,proto3" json:"confirm_by_unix,omitempty"`
+	// What may lose traffic although the agent works: intents that it has forgotten, findings of the
+	// kernel audit, and routes that zebra lost when it restarted.
+	Warnings      []string `protobuf:"bytes,29,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3537,6 +3544,13 @@ func (x *GetStatusResponse) GetConfirmByUnix() int64 {
 	return 0
 }
 
+func (x *GetStatusResponse) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
 type PeerStatus struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The interface, for an unnumbered peer.
@@ -3552,8 +3566,12 @@ type PeerStatus struct {
 	Description      string        `protobuf:"bytes,10,opt,name=description,proto3" json:"description,omitempty"`
 	Intent           *IntentStatus `protobuf:"bytes,20,opt,name=intent,proto3" json:"intent,omitempty"`
 	Vrf              string        `protobuf:"bytes,21,opt,name=vrf,proto3" json:"vrf,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// Why the session is down, as far as FRR knows.
+	DownReason string `protobuf:"bytes,22,opt,name=down_reason,json=downReason,proto3" json:"down_reason,omitempty"`
+	// A setting that FRR has, but that acts only once the session has restarted.
+	WaitsForRestart string `protobuf:"bytes,23,opt,name=waits_for_restart,json=waitsForRestart,proto3" json:"waits_for_restart,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *PeerStatus) Reset() {
@@ -3666,6 +3684,20 @@ func (x *PeerStatus) GetIntent() *IntentStatus {
 func (x *PeerStatus) GetVrf() string {
 	if x != nil {
 		return x.Vrf
+	}
+	return ""
+}
+
+func (x *PeerStatus) GetDownReason() string {
+	if x != nil {
+		return x.DownReason
+	}
+	return ""
+}
+
+func (x *PeerStatus) GetWaitsForRestart() string {
+	if x != nil {
+		return x.WaitsForRestart
 	}
 	return ""
 }
@@ -3899,8 +3931,10 @@ type BFDSessionStatus struct {
 	Uptime           string                 `protobuf:"bytes,7,opt,name=uptime,proto3" json:"uptime,omitempty"`
 	Intent           *IntentStatus          `protobuf:"bytes,20,opt,name=intent,proto3" json:"intent,omitempty"`
 	Vrf              string                 `protobuf:"bytes,21,opt,name=vrf,proto3" json:"vrf,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// Why the session went down, as far as FRR knows.
+	DownReason    string `protobuf:"bytes,22,opt,name=down_reason,json=downReason,proto3" json:"down_reason,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *BFDSessionStatus) Reset() {
@@ -3992,6 +4026,13 @@ func (x *BFDSessionStatus) GetIntent() *IntentStatus {
 func (x *BFDSessionStatus) GetVrf() string {
 	if x != nil {
 		return x.Vrf
+	}
+	return ""
+}
+
+func (x *BFDSessionStatus) GetDownReason() string {
+	if x != nil {
+		return x.DownReason
 	}
 	return ""
 }
@@ -6988,7 +7029,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x05stale\x18\x04 \x01(\bR\x05stale\x12\x18\n" +
 	"\awaiting\x18\x05 \x01(\bR\awaiting\"5\n" +
 	"\x10GetStatusRequest\x12!\n" +
-	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\"\x85\x05\n" +
+	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\"\xa1\x05\n" +
 	"\x11GetStatusResponse\x12.\n" +
 	"\x05peers\x18\x01 \x03(\v2\x18.novaroute.v1.PeerStatusR\x05peers\x126\n" +
 	"\bprefixes\x18\x02 \x03(\v2\x1a.novaroute.v1.PrefixStatusR\bprefixes\x12A\n" +
@@ -7004,7 +7045,8 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\rforeign_lines\x18\x19 \x03(\tR\fforeignLines\x12\x1a\n" +
 	"\bproblems\x18\x1a \x03(\tR\bproblems\x12%\n" +
 	"\x0ewaiting_owners\x18\x1b \x03(\tR\rwaitingOwners\x12&\n" +
-	"\x0fconfirm_by_unix\x18\x1c \x01(\x03R\rconfirmByUnix\"\x92\x03\n" +
+	"\x0fconfirm_by_unix\x18\x1c \x01(\x03R\rconfirmByUnix\x12\x1a\n" +
+	"\bwarnings\x18\x1d \x03(\tR\bwarnings\"\xdf\x03\n" +
 	"\n" +
 	"PeerStatus\x12)\n" +
 	"\x10neighbor_address\x18\x01 \x01(\tR\x0fneighborAddress\x12\x1b\n" +
@@ -7021,7 +7063,10 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\vdescription\x18\n" +
 	" \x01(\tR\vdescription\x122\n" +
 	"\x06intent\x18\x14 \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\x12\x10\n" +
-	"\x03vrf\x18\x15 \x01(\tR\x03vrf\"\xc3\x03\n" +
+	"\x03vrf\x18\x15 \x01(\tR\x03vrf\x12\x1f\n" +
+	"\vdown_reason\x18\x16 \x01(\tR\n" +
+	"downReason\x12*\n" +
+	"\x11waits_for_restart\x18\x17 \x01(\tR\x0fwaitsForRestart\"\xc3\x03\n" +
 	"\fPrefixStatus\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x122\n" +
 	"\bprotocol\x18\x02 \x01(\x0e2\x16.novaroute.v1.ProtocolR\bprotocol\x12\x14\n" +
@@ -7045,7 +7090,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\tblackhole\x18\x04 \x01(\bR\tblackhole\x12\x10\n" +
 	"\x03vrf\x18\x05 \x01(\tR\x03vrf\x12\x14\n" +
 	"\x05owner\x18\x06 \x01(\tR\x05owner\x122\n" +
-	"\x06intent\x18\a \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\"\xa4\x02\n" +
+	"\x06intent\x18\a \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\"\xc5\x02\n" +
 	"\x10BFDSessionStatus\x12!\n" +
 	"\fpeer_address\x18\x01 \x01(\tR\vpeerAddress\x12\x14\n" +
 	"\x05state\x18\x02 \x01(\tR\x05state\x12\x14\n" +
@@ -7055,7 +7100,9 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x11detect_multiplier\x18\x06 \x01(\rR\x10detectMultiplier\x12\x16\n" +
 	"\x06uptime\x18\a \x01(\tR\x06uptime\x122\n" +
 	"\x06intent\x18\x14 \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\x12\x10\n" +
-	"\x03vrf\x18\x15 \x01(\tR\x03vrf\"\x84\x02\n" +
+	"\x03vrf\x18\x15 \x01(\tR\x03vrf\x12\x1f\n" +
+	"\vdown_reason\x18\x16 \x01(\tR\n" +
+	"downReason\"\x84\x02\n" +
 	"\x13OSPFInterfaceStatus\x12%\n" +
 	"\x0einterface_name\x18\x01 \x01(\tR\rinterfaceName\x12\x17\n" +
 	"\aarea_id\x18\x02 \x01(\tR\x06areaId\x12\x14\n" +
@@ -7302,7 +7349,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"SOURCE_RIB\x10\x06\x12\x11\n" +
 	"\rSOURCE_CONFIG\x10\b\x12\x0e\n" +
 	"\n" +
-	"SOURCE_VIP\x10\t*\xcb\x04\n" +
+	"SOURCE_VIP\x10\t*\xe8\x04\n" +
 	"\tEventType\x12\x1a\n" +
 	"\x16EVENT_TYPE_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12EVENT_TYPE_PEER_UP\x10\x01\x12\x18\n" +
@@ -7323,7 +7370,8 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x16EVENT_TYPE_LIVENESS_UP\x10\x14\x12\x1c\n" +
 	"\x18EVENT_TYPE_LIVENESS_DOWN\x10\x15\x12\x1b\n" +
 	"\x17EVENT_TYPE_FIB_MISMATCH\x10\x16\x12\x1b\n" +
-	"\x17EVENT_TYPE_FIB_RESOLVED\x10\x17*b\n" +
+	"\x17EVENT_TYPE_FIB_RESOLVED\x10\x17\x12\x1b\n" +
+	"\x17EVENT_TYPE_PEER_FAILING\x10\x18*b\n" +
 	"\fLivenessMode\x12\x1d\n" +
 	"\x19LIVENESS_MODE_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14LIVENESS_MODE_ACTIVE\x10\x01\x12\x19\n" +

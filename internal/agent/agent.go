@@ -4,6 +4,7 @@ package agent
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"os"
@@ -33,7 +34,8 @@ const heartbeat = time.Second
 
 type agent struct {
 	server.Parts
-	alarm *reconcile.Alarm
+	alarm   *reconcile.Alarm
+	reloads reloads
 	// The reconciler reads and writes config with the first two. The monitor has watcher, and all
 	// others reader, so that none waits for another.
 	configReader, writer, watcher, reader *frr.Client
@@ -49,6 +51,9 @@ func (f splitFRR) Apply(ctx context.Context, plan diffengine.Plan) ([]frr.Refusa
 }
 
 func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*agent, error) {
+	if err := makePrivate(cfg.StateDir, cfg.ListenSocket); err != nil {
+		log.Warn("state_dir cannot be closed to other users", "error", err)
+	}
 	state, recall, err := journal.Open(filepath.Join(cfg.StateDir, "agent.state"), cfg.ListenSocket+".state-behind")
 	if err != nil {
 		return nil, err
@@ -63,7 +68,7 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 		a.writer = frr.New(options)
 	}
 	a.Log, a.Journal, a.Metrics, a.Show = log, state, metrics.New(), a.reader.Show
-	a.Events = events.New(a.Metrics)
+	a.Events, a.ReloadProblems = events.New(a.Metrics), a.reloads.problems
 	a.Ledger = ledger.Open(cfg, ledger.Options{Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, Wake: a.alarm.Ring},
 		recall.LastAlive, bootID())
 	a.Monitor = monitor.New(monitor.Options{Show: a.watcher.Show, SocketDir: cfg.FRR.SocketDir, Events: a.Events, Metrics: a.Metrics,
@@ -85,6 +90,19 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 		Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, BackupDir: filepath.Join(cfg.StateDir, "agent-backups"),
 		ExclusiveFrom: a.exclusiveFrom(cfg, recall), Incomplete: recall.Incomplete, RoutesChanged: a.Auditor.Recheck})
 	return a, nil
+}
+
+// makePrivate closes a folder that others can enter, as those are that Kubernetes creates. It leaves
+// alone one that is meant to be shared, such as /tmp or one that holds the API's socket.
+func makePrivate(dir, socket string) error {
+	info, err := os.Stat(dir)
+	if err != nil || !info.IsDir() || info.Mode().Perm()&0o077 == 0 {
+		return nil // the journal creates the folder, or says why it cannot
+	}
+	if info.Mode()&os.ModeSticky != 0 || strings.HasPrefix(socket, filepath.Clean(dir)+"/") {
+		return errors.New("it is shared; give the state a folder of its own")
+	}
+	return os.Chmod(dir, 0o700)
 }
 
 // exclusiveFrom logs what was recalled, and returns when foreign lines may first be removed.

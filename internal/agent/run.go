@@ -28,7 +28,8 @@ const (
 
 // run runs the agent until a signal stops it, or one of its servers fails.
 func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar, signals <-chan os.Signal) error {
-	applyLogSettings(cfg, log, level)
+	level.Set(cfg.LogLevel)
+	logWarnings(log, cfg.Warnings)
 	// The sockets come first: clients that dial at once can queue while the state is read, and a
 	// second agent stops here, before it has touched anything.
 	listeners, err := listen(cfg)
@@ -94,6 +95,8 @@ func (a *agent) startReconciling() (stop func()) {
 func (a *agent) awaitStop(path string, level *slog.LevelVar, signals <-chan os.Signal, failed <-chan error) (withdraw bool, err error) {
 	for {
 		select {
+		case <-a.reloads.nextLook(a.Ledger.Config()):
+			a.followIntentsDir()
 		case err := <-failed:
 			// A supervisor will start the agent again, so the routes stay.
 			return false, fmt.Errorf("a server has failed: %w", err)
@@ -115,30 +118,6 @@ func (a *agent) stopServing(api *grpc.Server, hangUp func()) {
 	}).Stop()
 	defer time.AfterFunc(streamTime/20, a.Events.Close).Stop()
 	api.GracefulStop()
-}
-
-func (a *agent) reload(path string, level *slog.LevelVar) {
-	notify(daemon.SdNotifyReloading + "\n" + daemon.SdNotifyMonotonicUsec())
-	defer notify(daemon.SdNotifyReady)
-	cfg, err := config.Load(path, os.LookupEnv)
-	if err != nil {
-		a.Log.Error("the config is not valid, and nothing was changed", "error", err)
-		return
-	}
-	if running := a.Ledger.Config().Startup; cfg.Startup != running {
-		a.Log.Warn("changes to sockets, state_dir, reconcile_interval, liveness and the connection to FRR take a restart")
-		cfg.Startup = running
-	}
-	a.Ledger.Reload(cfg)
-	applyLogSettings(cfg, a.Log, level)
-	a.Log.Info("config reloaded")
-}
-
-func applyLogSettings(cfg *config.Config, log *slog.Logger, level *slog.LevelVar) {
-	level.Set(cfg.LogLevel)
-	for _, warning := range cfg.Warnings {
-		log.Warn("a config key is ignored", "detail", warning)
-	}
 }
 
 func notify(state string) { _, _ = daemon.SdNotify(false, state) } // there may be no systemd to tell

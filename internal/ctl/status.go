@@ -91,9 +91,10 @@ func (s *settings) livenessCommand() *cobra.Command {
 }
 
 func printStatus(w io.Writer, m *pb.GetStatusResponse) {
+	const margin = 17
 	fact := func(name, text string) {
 		if text != "" {
-			fmt.Fprintf(w, "%-17s%s\n", name+":", text)
+			fmt.Fprintf(w, "%-*s%s\n", margin, name+":", strings.ReplaceAll(text, "\n", "\n"+strings.Repeat(" ", margin)))
 		}
 	}
 	frr := m.GetFrrStatus()
@@ -108,6 +109,9 @@ func printStatus(w io.Writer, m *pb.GetStatusResponse) {
 	fact("Unconfirmed", when(m.ConfirmByUnix != 0, "an approval is undone at "+timeText(m.ConfirmByUnix)+` without "novaroutectl confirm"`))
 	for _, problem := range m.Problems {
 		fact("Problem", problem)
+	}
+	for _, warning := range m.Warnings {
+		fact("Warning", warning)
 	}
 	for _, section := range sections {
 		if section.count(m) > 0 {

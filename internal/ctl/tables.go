@@ -33,7 +33,7 @@ func printPeers(w io.Writer, rows []*pb.PeerStatus) {
 		{"PFX SENT", func(r row) any { return r.PrefixesSent }},
 		{"BFD", func(r row) any { return r.BfdStatus }},
 		{"UPTIME", func(r row) any { return r.Uptime }},
-	}, intentColumns(vrfColumn[row]())...)
+	}, append(intentColumns(vrfColumn[row]()), column[row]{"NOTE", func(r row) any { return r.DownReason + r.WaitsForRestart }})...)
 }
 
 func printPrefixes(w io.Writer, rows []*pb.PrefixStatus) {
@@ -69,7 +69,7 @@ func printBFD(w io.Writer, rows []*pb.BFDSessionStatus) {
 		{"MIN TX (ms)", func(r row) any { return r.MinTxMs }},
 		{"DETECT MULT", func(r row) any { return r.DetectMultiplier }},
 		{"UPTIME", func(r row) any { return r.Uptime }},
-	}, intentColumns(vrfColumn[row]())...)
+	}, append(intentColumns(vrfColumn[row]()), column[row]{"NOTE", func(r row) any { return r.DownReason }})...)
 }
 
 func printOSPF(w io.Writer, rows []*pb.OSPFInterfaceStatus) {

@@ -25,12 +25,14 @@ type Config struct {
 
 	Policy policy.Policy
 	Owners map[string]Owner
-	// Intents holds the BGP settings, node settings and static peers that the config gives.
-	Intents intents.Snapshot
+	// Intents holds the BGP settings, node settings and static peers that the config gives,
+	// and the intents of its IntentsDir.
+	Intents    intents.Snapshot
+	IntentsDir IntentsDir
 	// Render holds the templates and the base config.
 	Render render.Options
 
-	// Warnings name the keys that were not understood.
+	// Warnings name what is valid but likely a slip, such as a key that was not understood.
 	Warnings []string
 }
 

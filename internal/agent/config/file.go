@@ -22,6 +22,7 @@ type file struct {
 	RestartGrace      uint32 `json:"restart_grace_period"`
 	ReconcileInterval uint32 `json:"reconcile_interval"`
 	Shutdown          string `json:"shutdown"`
+	IntentsDir        string `json:"intents_dir"`
 
 	FRR      fileFRR              `json:"frr"`
 	BGP      fileBGP              `json:"bgp"`

@@ -6,11 +6,13 @@ import (
 	"maps"
 	"net"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/text/fields"
 	"github.com/novaroute/novaroute/internal/text/textfile"
@@ -46,14 +48,34 @@ func load(path string, env Env, tokens bool) (*Config, error) {
 	l.loadOwners()
 	l.loadIntents()
 	l.loadRendering()
+	l.faults = append(l.faults, misspeltKeys(document)...)
 	if len(l.faults)+len(document.Faults) > 0 {
 		// A misspelled key is the likely cause of a missing one.
 		return nil, document.Err(append(l.faults, document.Unknown...)...)
 	}
-	for _, unknown := range document.Unknown {
-		l.config.Warnings = append(l.config.Warnings, unknown.Error())
+	for _, warning := range slices.Concat(document.Unknown, document.Warnings) {
+		l.warn("%v", warning)
 	}
-	return &l.config, nil
+	l.warnOfSharedTokens(document)
+	l.config.IntentsDir = IntentsDir{Path: l.beside(l.IntentsDir), base: l.config.Intents}
+	config, warnings, err := l.config.ReadIntentsDir()
+	if err != nil {
+		return nil, err
+	}
+	config.Warnings = append(config.Warnings, warnings...)
+	return config, nil
+}
+
+// guardWords are parts of the keys that restrict an owner.
+var guardWords = regexp.MustCompile(`(?i)^[a-z].*(cidr|prefix|review|vrf|disconnect)|^(allow|may|cidr|prefix|review|vrf)`)
+
+// misspeltKeys returns the unknown keys that cannot be ignored, since that could switch a guard off.
+// Among an owner's keys, those include one that is misplaced, or that only speaks of a guard.
+func misspeltKeys(document *fields.Document) []*fields.Error {
+	return slices.Concat(document.NearMisses, slices.DeleteFunc(slices.Clone(document.Unknown), func(unknown *fields.Error) bool {
+		key := unknown.Field[strings.LastIndexByte(unknown.Field, '.')+1:]
+		return !strings.HasPrefix(unknown.Field, "owners.") || !guardWords.MatchString(key)
+	}))
 }
 
 type loader struct {
@@ -67,6 +89,10 @@ type loader struct {
 
 func (l *loader) fail(field, format string, args ...any) {
 	l.faults = append(l.faults, &fields.Error{Field: field, Message: fmt.Sprintf(format, args...)})
+}
+
+func (l *loader) warn(format string, args ...any) {
+	l.config.Warnings = append(l.config.Warnings, fmt.Sprintf(format, args...))
 }
 
 func (l *loader) check(field string, err error) {
@@ -183,6 +209,8 @@ func (l *loader) token(path string, owner fileOwner) intents.Secret {
 	case owner.TokenFile == "":
 		if owner.Token == "" {
 			l.fail(path+".token", "is required, unless token_file is given")
+		} else if frrconf.Masked(string(owner.Token)) {
+			l.fail(path+".token", "is the mask, and not the real token")
 		}
 		return owner.Token
 	case owner.Token != "":
@@ -190,5 +218,21 @@ func (l *loader) token(path string, owner fileOwner) intents.Secret {
 	}
 	text, err := textfile.Read(l.beside(owner.TokenFile))
 	l.check(path+".token_file", err)
-	return intents.Secret(l.nonEmpty(path+".token_file", strings.TrimSpace(string(text))))
+	token := l.nonEmpty(path+".token_file", strings.TrimSpace(string(text)))
+	if strings.Contains(token, "\n") {
+		l.warn("%s has more than one line, and all of them are the token", l.beside(owner.TokenFile))
+	}
+	return intents.Secret(token)
+}
+
+func (l *loader) warnOfSharedTokens(document *fields.Document) {
+	first := map[intents.Secret]string{}
+	for _, name := range slices.Sorted(maps.Keys(l.config.Policy)) {
+		token := l.config.Policy[name].Token
+		if other, shared := first[token]; shared && token != "" {
+			l.warn("%s: owners.%s: has the token of %s, so each can act as the other", document.Place("owners."+name), name, other)
+		} else {
+			first[token] = name
+		}
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/text/fields"
 	"github.com/novaroute/novaroute/internal/text/textfile"
+	"github.com/novaroute/novaroute/internal/wire"
 	"github.com/novaroute/novaroute/render"
 )
 
@@ -26,6 +27,7 @@ func (l *loader) loadIntents() {
 		peer, path := &l.BGP.Peers[i], fmt.Sprintf("bgp.peers[%d]", i)
 		peer.MaxPrefix = cmp.Or(peer.MaxPrefixes, peer.MaxPrefix)
 		l.check(path, fields.LoadPassword(&peer.Password, peer.PasswordFile, l.dir, textfile.Read))
+		l.check(path, wire.RefuseMask(peer.Password))
 		l.check(path, peer.Normalize())
 		l.check(path, snapshot.Check(&peer.Peer))
 		if seen[peer.Key()] && peer.Name() != "" {

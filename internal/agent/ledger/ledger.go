@@ -49,6 +49,8 @@ type Ledger struct {
 	addedThenRemoved map[intents.ID]intents.Intent
 	// edits are written to the journal, as one, when mu is released.
 	edits []journal.Edit
+	// losses holds the latest intents that were dropped, oldest first.
+	losses []loss
 	// changedBy and causes say what has happened since the last Take.
 	changedBy, causes map[string]bool
 	// refusals holds the latest, oldest first.
@@ -216,7 +218,7 @@ func (l *Ledger) Take(frr SubjectLookup) Work {
 
 // dropLocked withdraws an entry by the agent's own decision, which needs no review.
 func (l *Ledger) dropLocked(id intents.ID, cause, why string) {
-	l.Log.Info("intent dropped", "owner", id.Owner, "intent", id.Key.String(), "reason", why)
+	l.noteLossLocked(id, cause, why)
 	if _, waits := l.waiting[id.Owner][id.Key]; waits {
 		l.forgetWaitingLocked(id.Owner, id.Key)
 		l.newRevisionLocked(id.Owner)

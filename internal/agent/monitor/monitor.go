@@ -51,6 +51,8 @@ type Daemon struct {
 	Version  string
 	Started  time.Time
 	Sessions []show.Session
+	// VRFs is set for zebra: the VRFs that exist, apart from the default one.
+	VRFs []string
 }
 
 // DaemonStates holds the daemons that have been polled, by name.
@@ -60,6 +62,11 @@ type DaemonStates map[string]Daemon
 func (s DaemonStates) Answers(name string) bool {
 	daemon, seen := s[name]
 	return seen && daemon.Err == nil
+}
+
+// LacksVRF reports whether zebra says that a VRF does not exist.
+func (s DaemonStates) LacksVRF(name string) bool {
+	return name != "" && s.Answers("zebra") && !slices.Contains(s["zebra"].VRFs, name)
 }
 
 // Answering lists the daemons that answered. FRR is connected while there is one.
@@ -188,8 +195,14 @@ func (m *Monitor) poll(ctx context.Context, name string) {
 		now.Started = socket.ModTime()
 		now.Version, now.Err = m.Show.Version(ctx, name)
 	}
+	if name == "zebra" && now.Err == nil {
+		now.VRFs, now.Err = m.Show.ActiveVRFs(ctx)
+	}
 	if watched != nil && now.Err == nil {
 		sessions, err := watched.sessions(m.Show, ctx)
+		if err == nil && name == "bgpd" {
+			m.addOpeningTimers(ctx, last.Sessions, sessions)
+		}
 		if err == nil {
 			now.Sessions = sessions
 		} else if ctx.Err() == nil {
@@ -215,6 +228,25 @@ func (m *Monitor) poll(ctx context.Context, name string) {
 	if answered := seen && last.Err == nil; answered != (now.Err == nil) || answered && restarted {
 		m.logChange(name, now)
 		m.DaemonChanged()
+	}
+}
+
+// addOpeningTimers remembers the timers that each session had when it was first seen up, since
+// bgpd shows only the latest ones. If bgpd cannot be asked, the next poll tries again.
+func (m *Monitor) addOpeningTimers(ctx context.Context, last, now []show.Session) {
+	before := byKey(last)
+	configured := sync.OnceValue(func() map[show.Neighbor]show.Timers {
+		timers, _ := m.Show.BGPTimers(ctx)
+		return timers
+	})
+	for i, s := range now {
+		switch earlier := before[keyOf(s)]; {
+		case !s.Up:
+		case earlier.Opened != show.Timers{} && earlier.Drops == s.Drops && earlier.Age <= s.Age:
+			now[i].Opened = earlier.Opened
+		default:
+			now[i].Opened = configured()[show.Neighbor{VRF: s.VRF, Name: s.Name}]
+		}
 	}
 }
 

@@ -56,12 +56,17 @@ type sessionKey struct{ vrf, name, device, local string }
 
 func keyOf(s show.Session) sessionKey { return sessionKey{s.VRF, s.Name, s.Interface, s.Local} }
 
+func byKey(sessions []show.Session) map[sessionKey]show.Session {
+	keyed := make(map[sessionKey]show.Session, len(sessions))
+	for _, s := range sessions {
+		keyed[keyOf(s)] = s
+	}
+	return keyed
+}
+
 // report emits what has happened between two polls.
 func (m *Monitor) report(p *protocol, last, now []show.Session) {
-	before := make(map[sessionKey]show.Session, len(last))
-	for _, s := range last {
-		before[keyOf(s)] = s
-	}
+	before := byKey(last)
 	for _, s := range now {
 		earlier, known := before[keyOf(s)]
 		if !known {
@@ -69,6 +74,9 @@ func (m *Monitor) report(p *protocol, last, now []show.Session) {
 		}
 		delete(before, keyOf(s))
 		m.emit(p, s, p.steps(earlier, s))
+		if s.Faulty && s.Reason != earlier.Reason {
+			m.emitFault(p, s)
+		}
 	}
 	for _, s := range before {
 		m.emit(p, s, p.steps(s, show.Session{State: p.downState}))
@@ -106,33 +114,46 @@ func (p *protocol) steps(before, now show.Session) (steps []step) {
 	return steps
 }
 
-// emit tells each owner of a session, or if it has none, everyone.
-func (m *Monitor) emit(p *protocol, s show.Session, steps []step) {
-	if len(steps) == 0 {
-		return
-	}
-	var owners []string
+// ownersOf returns who is told about a session: its owners, or if it has none, everyone.
+func (m *Monitor) ownersOf(p *protocol, s show.Session) (owners []string) {
 	for _, key := range p.intentsOf(s) {
 		for _, entry := range m.Holders(key) {
 			owners = append(owners, entry.Owner)
 		}
 	}
-	owners = slices.Compact(slices.Sorted(slices.Values(owners)))
-	if len(owners) == 0 {
-		owners = []string{""}
+	if owners == nil {
+		return []string{""}
 	}
-	for _, step := range steps {
+	return slices.Compact(slices.Sorted(slices.Values(owners)))
+}
+
+func (m *Monitor) emit(p *protocol, s show.Session, steps []step) {
+	for i, step := range steps {
 		kind := p.down
 		if step.up {
 			kind = p.up
 		}
+		detail := fmt.Sprintf("%s neighbor %s went from %s to %s", p.label, s.Name, step.from, step.to)
 		metadata := []string{p.nameKey, s.Name, p.stateKey, step.to, "previous_" + p.stateKey, step.from, "vrf", cmp.Or(s.VRF, "default")}
 		if s.Interface != "" {
 			metadata = append(metadata, "interface", s.Interface)
 		}
-		m.Log.Info("session changed", "protocol", p.label, "neighbor", s.Name, "state", step.to, "previous_state", step.from)
-		for _, owner := range owners {
-			m.Events.Emit(kind, owner, fmt.Sprintf("%s neighbor %s went from %s to %s", p.label, s.Name, step.from, step.to), metadata...)
+		// FRR knows the reason only for the latest.
+		if s.Reason != "" && i == len(steps)-1 {
+			detail, metadata = detail+": "+s.Reason, append(metadata, "reason", s.Reason)
 		}
+		m.Log.Info("session changed", "protocol", p.label, "neighbor", s.Name, "state", step.to, "previous_state", step.from)
+		for _, owner := range m.ownersOf(p, s) {
+			m.Events.Emit(kind, owner, detail, metadata...)
+		}
+	}
+}
+
+// emitFault reports a BGP session that cannot come up. It may never have been up, and so never gone down.
+func (m *Monitor) emitFault(p *protocol, s show.Session) {
+	m.Log.Warn("session cannot come up", "protocol", p.label, "neighbor", s.Name, "reason", s.Reason)
+	for _, owner := range m.ownersOf(p, s) {
+		m.Events.Emit(pb.EventType_EVENT_TYPE_PEER_FAILING, owner, fmt.Sprintf("%s neighbor %s cannot come up: %s", p.label, s.Name, s.Reason),
+			p.nameKey, s.Name, p.stateKey, s.State, "vrf", cmp.Or(s.VRF, "default"), "reason", s.Reason)
 	}
 }

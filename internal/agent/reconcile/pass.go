@@ -222,6 +222,7 @@ func (r *Reconciler) conclude(p *pass, state *frr.State, t *ownership.Target, fa
 	r.last = state
 
 	outcome := newOutcome(p.work.Snapshot, t, state.Config, failed)
+	outcome.addBaseProblems(p.work.Config.Render.Base, failed)
 	if !t.Exclusive {
 		outcome.Foreign = r.owned.Foreign(t)
 	}

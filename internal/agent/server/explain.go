@@ -13,7 +13,6 @@ import (
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/ledger"
-	"github.com/novaroute/novaroute/internal/agent/reconcile"
 	"github.com/novaroute/novaroute/internal/frr/show"
 	"github.com/novaroute/novaroute/internal/wire"
 )
@@ -34,7 +33,7 @@ type explanation struct {
 	vrf     string
 	prefix  netip.Prefix
 	work    ledger.Work
-	outcome *reconcile.Outcome
+	outcome outcome
 	items   []ledger.Item
 	// liveness holds the intents that gate the prefix, and refusals what policy has lately refused of it.
 	liveness []ledger.Item
@@ -55,7 +54,7 @@ func (s *service) Explain(ctx context.Context, m *pb.ExplainRequest) (*pb.Explai
 	}
 	ctx, cancel := context.WithTimeout(ctx, explainTimeout)
 	defer cancel()
-	e := &explanation{service: s, ctx: ctx, vrf: key.VRF, prefix: key.Prefix, outcome: s.Reconciler.Outcome()}
+	e := &explanation{service: s, ctx: ctx, vrf: key.VRF, prefix: key.Prefix, outcome: s.outcome()}
 	e.gather(notAddress == nil)
 
 	response := &pb.ExplainResponse{Prefix: e.prefix.String()}
@@ -289,6 +288,8 @@ func (e *explanation) bgpPeers(sessions []show.Session) (details []string) {
 		case sent || session.VRF != e.vrf:
 		case session.Up:
 			details = append(details, "not sent to "+session.Name+": its families, its rules or the prefix's audience leave it out")
+		case session.Reason != "":
+			details = append(details, fmt.Sprintf("not sent to %s: the session is %s: %s", session.Name, session.State, session.Reason))
 		default:
 			details = append(details, fmt.Sprintf("not sent to %s: the session is %s", session.Name, session.State))
 		}

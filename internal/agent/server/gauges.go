@@ -9,7 +9,7 @@ import (
 
 // report gives the gauges from the latest polls, so a scrape asks nothing of FRR.
 func (s *service) report(report metrics.Reporter) {
-	states, outcome := s.Monitor.DaemonStates(), s.Reconciler.Outcome()
+	states, outcome := s.Monitor.DaemonStates(), s.outcome()
 	s.Ledger.Report(report)
 	report(metrics.FRRConnected, metrics.Bool(len(states.Answering()) > 0))
 	report(metrics.ForeignLines, float64(len(outcome.Foreign)))

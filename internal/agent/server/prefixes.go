@@ -10,7 +10,6 @@ import (
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/ledger"
-	"github.com/novaroute/novaroute/internal/agent/reconcile"
 	"github.com/novaroute/novaroute/internal/wire"
 )
 
@@ -22,7 +21,7 @@ func (s *service) ListPrefixes(ctx context.Context, m *pb.ListPrefixesRequest) (
 		return id.Key.Kind == intents.KindPrefix && ownedBy(m.OwnerFilter)(id) && (m.Source == 0 || id.Key.Source == intents.Source(m.Source))
 	}
 	look := s.Ledger.Look(keep)
-	rows := prefixStatuses(look, s.Reconciler.Outcome(), keep)
+	rows := prefixStatuses(look, s.outcome(), keep)
 	if !keep(intents.ID{Owner: intents.ConfigOwner, Key: intents.Key{Kind: intents.KindPrefix, Source: intents.SourceRIB}}) {
 		return &pb.ListPrefixesResponse{Prefixes: rows}, nil
 	}
@@ -45,7 +44,7 @@ func (s *service) ListPrefixes(ctx context.Context, m *pb.ListPrefixesRequest) (
 }
 
 // prefixStatuses returns the owners' entries, and then the originated prefixes that keep accepts.
-func prefixStatuses(look ledger.Look, outcome *reconcile.Outcome, keep func(intents.ID) bool) (rows []*pb.PrefixStatus) {
+func prefixStatuses(look ledger.Look, outcome outcome, keep func(intents.ID) bool) (rows []*pb.PrefixStatus) {
 	for _, item := range look.Items {
 		if _, isPrefix := item.Intent.(*intents.Prefix); isPrefix {
 			rows = append(rows, prefixStatus(item, outcome))
@@ -67,7 +66,7 @@ func prefixStatuses(look ledger.Look, outcome *reconcile.Outcome, keep func(inte
 	return rows
 }
 
-func prefixStatus(item ledger.Item, outcome *reconcile.Outcome) *pb.PrefixStatus {
+func prefixStatus(item ledger.Item, outcome outcome) *pb.PrefixStatus {
 	prefix, verdict, state := item.Intent.(*intents.Prefix), outcome.Verdict(item.Entry), "pending"
 	if item.Live && verdict.Applied {
 		state = "advertised"

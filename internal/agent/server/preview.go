@@ -83,12 +83,16 @@ func (s *service) DryRun(ctx context.Context, m *pb.DryRunRequest) (*pb.Plan, er
 		return nil, err
 	}
 	plan, err := s.plan(ctx, proposal, m.ShowSecrets)
-	for _, owner := range plan.GetOwners() {
+	if err != nil {
+		return nil, err
+	}
+	plan.Warnings = append(plan.Warnings, s.dryRunWarnings(proposal, plan.Impact)...)
+	for _, owner := range plan.Owners {
 		if proposal.Work.Config.Owners[owner].Review {
 			plan.Warnings = append(plan.Warnings, owner+"'s changes wait for review")
 		}
 	}
-	return plan, err
+	return plan, nil
 }
 
 func (s *service) plan(ctx context.Context, proposal ledger.Proposal, showSecrets bool) (*pb.Plan, error) {

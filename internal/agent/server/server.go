@@ -54,6 +54,8 @@ type Parts struct {
 	Events     *events.Bus
 	Metrics    *metrics.Metrics
 	Log        *slog.Logger
+	// ReloadProblems says why the config or intents_dir, as they are on disk, are not in force.
+	ReloadProblems func() []string
 }
 
 type service struct {

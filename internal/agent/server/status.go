@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -23,8 +24,8 @@ const (
 	maxListed = 100
 	// unknownState is the state of a session that FRR does not have.
 	unknownState = "Unknown"
-	// interfaceTimeout is how long status waits for OSPF's interfaces.
-	interfaceTimeout = 2 * time.Second
+	// showTimeout is how long status waits for what the monitor does not poll.
+	showTimeout = 2 * time.Second
 )
 
 func ownedBy(filter string) func(intents.ID) bool {
@@ -48,14 +49,14 @@ func (s *service) GetStatus(ctx context.Context, m *pb.GetStatusRequest) (*pb.Ge
 		return nil, status.Errorf(codes.Unavailable, "FRR cannot be reached: no daemon answers in %s", s.Ledger.Config().FRR.SocketDir)
 	}
 	first := states[daemons[len(daemons)-1]] // zebra, if it answers
-	look, outcome := s.Ledger.Look(ownedBy(m.OwnerFilter)), s.Reconciler.Outcome()
+	look, outcome := s.Ledger.Look(ownedBy(m.OwnerFilter)), s.outcome()
 	snapshot := look.Work.Snapshot
 	response := &pb.GetStatusResponse{
 		FrrStatus: &pb.FRRStatus{Version: first.Version, Connected: true, Uptime: uptime(time.Since(first.Started)), Daemons: daemons},
 		LocalAs:   snapshot.BGP.LocalAS, RouterId: wire.AddrText(snapshot.BGP.RouterID), Drained: snapshot.Drain,
 		ForeignLineCount: uint32(len(outcome.Foreign)), ForeignLines: outcome.Foreign[:min(len(outcome.Foreign), maxListed)],
 		Problems: s.problems(outcome), WaitingOwners: s.Ledger.WaitingOwners(), ConfirmByUnix: unixOrZero(look.ConfirmBy),
-		Prefixes: prefixStatuses(look, outcome, ownedBy(m.OwnerFilter)),
+		Prefixes: prefixStatuses(look, outcome, ownedBy(m.OwnerFilter)), Warnings: s.warnings(ctx, states, m.OwnerFilter),
 	}
 	b := statusBuilder{GetStatusResponse: response, ctx: ctx, show: s.Show, states: states, node: snapshot.Node,
 		peers: sessionsByKey(states), bfd: map[intents.ID]int{}, interfaces: map[bool]map[string]show.OSPFInterface{}}
@@ -67,7 +68,7 @@ func (s *service) GetStatus(ctx context.Context, m *pb.GetStatusRequest) (*pb.Ge
 	return response, nil
 }
 
-func (s *service) problems(outcome *reconcile.Outcome) (problems []string) {
+func (s *service) problems(outcome outcome) (problems []string) {
 	if outcome.Stalled != "" {
 		problems = append(problems, outcome.Stalled)
 	}
@@ -77,7 +78,7 @@ func (s *service) problems(outcome *reconcile.Outcome) (problems []string) {
 	if err := s.Gates.Err(); err != nil {
 		problems = append(problems, "liveness: "+err.Error())
 	}
-	return append(problems, outcome.Problems...)
+	return slices.Concat(problems, s.ReloadProblems(), outcome.Problems)
 }
 
 func unixOrZero(t time.Time) int64 {
@@ -114,6 +115,8 @@ type statusBuilder struct {
 	peers  map[intents.Key]show.Session
 	// bfd finds the row of a peer's BFD session, which the same owner's BFD intent replaces.
 	bfd map[intents.ID]int
+	// timers holds BGP's, once they have been asked for.
+	timers map[show.Neighbor]show.Timers
 	// interfaces holds OSPF's, by whether they are IPv6, once they have been asked for.
 	interfaces map[bool]map[string]show.OSPFInterface
 }
@@ -136,12 +139,28 @@ func (b *statusBuilder) addPeer(owner string, peer *intents.Peer, state *pb.Inte
 	session := b.peers[peer.Key()]
 	row := &pb.PeerStatus{NeighborAddress: peer.Name(), RemoteAs: cmp.Or(uint32(max(peer.RemoteAS, 0)), session.RemoteAS),
 		State: cmp.Or(session.State, unknownState), Owner: owner, PrefixesReceived: session.Received, PrefixesSent: session.Sent,
-		Uptime: sessionUptime(session), BfdEnabled: peer.BFD, Description: peer.Description, Intent: state, Vrf: peer.VRF}
+		Uptime: sessionUptime(session), BfdEnabled: peer.BFD, Description: peer.Description, Intent: state, Vrf: peer.VRF, DownReason: session.Reason}
+	if session.Up {
+		row.WaitsForRestart = waitingTimers(session, b.timersOf(session))
+	}
 	if peer.BFD {
 		key := intents.Key{Kind: intents.KindBFD, VRF: peer.VRF, Name: peer.Name()}
 		row.BfdStatus = b.addBFD(owner, key, peer.BFDProfile, peer.BFDTimers(), state).State
 	}
 	b.Peers = append(b.Peers, row)
+}
+
+func (b *statusBuilder) timersOf(session show.Session) show.Timers {
+	if b.timers == nil && b.states.Answers("bgpd") {
+		ctx, cancel := context.WithTimeout(b.ctx, showTimeout)
+		defer cancel()
+		var err error
+		b.timers, err = b.show.BGPTimers(ctx)
+		if err != nil {
+			b.Warnings = append(b.Warnings, "bgpd does not show its timers: "+err.Error())
+		}
+	}
+	return b.timers[show.Neighbor{VRF: session.VRF, Name: session.Name}]
 }
 
 func (b *statusBuilder) addBFD(owner string, key intents.Key, profile string, timers intents.BFDTimers, state *pb.IntentStatus) *pb.BFDSessionStatus {
@@ -150,7 +169,7 @@ func (b *statusBuilder) addBFD(owner string, key intents.Key, profile string, ti
 	}
 	session := show.BFDFor(b.states["bfdd"].Sessions, key.VRF, key.Name)
 	row := &pb.BFDSessionStatus{PeerAddress: key.Name, State: cmp.Or(session.State, "Down"), Owner: owner, MinRxMs: timers.MinRx,
-		MinTxMs: timers.MinTx, DetectMultiplier: timers.Multiplier, Uptime: sessionUptime(session), Intent: state, Vrf: key.VRF}
+		MinTxMs: timers.MinTx, DetectMultiplier: timers.Multiplier, Uptime: sessionUptime(session), Intent: state, Vrf: key.VRF, DownReason: session.Reason}
 	if index, listed := b.bfd[intents.ID{Owner: owner, Key: key}]; listed {
 		b.BfdSessions[index] = row
 	} else {
@@ -166,7 +185,7 @@ func (b *statusBuilder) addOSPF(owner string, ospf *intents.OSPF, state *pb.Inte
 		daemon = "ospf6d"
 	}
 	if _, asked := b.interfaces[ospf.IPv6]; !asked && b.states.Answers(daemon) {
-		ctx, cancel := context.WithTimeout(b.ctx, interfaceTimeout)
+		ctx, cancel := context.WithTimeout(b.ctx, showTimeout)
 		defer cancel()
 		var err error
 		if b.interfaces[ospf.IPv6], err = b.show.OSPFInterfaces(ctx, ospf.IPv6); err != nil {

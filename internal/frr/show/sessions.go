@@ -27,13 +27,19 @@ type Session struct {
 	Drops uint64
 	// RemoteAS and the prefix counts, over all families, are set for BGP.
 	RemoteAS, Received, Sent uint32
+	// Reason says why a BGP or BFD session is down. Faulty is set if that is more than a peer
+	// which cannot be reached yet.
+	Reason string
+	Faulty bool
+	// Opened holds the timers that a BGP session was opened with. Package monitor sets it.
+	Opened Timers
 }
 
 // BGP returns the sessions of every VRF.
 func (show Func) BGP(ctx context.Context) ([]Session, error) {
 	var vrfs map[string]map[string]struct {
 		Peers map[string]struct {
-			State                              string
+			State, PeerState                   string
 			RemoteAs                           any // text, for an AS in dotted form
 			PeerUptimeMsec, ConnectionsDropped uint64
 			PfxRcd, PfxSnt                     uint32
@@ -51,12 +57,12 @@ func (show Func) BGP(ctx context.Context) ([]Session, error) {
 				as, _ := peer.RemoteAs.(float64)
 				byName[name] = Session{VRF: vrfOf(vrf), Name: name, State: state, Up: state == "Established",
 					Age: time.Duration(peer.PeerUptimeMsec) * time.Millisecond, Drops: peer.ConnectionsDropped,
-					RemoteAS: uint32(as), Received: byName[name].Received + peer.PfxRcd, Sent: byName[name].Sent + peer.PfxSnt}
+					Reason: reasonOfState[peer.PeerState], RemoteAS: uint32(as), Received: byName[name].Received + peer.PfxRcd, Sent: byName[name].Sent + peer.PfxSnt}
 			}
 		}
 		sessions = slices.AppendSeq(sessions, maps.Values(byName))
 	}
-	return sessions, nil
+	return sessions, show.addReasons(ctx, sessions)
 }
 
 type bfdKey struct{ Peer, Local, Interface, VRF string }
@@ -65,8 +71,8 @@ type bfdKey struct{ Peer, Local, Interface, VRF string }
 func (show Func) BFD(ctx context.Context) ([]Session, error) {
 	var peers []struct {
 		bfdKey
-		Status string
-		Uptime uint64
+		Status, Diagnostic string
+		Uptime             uint64
 	}
 	var counters []struct {
 		bfdKey
@@ -87,6 +93,9 @@ func (show Func) BFD(ctx context.Context) ([]Session, error) {
 		state := cmp.Or(map[string]string{"up": "Up", "init": "Init"}[peer.Status], "Down")
 		sessions[i] = Session{VRF: vrfOf(peer.VRF), Name: peer.Peer, Interface: peer.Interface, Local: peer.Local,
 			State: state, Up: state == "Up", Age: time.Duration(peer.Uptime) * time.Second, Drops: drops[peer.bfdKey]}
+		if state != "Up" && peer.Diagnostic != "ok" {
+			sessions[i].Reason = peer.Diagnostic
+		}
 	}
 	return sessions, nil
 }
