@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"strconv"
 
@@ -81,7 +82,7 @@ func replaceSource(source intents.Source, changes []ledger.Change, err error) le
 				changes = append(changes, ledger.Change{Key: key})
 			}
 		}
-		return changes, err
+		return changes, cmp.Or(err, view.Permit(intents.Key{Kind: intents.KindPrefix}))
 	}
 }
 
