@@ -6,6 +6,9 @@ cd "$(dirname "$0")/.."
 manifests() {
   cat <<'END'
 # NovaRoute on every node: edit config.json below, then `kubectl apply -f` this file.
+# Give each client an owner there, with the least rights that work. For a load balancer:
+#   "balancer": {"token_file": "/etc/novaroute-secrets/balancer", "may": ["prefixes"],
+#                "allowed_prefixes": {"type": "host_only", "allowed_cidrs": ["192.0.2.0/24"]}}
 # After a later change of a ConfigMap or Secret, also run
 #   kubectl -n novaroute-system rollout restart ds/novaroute-agent
 # `make generate` writes this file from the novaroute chart.

@@ -138,6 +138,8 @@ func TestDebianPackage(t *testing.T) {
 		t.Errorf("installing changed FRR's config to:\n%s", now)
 	}
 
+	h.checkQuickStart()
+
 	h.sh("echo '{' >/etc/novaroute/config.json; ! systemctl reload novaroute-agent")
 	h.sh("cp /usr/share/doc/novaroute/examples/config.example.json /etc/novaroute/config.json")
 	h.sh("echo sesame >/etc/novaroute/balancer.token; systemctl reload novaroute-agent")
@@ -166,6 +168,21 @@ func TestDebianPackage(t *testing.T) {
 	})
 	h.sh("umount /var/lib/novaroute; dpkg --purge novaroute")
 	h.sh("for file in /etc/novaroute/{config.json,admin.token} /var/lib/novaroute; do test ! -e $file; done")
+}
+
+// checkQuickStart saves the intent file of the manual, and then takes it away again.
+func (h host) checkQuickStart() {
+	h.t.Helper()
+	const path = "/etc/novaroute/intents.d/node.yaml"
+	h.sh(fmt.Sprintf("sed -n '/^```yaml/,/^```$/{/```/!p}' %q >%s", kubetest.Root("docs/install-host.md"), path))
+	h.peer.AwaitBGPRoute("192.0.2.10/32")
+	h.sh("rm " + path)
+	lab.Eventually(h.t, "the withdrawal", func() error {
+		if route, err := h.peer.BGPRoute("192.0.2.10/32"); err == nil {
+			return fmt.Errorf("the peer has %+v", route)
+		}
+		return nil
+	})
 }
 
 func (h host) checkInstalledFiles() {
@@ -205,7 +222,7 @@ func TestInstallFromClone(t *testing.T) {
 	}
 	h.checkPreview()
 	awaitReady := h.listenAsSystemd()
-	h.sh(fmt.Sprintf("cp %q /etc/novaroute/; echo sesame >/etc/novaroute/admin.token", kubetest.Root("deploy/debian/config.json")))
+	h.sh(fmt.Sprintf("cp %q /etc/novaroute/; mkdir /etc/novaroute/intents.d; echo sesame >/etc/novaroute/admin.token", kubetest.Root("deploy/debian/config.json")))
 	h.sh("NOTIFY_SOCKET=@notify novaroute-agent &>/run/agent.log &")
 	awaitReady()
 	configureBGP(h.ctl)

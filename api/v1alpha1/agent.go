@@ -75,6 +75,12 @@ type Owner struct {
 	// +kubebuilder:validation:items:Format=cidr
 	AllowedCIDRs []string `json:"allowedCIDRs,omitempty"`
 
+	// May lists the kinds of intent that the owner may ask for. If it is left out, all are allowed.
+	// +optional
+	// +kubebuilder:validation:MaxItems=16
+	// +kubebuilder:validation:items:Enum=prefixes;routes;peers;bgp;bfd;ospf;liveness
+	May []string `json:"may,omitzero"`
+
 	// +kubebuilder:validation:Minimum=0
 	MaxPrefixes int32 `json:"maxPrefixes,omitempty"`
 

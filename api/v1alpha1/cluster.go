@@ -61,7 +61,7 @@ type ClusterSpec struct {
 
 // FRRSpec describes the FRR container.
 type FRRSpec struct {
-	// +kubebuilder:default="quay.io/frrouting/frr:10.5.1"
+	// +kubebuilder:default="quay.io/frrouting/frr:10.7.1"
 	// +kubebuilder:validation:Pattern=`^\S+$`
 	Image string `json:"image,omitempty"`
 

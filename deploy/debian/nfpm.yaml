@@ -21,6 +21,7 @@ contents:
   - {src: deploy/frr-reload.py, dst: /usr/share/novaroute/frr-reload.py, file_info: {mode: 0o755}}
   - {src: deploy/systemd/novaroute-agent.service, dst: /usr/lib/systemd/system/novaroute-agent.service}
   - {src: deploy/debian/config.json, dst: /etc/novaroute/config.json, type: config|noreplace, file_info: {mode: 0o600}}
+  - {dst: /etc/novaroute/intents.d, type: dir, file_info: {mode: 0o700}}
   - {src: deploy/debian/config.example.json, dst: /usr/share/doc/novaroute/examples/config.example.json}
   - {src: LICENSE, dst: /usr/share/doc/novaroute/copyright}
 scripts:

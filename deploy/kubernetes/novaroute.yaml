@@ -1,4 +1,7 @@
 # NovaRoute on every node: edit config.json below, then `kubectl apply -f` this file.
+# Give each client an owner there, with the least rights that work. For a load balancer:
+#   "balancer": {"token_file": "/etc/novaroute-secrets/balancer", "may": ["prefixes"],
+#                "allowed_prefixes": {"type": "host_only", "allowed_cidrs": ["192.0.2.0/24"]}}
 # After a later change of a ConfigMap or Secret, also run
 #   kubectl -n novaroute-system rollout restart ds/novaroute-agent
 # `make generate` writes this file from the novaroute chart.
@@ -65,7 +68,8 @@ data:
     # The pod is on the node's network, so port 0 keeps the vty ports closed.
     frr_global_options="--vty_port 0 --log stdout --log-level informational"
     # Kernel routes stay while FRR is away, and for two minutes after it is back.
-    zebra_options="--retain --graceful_restart 120 --nl-bufsize 90000000"
+    # From FRR 10.2 on, zebra ignores that time unless "=" comes before it.
+    zebra_options="--retain --graceful_restart=120 --nl-bufsize 90000000"
     # FRR sizes tables by this limit, which some container runtimes set to a billion.
     MAX_FDS=16384
   frr.conf: |
@@ -148,7 +152,7 @@ spec:
         - operator: Exists
       initContainers:
         - name: make-tokens
-          image: "quay.io/frrouting/frr:10.5.1"
+          image: "quay.io/frrouting/frr:10.7.1"
           imagePullPolicy: IfNotPresent
           command:
             - /bin/bash
@@ -206,7 +210,7 @@ spec:
             - {name: state, mountPath: /var/lib/novaroute}
             - {name: frr-sockets, mountPath: /run/frr}
         - name: frr
-          image: "quay.io/frrouting/frr:10.5.1"
+          image: "quay.io/frrouting/frr:10.7.1"
           imagePullPolicy: IfNotPresent
           command: [/bin/bash, /etc/frr/start.sh]
           resources:

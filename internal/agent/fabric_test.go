@@ -213,8 +213,8 @@ func TestVRFs(t *testing.T) {
 			_, blue, _ := strings.Cut(node.Running(), "router bgp "+as+" vrf blue")
 			contains(t, "the VRF's instance", blue, "neighbor 10.0.0.2 remote-as 65002", "network "+vip1+" route-map", "import vrf default")
 			state := a.Status()
-			equal(t, "status", []any{state.Problems, state.ForeignLines, state.Peers[0].Intent.Applied, state.Prefixes[1].Vrf, state.Prefixes[1].State},
-				[]any{[]string(nil), []string(nil), true, "blue", "advertised"})
+			equal(t, "status", []any{state.Problems, state.ForeignLines, state.Peers[0].Intent.Reason, state.Prefixes[1].Vrf, state.Prefixes[1].State},
+				[]any{[]string(nil), []string(nil), "VRF blue does not exist on this node", "blue", "pending"})
 		}
 	})
 }

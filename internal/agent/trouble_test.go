@@ -209,3 +209,19 @@ owners:
 	awaitTable(t, peer, vip2)
 	awaitText(t, a, problems, "intents_dir", false)
 }
+
+// The test kernel has no VRF devices, but zebra can take network namespaces for VRFs.
+func TestAVRFThatComesLater(t *testing.T) {
+	eachVersion(t, func(t *testing.T, v lab.Version) {
+		node := lab.Start(t, v, "zebra")
+		node.Run("mkdir", "-p", "/run/netns")
+		node.Stop("zebra")
+		node.StartDaemon("zebra", "--vrfwnetns")
+		node.StartDaemon("bgpd")
+		a := agenttest.Start(t, node, withBGP)
+		a.Register("admin").Advertise(vip1, `"vrf": "red"`)
+		await(t, "the missing VRF is named", func() bool { return a.Prefix("admin", vip1).Intent.Reason == "VRF red does not exist on this node" })
+		node.Run("ip", "netns", "add", "red")
+		awaitState(t, a, "admin", vip1, "advertised")
+	})
+}

@@ -36,6 +36,11 @@ func NotRegistered(err error) bool {
 	return status.Code(err) == codes.FailedPrecondition && strings.Contains(err.Error(), " is not registered")
 }
 
+// LacksRight reports whether a call was refused because its owner's "may" does not have that kind of intent.
+func LacksRight(err error) bool {
+	return status.Code(err) == codes.PermissionDenied && strings.Contains(err.Error(), " lacks the right ")
+}
+
 // inCommandTerms rewords the agent's advice to programs.
 var inCommandTerms = strings.NewReplacer(
 	"call ConfigureBGP first", `run "novaroutectl configure-bgp" first`,

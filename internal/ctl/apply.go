@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/client"
 	"github.com/novaroute/novaroute/internal/text/fields"
 )
@@ -110,7 +111,26 @@ func (x *sender) readIntents(in input) ([]change, error) {
 			return nil, err
 		}
 	}
-	return changes, nil
+	if file.BGP == (intents.BGP{}) || len(owners) == 1 {
+		return changes, nil
+	}
+	return changes, x.chooseBGPOwner(&changes[0], owners)
+}
+
+// chooseBGPOwner gives the file's AS and router id, which belong to no owner, to the first that may set them.
+func (x *sender) chooseBGPOwner(c *change, owners []string) error {
+	for _, owner := range owners {
+		token, err := x.tokenOf(owner)
+		if err != nil {
+			return err
+		}
+		c.owner = owner
+		client.Sign(c.request, validUTF8(owner), validUTF8(token))
+		if _, err := x.agent.DryRun(x.command.Context(), client.DryRunOf(c.request)); !client.LacksRight(err) {
+			break
+		}
+	}
+	return nil
 }
 
 func (x *sender) applyActions(in input) error {

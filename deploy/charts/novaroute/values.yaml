@@ -22,7 +22,7 @@ agent:
 frr:
   image:
     repository: quay.io/frrouting/frr
-    tag: 10.5.1
+    tag: 10.7.1
     pullPolicy: IfNotPresent
   resources:
     requests: {cpu: 20m, memory: 128Mi}
@@ -36,6 +36,7 @@ frr:
 owners: {}
 #  novaedge:
 #    tokenSecretRef: {name: novaedge, key: token}
+#    may: [prefixes]
 #    allowed_prefixes: {type: host_only, allowed_cidrs: [192.0.2.0/24]}
 
 # Where random tokens are kept: "secret", or "node" for one on each node's disk. Choose

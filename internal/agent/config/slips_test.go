@@ -26,6 +26,8 @@ func TestASlipInAGuardIsAnError(t *testing.T) {
 		ownerWith(anyType + `"reveiw": true`):                                            "did you mean review?",
 		ownerWith(anyType + `"requireReview": true`):                                     "requireReview: unknown key",
 		ownerWith(anyType + `"max_prefix": 5`):                                           "did you mean max_prefixes?",
+		ownerWith(anyType + `"may": null`):                                               "may: has no value",
+		ownerWith(anyType + `"mya": ["prefixes"]`):                                       "did you mean may?",
 		peerWith(`"pasword": "S3CRET"`):                                                  "did you mean password?",
 		peerWith(`password:S3CRET`):                                                      "did you mean password?",
 		peerWith(`"password": "<hidden>"`):                                               "password: is the mask",
@@ -46,6 +48,7 @@ func TestWhatIsOnlyAWarning(t *testing.T) {
 		ownerWith(`"allowed_prefixes": {"type": "any", "allowed_cidrs": []}`):              `config.json:1: owners.a.allowed_prefixes.allowed_cidrs: is empty, which means "all"`,
 		ownerWith(`"allowed_prefixes": {"type": "any"}, "allowed_cidrs": null`):            `owners.a.allowed_cidrs: is empty`,
 		ownerWith(`"allowed_prefixes": {"type": "any"}, "comment": "ours"`):                "comment: unknown key",
+		anOwner + `, "_log_level": "debug"`:                                                "_log_level: unknown key",
 		strings.Replace(ownerWith(`"allowed_prefixes": {"type": "any"}`), `"t"`, `"r"`, 1): "owners.admin: has the token of a",
 	} {
 		if got := mustLoad(t, fields).Warnings; len(got) != 1 || !strings.Contains(got[0], want) {

@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/internal/client"
 )
 
 // documentation has a prefix for each type of owner in each range that RFCs 5737 and 3849 reserve.
@@ -33,7 +34,7 @@ func (r *run) choosePrefix(ctx context.Context) (string, error) {
 	for _, prefix := range candidates {
 		plan, err := r.dryRun(ctx, advertisement(prefix))
 		switch code := status.Code(err); {
-		case code == codes.ResourceExhausted:
+		case code == codes.ResourceExhausted, client.LacksRight(err):
 			return "", skip(err.Error())
 		case err != nil && (r.prefix.IsValid() || code != codes.PermissionDenied && code != codes.AlreadyExists):
 			return "", err

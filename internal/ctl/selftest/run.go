@@ -43,6 +43,9 @@ func (s skip) Error() string { return string(s) }
 
 // report prints the line of a check, and says whether it passed.
 func (r *run) report(name string, err error) bool {
+	if client.LacksRight(err) {
+		err = skip(status.Convert(err).Message())
+	}
 	var why skip
 	switch {
 	case err == nil:

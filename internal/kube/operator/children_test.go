@@ -68,7 +68,7 @@ func testCreate(f fixture) {
 	})
 	pod := spec.Template.Spec
 	equal(f, "agent image", pod.Containers[0].Image, "ghcr.io/novaroute/novaroute-agent:v1")
-	equal(f, "FRR image", pod.Containers[1].Image, "quay.io/frrouting/frr:10.5.1")
+	equal(f, "FRR image", pod.Containers[1].Image, "quay.io/frrouting/frr:10.7.1")
 	equal(f, "tolerations", pod.Tolerations, []corev1.Toleration{{Operator: corev1.TolerationOpExists}})
 	equal(f, "port", pod.Containers[0].Ports[0].ContainerPort, 9102)
 	equal(f, "maxUnavailable", spec.UpdateStrategy.RollingUpdate.MaxUnavailable.IntValue(), 1)

@@ -26,9 +26,11 @@ type ownerConfig struct {
 		Type         string   `json:"type"`
 		AllowedCIDRs []string `json:"allowed_cidrs,omitempty"`
 	} `json:"allowed_prefixes"`
-	MaxPrefixes          int32 `json:"max_prefixes,omitempty"`
-	WithdrawOnDisconnect bool  `json:"withdraw_on_disconnect,omitempty"`
-	Review               bool  `json:"review,omitempty"`
+	// May is nil for all rights, and empty for none.
+	May                  []string `json:"may,omitzero"`
+	MaxPrefixes          int32    `json:"max_prefixes,omitempty"`
+	WithdrawOnDisconnect bool     `json:"withdraw_on_disconnect,omitempty"`
+	Review               bool     `json:"review,omitempty"`
 }
 
 type bgpConfig struct {
@@ -91,6 +93,7 @@ func ownersConfig(agent v1alpha1.AgentSpec) map[string]ownerConfig {
 	all := map[string]ownerConfig{}
 	for _, owner := range owners(agent) {
 		config := ownerConfig{
+			May:                  owner.May,
 			MaxPrefixes:          owner.MaxPrefixes,
 			WithdrawOnDisconnect: owner.WithdrawOnDisconnect,
 			Review:               owner.Review,

@@ -121,6 +121,10 @@ func widens(trait, was, is string) bool {
 	case "enum":
 		lost := func(value string) bool { return !slices.Contains(strings.Fields(is), value) }
 		return is == "" || !slices.ContainsFunc(strings.Fields(was), lost)
+	case "default":
+		// FRR's image follows FRR's releases. A stored resource holds the default that it was given.
+		const frrImage = "quay.io/frrouting/frr:"
+		return strings.HasPrefix(was, frrImage) && strings.HasPrefix(is, frrImage)
 	case "pattern", "required", "rule":
 		return is == ""
 	}
@@ -143,6 +147,8 @@ func TestWhichChangesToACRDFieldPass(t *testing.T) {
 		{traits{}, traits{"required name": "true"}, false},
 		{traits{"pattern": "a"}, traits{"pattern": "b"}, false},
 		{traits{"default": ""}, traits{}, false},
+		{traits{"default": "a:1"}, traits{"default": "a:2"}, false},
+		{traits{"default": "quay.io/frrouting/frr:1"}, traits{"default": "quay.io/frrouting/frr:2"}, true},
 		{traits{"type": "string"}, traits{"type": "integer"}, false},
 	} {
 		t.Run(fmt.Sprint(test.released, test.today), func(t *testing.T) {

@@ -25,11 +25,13 @@ func (d *decoder) unknown(key *yaml.Node, path string, in reflect.Type) {
 		names = append(names, field.Name)
 	}
 	near := slices.IndexFunc(names, func(known string) bool { return typo.Near(foldKey(name), foldKey(known)) })
+	// JSON has no comments, so people switch a key off with one of these before it.
+	isSwitchedOff := strings.IndexAny(name, "_#/") == 0
 	if !keyPattern.MatchString(name) {
 		name = "?"
 	}
 	fault := &Error{d.name, key.Line, Path(path, name), "unknown key; those here are " + strings.Join(names, ", ")}
-	if near >= 0 && len(d.NearMisses) < MaxFaults {
+	if near >= 0 && !isSwitchedOff && len(d.NearMisses) < MaxFaults {
 		fault.Message = "unknown key; did you mean " + names[near] + "?"
 		d.NearMisses = append(d.NearMisses, fault)
 	}
@@ -38,8 +40,7 @@ func (d *decoder) unknown(key *yaml.Node, path string, in reflect.Type) {
 	}
 }
 
-// foldKey makes "hold_time", "Hold-Time" and "holdTime" alike. A first "_" stays: people put it
-// before a key to switch that key off.
+// foldKey makes "hold_time", "Hold-Time" and "holdTime" alike. A first "_" stays, since it switches a key off.
 func foldKey(key string) string {
 	if key == "" {
 		return ""
@@ -70,6 +71,8 @@ func (d *decoder) noValue(node *yaml.Node, path string, kind reflect.Kind) {
 	case slices.Contains(passwordKeys, key) && node.Value == "":
 		d.fail(node, path, `has no value: quote one that begins with "#" or "&", or leave the key out`)
 	case kind != reflect.Slice:
+	case key == "may":
+		d.fail(node, path, "has no value: write [] for no rights, or leave the key out for all")
 	case filters.MatchString(path), ruleLists.MatchString(path):
 		d.allowsAll(node, path)
 	}

@@ -384,6 +384,21 @@ spec:
                           format: int32
                           minimum: 0
                           type: integer
+                        may:
+                          description: May lists the kinds of intent that the owner
+                            may ask for. If it is left out, all are allowed.
+                          items:
+                            enum:
+                            - prefixes
+                            - routes
+                            - peers
+                            - bgp
+                            - bfd
+                            - ospf
+                            - liveness
+                            type: string
+                          maxItems: 16
+                          type: array
                         name:
                           maxLength: 63
                           pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
@@ -568,7 +583,7 @@ spec:
                         type: boolean
                     type: object
                   image:
-                    default: quay.io/frrouting/frr:10.5.1
+                    default: quay.io/frrouting/frr:10.7.1
                     pattern: ^\S+$
                     type: string
                   resources:
