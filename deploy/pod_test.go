@@ -110,6 +110,9 @@ func (c podCase) run(k *kubelet) {
 	ctl("advertise", "--prefix", ourPrefix)
 	atPeer, atNode := holdRoute(t, peer, ourPrefix), holdRoute(t, node, theirPrefix)
 	c.checkFRR(k)
+	if mode := strings.TrimSpace(node.Run("stat", "--format=%a", "/var/lib/novaroute")); mode != "700" {
+		t.Errorf("state_dir has mode %s", mode)
+	}
 
 	before := peer.AwaitBGPSession(nodeIP)
 	k.restartAgent()

@@ -100,6 +100,7 @@ func TestStatusSaysWhatIsWrong(t *testing.T) {
 		node.StartDaemon("zebra")
 		awaitText(t, a, warnings, lost, true)
 		awaitKernel(t, node, "198.51.100.0/25", false)
+		await(t, "bgpd finds zebra", func() bool { return strings.Contains(node.Show("zebra", "show zebra client summary"), "bgp") })
 		node.Vtysh("clear bgp vrf default 10.0.0.2")
 		awaitKernel(t, node, "198.51.100.0/25", true)
 		awaitText(t, a, warnings, lost, false)

@@ -53,7 +53,7 @@ var sessionActions = []action{{
 	request: &pb.EnableOSPFRequest{},
 	options: []option{
 		{"interface", "interface_name", "the interface's `name`"},
-		{"area", "area_id", "the area's `id` as a dotted quad"},
+		{"area", "area_id", "the area's `id`, as a number or a dotted quad"},
 		{"passive", "passive", "announce the interface's addresses, but form no adjacency"},
 		{"cost", "cost", "the link's cost, a `number` up to 65535"},
 		{"hello-interval", "hello_interval", "`seconds` between hellos (default 10)"},

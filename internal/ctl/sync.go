@@ -49,6 +49,9 @@ Or it is an intent file, of which the owner's prefixes are taken.`,
 		if err != nil {
 			return err
 		}
+		if len(in.text) == 0 {
+			warn(command, "%s is empty, which withdraws every prefix of the source", in.name)
+		}
 		return s.makeOne(command, c)
 	}
 	return command

@@ -16,8 +16,13 @@ import (
 	"github.com/novaroute/novaroute/internal/frr/show"
 )
 
-// maxFindings bounds the kernel audit's findings in a status.
-const maxFindings = 5
+const (
+	// maxFindings bounds the kernel audit's findings in a status.
+	maxFindings = 5
+	// reconnectTime is more than the ten seconds that bgpd 8.4 takes to find a new zebra. The routes
+	// that it learns meanwhile are lost too.
+	reconnectTime = 15 * time.Second
+)
 
 // An outcome is the reconciler's, corrected by what FRR's config does not show.
 type outcome struct {
@@ -61,8 +66,7 @@ func (s *service) lostWithZebra(ctx context.Context, states monitor.DaemonStates
 	defer cancel()
 	counts := map[string]uint32{}
 	for _, session := range states["bgpd"].Sessions {
-		// bgpd counts a session's age in whole seconds.
-		if !session.Up || session.Received == 0 || session.Age+time.Second < time.Since(restart) {
+		if !session.Up || session.Received == 0 || session.Age+reconnectTime < time.Since(restart) {
 			continue
 		}
 		if _, asked := counts[session.VRF]; !asked {
