@@ -70,14 +70,15 @@ func familyRules() []rules {
 				dup-addr-detection|advertise-pip|use-es-l3nhg`,
 			effects: []effect{
 				{"neighbor * activate", activate},
+				{"neighbor * capability orf prefix-list *", addORF},
 				{"neighbor * route-map * in|out", unlessInherited},
 				{"neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS", unlessInherited},
 				{"rt vpn import|export|both ...", storeTargets},
-				{"aggregate-address * as-set ...", unlessSetsAreRejected},
 			},
 		},
 		// A neighbor's filter comes before the routes that it must stop, and goes after them.
 		{in: "family ...", ranks: `network|aggregate-address|redistribute ... => 1`},
+		{in: "family ...", during: release.Before(10, 5), effects: []effect{{"aggregate-address * as-set ...", unlessSetsAreRejected}}},
 		{in: "family l2vpn evpn", defaults: `neighbor * attribute-unchanged next-hop`},
 		{in: "family ...", during: release.Before(10, 0), effects: []effect{{"import vrf *", startBothInstances}}},
 		{in: "family ipv4 labeled-unicast", during: release.From(10, 0), respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv4 unicast > $0`},
@@ -131,6 +132,24 @@ func storeTargets(e *editor, family *Line, st *statement) {
 			e.put(family, family.statement("rt vpn", direction, strings.Join(words[3:], " ")))
 		}
 	}
+}
+
+// addORF adds a direction to those that a neighbor has, or takes one away.
+func addORF(e *editor, family *Line, st *statement) {
+	const send, receive = 1, 2
+	directions, had := map[string]int{"send": send, "receive": receive, "both": send | receive}, 0
+	if line := family.Find(st.key); line != nil {
+		had = directions[option(line.Text, "prefix-list")]
+	}
+	has := had | directions[option(st.text, "prefix-list")]
+	if st.negated {
+		has = had &^ directions[option(st.text, "prefix-list")]
+	}
+	if has == 0 {
+		family.remove(st.key)
+		return
+	}
+	e.put(family, family.statement(st.key, "prefix-list", []string{send: "send", receive: "receive", send | receive: "both"}[has]))
 }
 
 func unlessSetsAreRejected(e *editor, family *Line, st *statement) {

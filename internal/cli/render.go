@@ -18,6 +18,7 @@ import (
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/client"
+	"github.com/novaroute/novaroute/internal/frr/grammar"
 	"github.com/novaroute/novaroute/internal/text/paint"
 	"github.com/novaroute/novaroute/internal/text/textfile"
 	"github.com/novaroute/novaroute/internal/wire"
@@ -47,7 +48,7 @@ FRR is never touched. Secrets are masked on the screen, and real in a file writt
 	}
 	flags := cmd.Flags()
 	o.intents.addFlags(cmd)
-	o.version.addFlag(cmd, "FRR `release` that a base config is merged for (default: the newest known)")
+	o.version.addFlag(cmd, "FRR `release` that a base config is merged for (default 10.3)")
 	flags.Bool("dry-run", false, "leave FRR alone, as render always does")
 	flags.StringVarP(&o.output, "output", "o", "", "write this `file`, in one step and with mode 0600")
 	flags.BoolVar(&o.showSecrets, "show-secrets", false, "print passwords and keys")
@@ -95,7 +96,8 @@ func (o *renderOptions) text(cmd *cobra.Command, toFile bool) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		return result.Text(o.version.Version)
+		// Users pin this text, so the default does not move on with FRR.
+		return result.Text(cmp.Or(o.version.Version, frrconf.Version{Major: 10, Minor: 3}))
 	}
 	text, err := o.agent.render(cmd.Context(), false)
 	if err == nil && frrconf.Masked(text) && (toFile || o.showSecrets) {
@@ -158,5 +160,5 @@ func (v *versionFlag) addFlag(cmd *cobra.Command, usage string) {
 		v.Version, err = frrconf.ParseVersion(text)
 		return err
 	})
-	_ = cmd.RegisterFlagCompletionFunc("frr-version", cobra.FixedCompletions([]string{"8.4", "10.3"}, cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc("frr-version", cobra.FixedCompletions(strings.Fields(strings.Trim(fmt.Sprint(grammar.Releases()), "[]")), cobra.ShellCompDirectiveNoFileComp))
 }

@@ -8,7 +8,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/novaroute/novaroute/internal/frr/grammar"
@@ -31,6 +33,32 @@ func (c *Client) Build(ctx context.Context, state *State) (Build, error) {
 	answer, err := c.Show(ctx, state.Daemons[0], "show version")
 	_, flags, _ := strings.Cut(string(answer), "configured with:")
 	return Build{state.FullVersion, strings.Fields(strings.ReplaceAll(flags, "'", ""))}, err
+}
+
+// StartOptions are those on a daemon's command line that bear on what a config means.
+type StartOptions struct {
+	Profile, ECMP string
+	// Modules are by name alone, without the address that one is to talk to.
+	Modules []string
+}
+
+// StartOptions reads a daemon's command line. That is not known if the daemon runs in another container.
+func (c *Client) StartOptions(daemon string) (options StartOptions, known bool) {
+	text, _ := os.ReadFile(filepath.Join(c.options.SocketDir, daemon+".pid"))
+	pid, _ := strconv.Atoi(strings.TrimSpace(string(text)))
+	cmdline, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", pid))
+	_, args, known := strings.Cut(string(cmdline), program(daemon)+"\x00")
+	for _, match := range regexp.MustCompile(`\x00(-M|--module|-F|--profile|-e|--ecmp)[\x00=]?(\w+)`).FindAllStringSubmatch("\x00"+args, -1) {
+		switch match[1] {
+		case "-M", "--module":
+			options.Modules = append(options.Modules, match[2])
+		case "-F", "--profile":
+			options.Profile = match[2]
+		default:
+			options.ECMP = match[2]
+		}
+	}
+	return options, known
 }
 
 // VtyshPath returns the vtysh that goes with this FRR.
@@ -62,13 +90,9 @@ func (c *Client) learn(ctx context.Context, state *State) (changed bool, err err
 	n, learned := release.Number(state.Version), lesson{version: state.FullVersion}
 	text, errVtysh := c.grammarOfVtysh(ctx, state)
 	if errVtysh != nil {
-		answers := map[string]string{}
-		for _, daemon := range state.Daemons {
-			answer, err := c.Show(ctx, daemon, learn.ListCommand)
-			if err != nil {
-				return false, fmt.Errorf("asking FRR %s for its grammar: %w", state.FullVersion, errors.Join(errVtysh, err))
-			}
-			answers[program(daemon)] = string(answer)
+		answers, err := c.Listings(ctx, state)
+		if err != nil {
+			return false, fmt.Errorf("asking FRR %s for its grammar: %w", state.FullVersion, errors.Join(errVtysh, err))
 		}
 		text, learned.daemons = grammar.Format(map[release.Number]grammar.Blocks{n: learn.FromDaemons(answers, grammar.Stored(n).Blocks())}), state.Daemons
 	}
@@ -77,6 +101,19 @@ func (c *Client) learn(ctx context.Context, state *State) (changed bool, err err
 	defer c.mu.Unlock()
 	c.learned, c.printed = learned, nil
 	return true, nil
+}
+
+// Listings returns each running daemon's list of its commands.
+func (c *Client) Listings(ctx context.Context, state *State) (map[string]string, error) {
+	answers := map[string]string{}
+	for _, daemon := range state.Daemons {
+		answer, err := c.Show(ctx, daemon, learn.ListCommand)
+		if err != nil {
+			return nil, err
+		}
+		answers[program(daemon)] = string(answer)
+	}
+	return answers, nil
 }
 
 func (c *Client) grammarOfVtysh(ctx context.Context, state *State) (string, error) {
@@ -90,13 +127,15 @@ func (c *Client) grammarOfVtysh(ctx context.Context, state *State) (string, erro
 		return "", err
 	}
 	n, cache := release.Number(state.Version), filepath.Join(c.options.CacheDir, grammarFile)
-	heading := fmt.Sprintf("# Build: %x\n", sha256.Sum256(fmt.Append(nil, build, file.Size(), file.ModTime().UnixNano(), grammar.Releases())))
+	heading := fmt.Sprintf("# Build: %x\n", sha256.Sum256(fmt.Append(nil, build, file.Size(), file.ModTime().UnixNano(), state.Daemons)))
 	if kept, _ := os.ReadFile(cache); c.options.CacheDir != "" && strings.HasPrefix(string(kept), heading) && strings.HasSuffix(string(kept), grammarEnd) {
 		return string(kept), nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, 2*c.options.Timeout)
 	defer cancel()
-	version, commands, err := learn.FromVtysh(ctx, path, grammar.Stored(n).Blocks())
+	version, commands, err := learn.FromVtysh(ctx, path, grammar.Stored(n).Blocks(), func() (map[string]string, error) {
+		return c.Listings(ctx, state)
+	})
 	if err != nil {
 		return "", err
 	}

@@ -57,6 +57,12 @@ type Target struct {
 
 // Target works out what sources mean to the FRR of a state. It asks a twin only if the rules are not sure.
 func (r Router) Target(ctx context.Context, state *frr.State, sources ...frrconf.Source) (*Target, error) {
+	// A profile that only an earlier config has chosen would be gone after FRR's next start.
+	if profileOf(state) != traditional {
+		if options, known := r.Client.StartOptions(state.Daemons[0]); known && options.Profile == "" {
+			sources = append([]frrconf.Source{{Name: "the default profile", Text: []byte(traditional)}}, sources...)
+		}
+	}
 	stated, doubt, err := state.Config.Target(sources...)
 	if err != nil {
 		return nil, err
@@ -88,11 +94,26 @@ func (t *Target) ask(ctx context.Context, state *frr.State, why string) (err err
 	t.asked = true
 	t.router.Log.Debug("asking a twin of FRR what the config means, since " + why)
 	t.meaning, err = t.router.meaningOf(ctx, state, t.sources, t.stated)
+	if err == nil {
+		t.warnOfDropped(state)
+	}
 	if err == nil || isEarlyExit(err) || ctx.Err() != nil {
 		return err
 	}
 	t.router.Log.Warn(fmt.Sprintf("%s, and no twin of FRR could check that, so the rules decide: %s", why, frrconf.Mask(err.Error())))
 	return nil
+}
+
+func (t *Target) warnOfDropped(state *frr.State) {
+	if t.meaning.Dropped == nil {
+		return
+	}
+	running := linesOf(state.Config)
+	for blocks, line := range t.stated.All() {
+		if slices.Contains(t.meaning.Dropped, digest(blocks, line.Text)) && !running[pathOf(blocks, line.Text)] {
+			t.router.Log.Warn(fmt.Sprintf("%s: FRR loses %q as it loads this config, so the line is left out; try it further down", line.Pos, frrconf.Mask(line.Text)))
+		}
+	}
 }
 
 // First returns the plan to send first, and the config that it leads to.
@@ -135,7 +156,7 @@ func canBeSent(c diffengine.Command, state *frr.State) bool {
 
 // neverPrinted has lines that FRR is known to take and never to print. A twin finds others.
 var neverPrinted = map[string]release.Span{
-	"bgp graceful-restart disable-eor": {},
+	"bgp graceful-restart disable-eor": release.Before(10, 7),
 	"use-underlays-nexthop-weight":     release.From(10, 6).Before(10, 8),
 }
 
@@ -217,7 +238,7 @@ func (t *Target) config(state *frr.State, first bool) *frrconf.Config {
 		// A twin lacks the machine's addresses and routes, so it is no reason to remove a stated line.
 		id := pathOf(blocks, line.Text)
 		switch {
-		case printed[id], running[id]:
+		case printed[id], running[id] && !line.Implied():
 			return true
 		case line.Unknown:
 			return false
