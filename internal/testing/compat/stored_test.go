@@ -83,7 +83,7 @@ func TestStoredFiles(t *testing.T) {
 	t.Parallel()
 	lab.Require(t)
 	save := func(t *testing.T, r release) {
-		for _, v := range lab.Versions {
+		for _, v := range lab.Versions() {
 			recordFiles(startNode(t, r, v))
 		}
 	}
