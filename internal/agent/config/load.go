@@ -46,6 +46,7 @@ func load(path string, env Env, tokens bool) (*Config, error) {
 	}
 	l.loadSettings()
 	l.loadOwners()
+	l.checkBlankRights(path, text)
 	l.loadIntents()
 	l.loadRendering()
 	l.faults = append(l.faults, misspeltKeys(document)...)
