@@ -46,7 +46,6 @@ func load(path string, env Env, tokens bool) (*Config, error) {
 	}
 	l.loadSettings()
 	l.loadOwners()
-	l.checkBlankRights(path, text)
 	l.loadIntents()
 	l.loadRendering()
 	l.faults = append(l.faults, misspeltKeys(document)...)
