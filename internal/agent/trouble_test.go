@@ -41,7 +41,7 @@ func peerNotes(status *pb.GetStatusResponse) (notes []string) {
 	return notes
 }
 
-func explained(t *testing.T, a *agenttest.Agent, prefix string) string {
+func explainedSteps(t *testing.T, a *agenttest.Agent, prefix string) string {
 	t.Helper()
 	response, err := a.Client.Explain(context.Background(), &pb.ExplainRequest{Prefix: prefix})
 	must(t, err)
@@ -74,7 +74,7 @@ func TestStatusSaysWhatIsWrong(t *testing.T) {
 		admin.Peer("10.0.0.2", 7)
 		awaitText(t, a, peerNotes, wrongAS, true)
 		equal(t, "the event's reason", events.Next("PEER_FAILING").Metadata["reason"], wrongAS)
-		await(t, "explain gives the reason", func() bool { return strings.Contains(explained(t, a, vip1), wrongAS) })
+		await(t, "explain gives the reason", func() bool { return strings.Contains(explainedSteps(t, a, vip1), wrongAS) })
 		admin.Peer("10.0.0.2", 65002, `"hold_time": 30`)
 		awaitText(t, a, peerNotes, "Established: .", true)
 		awaitKernel(t, node, "198.51.100.0/25", true)
