@@ -48,7 +48,7 @@ FRR is never touched. Secrets are masked on the screen, and real in a file writt
 	}
 	flags := cmd.Flags()
 	o.intents.addFlags(cmd)
-	o.version.addFlag(cmd, "FRR `release` that a base config is merged for (default 10.3)")
+	o.version.addFlag(cmd, "FRR `release` that a base config is merged for, in place of 10.3")
 	flags.Bool("dry-run", false, "leave FRR alone, as render always does")
 	flags.StringVarP(&o.output, "output", "o", "", "write this `file`, in one step and with mode 0600")
 	flags.BoolVar(&o.showSecrets, "show-secrets", false, "print passwords and keys")

@@ -23,6 +23,7 @@ type file struct {
 	ReconcileInterval uint32 `json:"reconcile_interval"`
 	Shutdown          string `json:"shutdown"`
 	KernelAudit       bool   `json:"kernel_audit"`
+	IntentsDir        string `json:"intents_dir"`
 
 	FRR      fileFRR              `json:"frr"`
 	BGP      fileBGP              `json:"bgp"`
