@@ -26,6 +26,7 @@ var bgpEffects = []effects{
 			neighbor * capability dynamic => none
 			~neighbor * local-as ... => reroute the AS shown to $1, from its next session on`,
 	},
+	{in: "top > router bgp ...", during: release.From(10, 6), rules: `neighbor * sender-as-path-loop-detection => reset $1`},
 	{
 		in: "top > router bgp ... > address-family ...",
 		rules: `

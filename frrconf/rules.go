@@ -41,8 +41,8 @@ type rules struct {
 	// plain lists lines that FRR prints just when they are stated, and the "no" of which it never prints.
 	// Of any other line the rules are less sure: see Config.Target.
 	plain string
-	// unasked gives, after a block's first line, a line that FRR prints there while a config lacks that block.
-	unasked string
+	// startsWith gives, for a daemon, a line that it holds before it has any config.
+	startsWith string
 	// ranks orders a block's lines so that FRR can load them. The others have 0, and blocks 5.
 	ranks string
 	// effects are for lines whose meaning depends on other lines.
@@ -64,10 +64,10 @@ type effect struct {
 
 // ruleBook is all the rules of one kind of block.
 type ruleBook struct {
-	hollow                                                                                               bool
-	hostBits, respell, implies, needs, keys, defaults, on, printedDefaults, state, plain, unasked, ranks phrase.Table
-	fixes                                                                                                []fix
-	effects                                                                                              []effect
+	hollow                                                                                                  bool
+	hostBits, respell, implies, needs, keys, defaults, on, printedDefaults, state, plain, startsWith, ranks phrase.Table
+	fixes                                                                                                   []fix
+	effects                                                                                                 []effect
 }
 
 var (
@@ -95,7 +95,7 @@ func rulesFor(name string, n release.Number) (book ruleBook) {
 		book.printedDefaults.Add(r.printedDefaults)
 		book.state.Add(r.state)
 		book.plain.Add(r.plain)
-		book.unasked.Add(r.unasked)
+		book.startsWith.Add(r.startsWith)
 		book.ranks.Add(r.ranks)
 		book.fixes = append(book.fixes, r.fixes...)
 		book.effects = append(book.effects, r.effects...)
@@ -106,7 +106,7 @@ func rulesFor(name string, n release.Number) (book ruleBook) {
 // narrow returns the rules that a line with this first word can fit, in their order.
 func (book *ruleBook) narrow(word string) *ruleBook {
 	n := *book
-	for _, t := range []*phrase.Table{&n.hostBits, &n.respell, &n.implies, &n.needs, &n.keys, &n.defaults, &n.on, &n.printedDefaults, &n.state, &n.plain, &n.unasked, &n.ranks} {
+	for _, t := range []*phrase.Table{&n.hostBits, &n.respell, &n.implies, &n.needs, &n.keys, &n.defaults, &n.on, &n.printedDefaults, &n.state, &n.plain, &n.ranks} {
 		*t = slices.DeleteFunc(slices.Clone(*t), func(r phrase.Rule) bool { return !phrase.MayStart(r.Pattern, word) })
 	}
 	n.fixes = slices.DeleteFunc(slices.Clone(n.fixes), func(f fix) bool { return !phrase.MayStart(f.pattern, word) })

@@ -126,6 +126,9 @@ func bgpRules() []rules {
 		// These releases print this line for the MED settings and never for itself, and its "no" turns those off.
 		{in: "bgp", during: release.From(10, 6).Before(10, 8), effects: []effect{{"use-underlays-nexthop-weight", unlessPrinted}}},
 		{in: "bgp", during: release.From(10, 5), on: `bgp reject-as-sets`},
+		{in: "top|bgp", during: release.Before(10, 5), defaults: `bgp graceful-restart select-defer-time 360`},
+		{in: "top|bgp", during: release.From(10, 5).Before(10, 6), defaults: `bgp graceful-restart select-defer-time 240`},
+		{in: "top|bgp", during: release.From(10, 6), defaults: `bgp graceful-restart select-defer-time 120`},
 		{in: "bgp srv6", hollow: true},
 		{
 			in: "rpki ...",
@@ -146,7 +149,7 @@ func bgpRules() []rules {
 
 const restartDefaults = `
 	bgp graceful-restart restart-time 120
-	bgp graceful-restart stalepath-time|select-defer-time 360
+	bgp graceful-restart stalepath-time 360
 	bgp graceful-restart rib-stale-time 500`
 
 // formerDefaults has the settings that were off before a release. FRR leaves them off for a file

@@ -21,8 +21,7 @@ func pimRules() []rules {
 		},
 		{in: "vrf", during: release.From(10, 2), effects: []effect{{"ip|ipv6 pim|msdp|ssmpingd ...", moveToRouterPIM}}},
 		{in: "pim|pim6", hollow: true},
-		// Auto-RP starts with the first line under "router pim".
-		{in: "top", during: release.From(10, 7), unasked: `router pim => no autorp discovery`},
+		{in: "top", during: release.From(10, 7), startsWith: `pimd => router pim > no autorp discovery`},
 		pimSettings("top|vrf", release.Before(10, 2), "ip|ipv6 pim", "ip "),
 		{in: "top|vrf", during: release.Before(10, 2), respell: `ip pim rp * => $0 224.0.0.0/4`},
 		pimSettings("pim|pim6", release.From(10, 2), "", ""),
@@ -58,11 +57,11 @@ func pimRules() []rules {
 				ipv6 mld version 2
 				ip|ipv6 igmp|mld query-interval 125
 				ip|ipv6 igmp|mld query-max-response-time 100
-				ip|ipv6 igmp|mld last-member-query-count 2
 				ip|ipv6 igmp|mld last-member-query-interval 10`,
 			on:    `ip|ipv6 pim bsm|unicast-bsm`,
 			ranks: `ip|ipv6 pim|igmp|mld => -1`,
 		},
+		{in: "interface", during: release.Before(10, 7), defaults: `ip|ipv6 igmp|mld last-member-query-count 2`},
 		{in: "interface", during: release.Before(10, 4), respell: `ip|ipv6 pim ssm => $1 pim`},
 		{in: "interface", during: release.From(10, 4), ranks: `ip|ipv6 pim ssm|dm|sm-dm => -1`},
 		{in: "interface", during: release.From(10, 2), respell: `ip|ipv6 igmp|mld join ... => $1 $2 join-group $3`},

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -106,7 +107,7 @@ func routeKey(text string) string {
 	return r.String()
 }
 
-// staticPath is what the next hops of one route have in common. FRR keeps one tag for them all.
+// staticPath is what the next hops of one route have in common. Before 10.7, FRR keeps one tag for them all.
 type staticPath struct {
 	block *Line
 	name  string
@@ -124,7 +125,7 @@ func storeRoute(e *editor, block *Line, st *statement) {
 		}
 	}
 	e.store(block, st)
-	if st.negated || e.daemon != 0 {
+	if st.negated || e.daemon != 0 || release.From(10, 7).Has(e.root.st.opens.language.grammar.Rules) {
 		return
 	}
 	r := splitRoute(st.text)
@@ -135,6 +136,7 @@ func storeRoute(e *editor, block *Line, st *statement) {
 		other := splitRoute(line.Text)
 		if !line.removed && other.option("#") == r.option("#") && other.option("tag #") != tag {
 			if retagged := block.statement(other.without("tag #").String(), tag); !retagged.unknown {
+				e.noteDoubt(e.pos, "seems to change the tag of another route")
 				e.put(block, retagged)
 			}
 		}

@@ -3,10 +3,14 @@ package frrconf
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/novaroute/novaroute/internal/frr/grammar"
 	"github.com/novaroute/novaroute/internal/frr/release"
 )
+
+// startName is what positions call the lines that FRR starts with.
+const startName = "running"
 
 // Target parses sources that are to replace c, which a router runs. They take over how that FRR was
 // started, unless they say otherwise: its profile, and the VRFs that are network namespaces.
@@ -15,27 +19,23 @@ import (
 // says why, and only FRR itself can tell what the sources mean.
 func (c *Config) Target(sources ...Source) (target *Config, doubt string, err error) {
 	started := c.Filter(func(_ []string, line *Line) bool { return line.Key() == "frr defaults" || line.Key() == "netns" })
+	start := started.String()
+	for _, r := range c.root.st.opens.loaded().rules.startsWith {
+		if c.printedBy&daemonsNamed(r.Pattern) != 0 {
+			start += strings.ReplaceAll(r.Template, ">", "\n") + "\nend\n"
+		}
+	}
 	e := newEditor(c.version)
 	e.running = c.root
 	if c.version != (Version{}) && !grammar.Known(release.Number(c.version)) {
 		e.doubt = fmt.Sprintf("FRR %s is not a known release", c.version)
 	}
-	if target, err = parse(c.version, e, append([]Source{{Name: "running", Text: []byte(started.String())}}, sources...)); err != nil {
+	if target, err = parse(c.version, e, append([]Source{{Name: startName, Text: []byte(start)}}, sources...)); err != nil {
 		return nil, "", err
 	}
-	target = c.keepUnasked(target)
 	e.doubtRemovals(c.root, target.root)
 	e.doubtAdditions(c.root, target.root, c.printedBy)
 	return target, e.doubt, nil
-}
-
-func (c *Config) keepUnasked(target *Config) *Config {
-	for _, r := range c.root.st.opens.loaded().rules.unasked {
-		if block := c.root.Find(r.Pattern); block != nil && target.root.Find(r.Pattern) == nil {
-			target = target.Overlay(c.Filter(func(_ []string, line *Line) bool { return line.parent == block && line.Text == r.Template }))
-		}
-	}
-	return target
 }
 
 // Overlay returns a copy of c with the lines of other, each in place of the one that has its key.
@@ -136,14 +136,19 @@ func isPlain(block *Line, st *statement) bool {
 	return st.owners == 0 && !st.unknown || !st.unknown && block.st.opens.rulesOf(st.stem()).plain.Has(st.stem())
 }
 
+// defaultsTestedOn has the releases on which the tests load every default, and see that FRR prints none.
+var defaultsTestedOn = []release.Number{{Major: 8, Minor: 4}, {Major: 10, Minor: 3}, {Major: 10, Minor: 7}}
+
 // doubtLoss comes before a statement is stored. By the rules it may undo an earlier line, where FRR
 // adds the two together. Or it is a "no" that leaves no trace, where FRR prints it.
 func (e *editor) doubtLoss(block *Line, st *statement) {
 	switch held := block.byKey[st.key]; {
-	case held != nil && held.Text != st.text && !held.implied:
+	case held != nil && held.Text != st.text && !held.implied && held.Pos.File != startName:
 		e.doubtUnlessPlain(block, held.st, e.pos, "seems to undo %q")
 	case held == nil && st.negated && st.on == 0 && !e.routerPrints(block, st):
 		e.doubtUnlessPlain(block, st, e.pos, "has %q, which seems to change nothing")
+	case st.unstated&e.profile != 0 && !slices.Contains(defaultsTestedOn, e.root.st.opens.language.grammar.Rules) && !e.routerPrints(block, st):
+		e.doubtUnlessPlain(block, st, e.pos, "has %q, which seems to be a default")
 	}
 }
 

@@ -7,13 +7,12 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/novaroute/novaroute/internal/frr/grammar"
-	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/internal/testing/lab"
 	"github.com/novaroute/novaroute/internal/testing/scenario"
 )
@@ -59,7 +58,7 @@ func TestAnUnchangedFileNeedsNoTwin(t *testing.T) {
 		n := newNode(t, lab.Start(t, v, "zebra", "staticd", "bgpd", "bfdd", "ospfd", "pimd"))
 		config := "frr defaults datacenter\nip prefix-list L seq 5 permit any\n" + live(1, 2) + " bgp always-compare-med\ninterface lo\n ip pim\n"
 		n.Load(config)
-		if output := n.withoutTwin(0, config, " 0 commands sent"); strings.Contains(output, "twin") && grammarIsKnown(v) {
+		if output := n.withoutTwin(0, config, " 0 commands sent"); strings.Contains(output, "twin") && slices.Contains([]lab.Version{"8.4", "10.3", "10.7"}, v) {
 			t.Errorf("a twin was wanted:\n%s", output)
 		}
 	})
@@ -209,9 +208,4 @@ func TestWithoutVtyshTheDaemonsTellTheirGrammar(t *testing.T) {
 		n.has(true, line)
 	}
 	n.withoutTwin(0, config, " 0 commands sent")
-}
-
-func grammarIsKnown(v lab.Version) bool {
-	n, _ := release.Parse(v.String())
-	return grammar.Known(n)
 }
