@@ -20,6 +20,7 @@ var bgpRules = []rules{
 			vnc export * route-map * => no vnc export $1 route-map
 			vnc export * group-nve group * => vnc export $1 group-nve no group $2
 			vnc redistribute * bgp-direct-to-nve-groups view * => no vnc redistribute $1 bgp-direct-to-nve-groups
+			vnc redistribute ipv6 ospf6 => no vnc redistribute ipv6 ospf
 			vnc redistribute lifetime * => vnc redistribute lifetime 0
 			vnc redistribute mode * => vnc redistribute mode plain
 			vnc redistribute resolve-nve roo-ec-local-admin # => vnc redistribute resolve-nve roo-ec-local-admin 5226

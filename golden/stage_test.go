@@ -126,7 +126,7 @@ func (n *neighbor) bfdIsUp() bool {
 	reply, _ := n.router.TryShow("bfdd", "show bfd peers brief")
 	return slices.ContainsFunc(strings.Split(reply, "\n"), func(line string) bool {
 		words := strings.Fields(line)
-		return len(words) == 4 && words[2] == n.node && words[3] == "up"
+		return len(words) >= 4 && words[2] == n.node && words[3] == "up"
 	})
 }
 

@@ -207,7 +207,11 @@ func TestVRFs(t *testing.T) {
 		refused(t, net, "AdvertisePrefix", bgpPrefix(podCIDR)+`, "vrf": "blue"`, codes.PermissionDenied, "host_only")
 		net.Advertise(vip1, `"vrf": "blue"`, withMED)
 		net.Peer("10.0.0.2", 65002, `"vrf": "blue"`)
-		for _, as := range []string{"65001", "65009"} {
+		numbers := []string{"65001", "65009"}
+		if v.From(10, 7) {
+			numbers = numbers[:1] // bgpd ends on a new AS once a VRF has imported routes
+		}
+		for _, as := range numbers {
 			net.Call("ConfigureBGP", `"router_id": "10.0.0.1", "local_as": `+as)
 			a.Settle()
 			_, blue, _ := strings.Cut(node.Running(), "router bgp "+as+" vrf blue")

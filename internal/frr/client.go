@@ -8,7 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -82,7 +84,9 @@ type State struct {
 	Hung        []string // those that run and did not: their part of the config is missing
 	Text        string   // the merged config, fit to be saved and loaded
 	Config      *frrconf.Config
-	Printed     []frrconf.Source // by each daemon
+	// Started differs once a daemon has come, gone or restarted.
+	Started string
+	Printed []frrconf.Source // by each daemon
 }
 
 // Runs reports whether the daemon, or an instance of it, answered.
@@ -254,6 +258,9 @@ func (c *Client) Running(ctx context.Context) (*State, error) {
 		switch err := errs[i]; {
 		case err == nil:
 			state.Daemons = append(state.Daemons, daemon)
+			if socket, err := os.Stat(filepath.Join(c.options.SocketDir, daemon+".vty")); err == nil {
+				state.Started += strconv.FormatInt(socket.ModTime().UnixNano(), 36) + " "
+			}
 			printed = append(printed, frrconf.Source{Name: daemon, Text: texts[i], Daemon: program(daemon)})
 		case errors.Is(err, ErrHung):
 			state.Hung = append(state.Hung, daemon)
@@ -323,7 +330,7 @@ func (c *Client) parse(state State, printed []frrconf.Source) (*State, error) {
 		c.printed, c.last = printed, State{Version: version, FullVersion: full, Config: config, Text: fmt.Sprintf("frr version %s\n%s", full, config), Printed: printed}
 	}
 	parsed := c.last
-	parsed.Daemons, parsed.Hung = state.Daemons, state.Hung
+	parsed.Daemons, parsed.Hung, parsed.Started = state.Daemons, state.Hung, state.Started
 	return &parsed, nil
 }
 

@@ -60,7 +60,6 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 		r.backoff = backoff{}
 	}
 	if slices.Contains(p.causes, CauseFRR) {
-		r.unshown = unshown{}
 		r.statics.Add(r.owned.Routes()...)
 	}
 

@@ -15,6 +15,7 @@ import (
 // unshown is what is known of the lines that FRR has accepted and does not print as they were sent.
 // It holds until a daemon restarts.
 type unshown struct {
+	started string
 	// accepted has those lines, by converge.ID.
 	accepted map[string]bool
 	// twin is what a twin made of the config when the last of them was found.
@@ -25,8 +26,8 @@ type unshown struct {
 // a twin never to print.
 func (r *Reconciler) withoutUnshown(ctx context.Context, state *frr.State, target *frrconf.Config, left diffengine.Plan, round converge.Pass) diffengine.Plan {
 	u := &r.unshown
-	if u.accepted == nil {
-		u.accepted = map[string]bool{}
+	if u.accepted == nil || u.started != state.Started {
+		*u = unshown{started: state.Started, accepted: map[string]bool{}}
 	}
 	var toExplain *diffengine.Command
 	for _, c := range round.Unshown(left) {

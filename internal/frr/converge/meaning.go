@@ -60,7 +60,7 @@ func (m *meaning) parse(v frrconf.Version) error {
 
 // meaningOf gives the kept answer if the question is the same, and else has a twin load the sources.
 func (r Router) meaningOf(ctx context.Context, state *frr.State, sources []frrconf.Source, stated *frrconf.Config) (*meaning, error) {
-	m := &meaning{Question: r.questionOf(state, sources), refused: map[frrconf.Position]bool{}}
+	m := &meaning{Question: questionOf(state, sources), refused: map[frrconf.Position]bool{}}
 	if kept := r.recallMeaning(m.Question); kept != nil && kept.parse(state.Version) == nil {
 		return kept, nil
 	}

@@ -50,19 +50,9 @@ type sentFormat struct {
 	Started string `json:"started,omitempty"`
 }
 
-func (r Router) started(state *frr.State) string {
-	hash := sha256.New()
-	for _, daemon := range state.Daemons {
-		if socket, err := os.Stat(filepath.Join(r.Client.SocketDir(), daemon+".vty")); err == nil {
-			_, _ = fmt.Fprintln(hash, daemon, socket.ModTime().UnixNano())
-		}
-	}
-	return fmt.Sprintf("%x", hash.Sum(nil))
-}
-
 func (r Router) recallSent(state *frr.State) lineSet {
 	var saved sentFormat
-	if !r.read(sentFile, &saved) || saved.Version != sentVersion || saved.Started != "" && saved.Started != r.started(state) {
+	if !r.read(sentFile, &saved) || saved.Version != sentVersion || saved.Started != "" && saved.Started != state.Started {
 		return nil
 	}
 	return setOf(saved.Commands)
@@ -84,13 +74,13 @@ func (t *Target) NoteSent(result Result) (unprinted []diffengine.Command, err er
 		return nil, nil
 	}
 	t.sent = sent
-	return unprinted, t.router.write(sentFile, sentFormat{sentVersion, slices.Sorted(maps.Keys(sent)), t.router.started(result.State)})
+	return unprinted, t.router.write(sentFile, sentFormat{sentVersion, slices.Sorted(maps.Keys(sent)), result.State.Started})
 }
 
 // questionOf returns a digest of what a twin's answer depends on. Another build means new daemons.
-func (r Router) questionOf(state *frr.State, sources []frrconf.Source) string {
+func questionOf(state *frr.State, sources []frrconf.Source) string {
 	hash := sha256.New()
-	_, _ = fmt.Fprintln(hash, version.String(), r.started(state), profileOf(state))
+	_, _ = fmt.Fprintln(hash, version.String(), state.Started, profileOf(state))
 	for _, source := range sources {
 		_, _ = fmt.Fprintf(hash, "%d %s", len(source.Text), source.Text)
 	}
@@ -105,7 +95,7 @@ func (r Router) hasMeaningOf(state *frr.State, sources []frrconf.Source) bool {
 	}
 	defer file.Close()
 	start, _ := bufio.NewReader(file).Peek(100)
-	return r.Dir != "" && bytes.Contains(start, []byte(r.questionOf(state, sources)))
+	return r.Dir != "" && bytes.Contains(start, []byte(questionOf(state, sources)))
 }
 
 func (r Router) recallMeaning(question string) *meaning {
