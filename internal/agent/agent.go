@@ -21,6 +21,7 @@ import (
 	"github.com/novaroute/novaroute/internal/agent/ledger"
 	"github.com/novaroute/novaroute/internal/agent/metrics"
 	"github.com/novaroute/novaroute/internal/agent/monitor"
+	"github.com/novaroute/novaroute/internal/agent/ownership"
 	"github.com/novaroute/novaroute/internal/agent/reconcile"
 	"github.com/novaroute/novaroute/internal/agent/server"
 	"github.com/novaroute/novaroute/internal/frr"
@@ -44,12 +45,12 @@ type splitFRR struct{ reader, writer *frr.Client }
 
 func (f splitFRR) Running(ctx context.Context) (*frr.State, error) { return f.reader.Running(ctx) }
 
-func (f splitFRR) Apply(ctx context.Context, plan diffengine.Plan) ([]frr.Refusal, error) {
-	return f.writer.Apply(ctx, plan)
+func (f splitFRR) ApplyGuarded(ctx context.Context, plan diffengine.Plan, guard frr.Guard) (diffengine.Plan, []frr.Refusal, error) {
+	return f.writer.ApplyGuarded(ctx, plan, guard)
 }
 
 func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*agent, error) {
-	state, recall, err := journal.Open(filepath.Join(cfg.StateDir, "agent.state"), cfg.ListenSocket+".state-behind")
+	state, recall, err := journal.Open(filepath.Join(cfg.StateDir, ownership.StateFile), cfg.ListenSocket+".state-behind")
 	if err != nil {
 		return nil, err
 	}
@@ -78,8 +79,8 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 	}
 	a.Auditor = fib.New(a.reader, fib.Options{Disabled: !cfg.KernelAudit, Logger: log, Registerer: a.Metrics.Registry, OnEvents: a.emitFindings})
 	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: splitFRR{a.configReader, a.writer},
-		AskTwin: converge.Router{Client: a.configReader, Log: log}.Ask,
-		Zebra:   fib.Zebra{Show: a.Show}, Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
+		AskTwin: converge.Router{Client: a.configReader, Log: log}.Ask, Rehearse: converge.Router{Client: a.reader, Log: log}.Rehearse, Learn: a.configReader.Learn,
+		Zebra: fib.Zebra{Show: a.Show}, Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,
 		Journal: state, Events: a.Events, Metrics: a.Metrics, Log: log, BackupDir: filepath.Join(cfg.StateDir, "agent-backups"),
 		ExclusiveFrom: a.exclusiveFrom(cfg, recall), Incomplete: recall.Incomplete, RoutesChanged: a.Auditor.Recheck})
 	return a, nil

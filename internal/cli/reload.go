@@ -63,7 +63,7 @@ func reloadCommand() *cobra.Command {
 	flags.StringVar(&options.ConfDir, "confdir", "", "`folder` of frr.conf (default /etc/frr)")
 	flags.StringVar(&options.RunDir, "rundir", "", "`folder` of the daemons' sockets, if they are there")
 	flags.StringVar(&options.SocketDir, "vty_socket", "", "`folder` of the daemons' sockets (default /run/frr)")
-	flags.StringVar(&options.StateDir, "state-dir", apply.DefaultStateDir, "`folder` for backups")
+	flags.StringVar(&options.StateDir, "state-dir", apply.DefaultStateDir, "`folder` for backups, and the state_dir of an agent that runs this FRR")
 	addRehearseFlag(cmd, &options.Rehearse)
 	flags.SetNormalizeFunc(fullFlagName)
 	cmd.MarkFlagsOneRequired("reload", "test")

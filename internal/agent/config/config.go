@@ -53,7 +53,15 @@ type FRR struct {
 	RetryInterval time.Duration
 	Vtysh         bool
 	Exclusive     bool
+	Rehearse      string
 }
+
+// The values of FRR.Rehearse.
+const (
+	RehearseAuto   = "auto"
+	RehearseAlways = "always"
+	RehearseNever  = "never"
+)
 
 // Owner is how the agent treats an owner, beyond its policy.
 type Owner struct {

@@ -43,7 +43,7 @@ func mustLoad(t *testing.T, fields string, environment ...string) *Config {
 func TestDefaults(t *testing.T) {
 	c := mustLoad(t, anOwner)
 	got := fmt.Sprintln(c.ListenSocket, c.LogLevel, c.MetricsAddress, c.DisconnectGrace, c.FRR, c.StateDir, c.RestartGrace, c.ReconcileInterval, c.Retain, c.Liveness.Port)
-	if want := "/run/novaroute/novaroute.sock INFO :9100 0s {/run/frr 10s 5s false false} /var/lib/novaroute 2m0s 30s false 44880\n"; got != want {
+	if want := "/run/novaroute/novaroute.sock INFO :9100 0s {/run/frr 10s 5s false false auto} /var/lib/novaroute 2m0s 30s false 44880\n"; got != want {
 		t.Errorf("got  %swant %s", got, want)
 	}
 }

@@ -37,6 +37,7 @@ type fileFRR struct {
 	RetryInterval  uint32 `json:"retry_interval"`
 	Transport      string `json:"transport"`
 	Exclusive      bool   `json:"exclusive"`
+	Rehearse       string `json:"rehearse"`
 	BaseConfig     string `json:"base_config"`
 	TemplatesDir   string `json:"templates_dir"`
 }
@@ -78,7 +79,7 @@ func defaults() file {
 		ReconcileInterval: 30,
 		Shutdown:          "withdraw",
 		KernelAudit:       true,
-		FRR:               fileFRR{SocketDir: "/run/frr", ConnectTimeout: 10, RetryInterval: 5, Transport: "vty"},
+		FRR:               fileFRR{SocketDir: "/run/frr", ConnectTimeout: 10, RetryInterval: 5, Transport: "vty", Rehearse: RehearseAuto},
 		Liveness:          settings.Default(),
 	}
 }

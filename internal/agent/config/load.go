@@ -106,6 +106,7 @@ func (l *loader) loadSettings() {
 		RetryInterval: l.positive("frr.retry_interval", l.FRR.RetryInterval),
 		Vtysh:         l.oneOf("frr.transport", l.FRR.Transport, "vty", "vtysh") == "vtysh",
 		Exclusive:     l.FRR.Exclusive,
+		Rehearse:      l.oneOf("frr.rehearse", l.FRR.Rehearse, RehearseAuto, RehearseAlways, RehearseNever),
 	}
 	c.Liveness = l.Liveness
 	for _, fault := range fields.Faults("", c.Liveness.Validate()) {

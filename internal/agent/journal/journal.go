@@ -260,6 +260,9 @@ func (j *Journal) rewriteLocked() {
 	if err == nil {
 		j.file, err = os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND, 0)
 	}
+	if err == nil {
+		markLive(j.file)
+	}
 	if err == nil && j.flagged {
 		_ = os.Remove(j.flagPath) // if it stays, the next run only trusts the file less
 		j.flagged = false

@@ -1,7 +1,8 @@
 // Package ownership tells the agent's lines in FRR's config from the foreign ones. From that it works
 // out the target: the config that FRR should have, in which the foreign lines stay.
 //
-// It writes the journal's tables of owned lines, and never talks to FRR.
+// It writes the journal's tables of owned lines, and never talks to FRR. A Sharing reads those tables
+// for `novaroute reload`, and a Stop tells which commands depend on one that has failed.
 package ownership
 
 import (

@@ -20,6 +20,8 @@ type Target struct {
 	Exclusive bool
 	// users remembers the answers of usersOf.
 	users map[string][]intents.Key
+	// subjects are those that Config has lines for.
+	subjects func() map[intents.Key]bool
 }
 
 // Target renders a snapshot for a router. If exclusive is set, no foreign routing config stays.
@@ -33,6 +35,7 @@ func (o *Lines) Target(running *frrconf.Config, snapshot intents.Snapshot, optio
 		return nil, err
 	}
 	t.Config, err = t.Rendered.Over(t.Kept)
+	t.subjects = sync.OnceValue(func() map[intents.Key]bool { return SubjectsIn(t.Config) })
 	return t, err
 }
 

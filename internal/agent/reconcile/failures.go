@@ -17,8 +17,13 @@ const (
 
 // describe words a failure for an intent's status, which says where the line is.
 func describe(f converge.Failure) string {
-	if f.Cause == converge.Refused {
+	switch f.Cause {
+	case converge.Refused:
 		f.Reason = f.Daemon + " refused it: " + f.Reason
+	case converge.Withheld:
+		f.Reason = "not sent, because of another command: " + f.Reason
+	case converge.Foreseen:
+		f.Reason = "not sent, since in a rehearsal " + f.Reason
 	}
 	return fmt.Sprintf("%q: %s", frrconf.Mask(f.Text), f.Reason)
 }
@@ -43,7 +48,9 @@ func (b *backoff) held(now time.Time) map[string]converge.Failure {
 func (b *backoff) end(now time.Time, failed []converge.Failure) {
 	b.failed = make(map[string]converge.Failure, len(failed))
 	for _, f := range failed {
-		b.failed[converge.ID(f.Command)] = f
+		if f.Cause != converge.Withheld {
+			b.failed[converge.ID(f.Command)] = f
+		}
 	}
 	switch {
 	case !slices.ContainsFunc(failed, func(f converge.Failure) bool { return f.Cause != converge.Ignored }):

@@ -67,7 +67,7 @@ func (r *Reconciler) remember(p *pass, plan diffengine.Plan, result string) {
 	if last := r.lastPlan; result != resultApplied && last.Commands == text && last.Result == result {
 		return
 	}
-	r.lastPlan = AppliedPlan{r.lastPlan.Number + 1, time.Now(), p.work.Owners, p.causes, text, result}
+	r.lastPlan = AppliedPlan{r.lastPlan.Number + 1, time.Now(), p.work.Owners, slices.Concat(p.causes, p.notes), text, result}
 	r.Journal.Write(journal.Edit{Table: planTable, Key: strconv.FormatUint(r.lastPlan.Number, 10), Value: r.lastPlan},
 		journal.Edit{Table: planTable, Key: strconv.FormatUint(r.lastPlan.Number-maxPlans, 10)})
 }

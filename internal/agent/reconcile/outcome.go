@@ -35,6 +35,8 @@ type Outcome struct {
 	// has holds the subjects in the running config, and unmet why some are not as rendered.
 	has   map[intents.Key]bool
 	unmet map[intents.Key]string
+	// waiting says which subjects wait for a rehearsal, and why.
+	waiting map[intents.Key]string
 	// shares says who shares liveness sessions and prefixes. Only a snapshot with gates needs it.
 	shares func() shares
 }
@@ -69,6 +71,9 @@ func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	if reason := o.unmetFor(subject); reason != "" {
 		return Verdict{Failing: true, Reason: reason}
 	}
+	if reason := o.waiting[subject]; reason != "" {
+		return Verdict{Reason: reason}
+	}
 	if !o.has[subject] {
 		return Verdict{Failing: true, Reason: "the templates render no line for it"}
 	}
@@ -87,10 +92,11 @@ func (o *Outcome) unmetFor(subject intents.Key) string {
 	return o.unmet[subject]
 }
 
-// gateVerdict fails a liveness intent if what it gates could not be moved.
-func (o *Outcome) gateVerdict(owner string, l *intents.Liveness) Verdict {
-	tableMap := intents.Key{Kind: intents.KindLiveness}
-	var gated []intents.Key
+// tableMap is the subject of the lines that keep learned routes out of the kernel.
+var tableMap = intents.Key{Kind: intents.KindLiveness}
+
+// gatedBy returns the subjects that a liveness intent may move.
+func gatedBy(l *intents.Liveness) (gated []intents.Key) {
 	for _, prefix := range l.Routes {
 		gated = append(gated, tableMap, intents.Key{Kind: intents.KindRoute, Prefix: prefix})
 	}
@@ -98,7 +104,12 @@ func (o *Outcome) gateVerdict(owner string, l *intents.Liveness) Verdict {
 		gated = append(gated, intents.Key{Kind: intents.KindPrefix, Protocol: intents.ProtocolBGP, Prefix: prefix},
 			intents.Key{Kind: intents.KindPrefix, Protocol: intents.ProtocolOSPF, Prefix: prefix})
 	}
-	for _, subject := range gated {
+	return gated
+}
+
+// gateVerdict fails a liveness intent if what it gates could not be moved.
+func (o *Outcome) gateVerdict(owner string, l *intents.Liveness) Verdict {
+	for _, subject := range gatedBy(l) {
 		if reason := o.unmet[subject]; reason != "" {
 			return Verdict{Failing: true, Reason: reason}
 		}
@@ -143,7 +154,8 @@ func (o *Outcome) Entries() []intents.Entry {
 
 func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf.Config, failed []converge.Failure) *Outcome {
 	o := &Outcome{Snapshot: snapshot, Resolved: t.Rendered.Resolved, Needed: neededBy(snapshot, t.Rendered.Resolved), held: t.Rendered.Held,
-		considered: make(map[intents.Intent]int, len(snapshot.Entries)), has: ownership.SubjectsIn(running), unmet: map[intents.Key]string{}}
+		considered: make(map[intents.Intent]int, len(snapshot.Entries)), has: ownership.SubjectsIn(running), unmet: map[intents.Key]string{},
+		waiting: map[intents.Key]string{}}
 	o.shares = sync.OnceValue(func() shares { return sharesOf(snapshot) })
 	for index, entry := range snapshot.Entries {
 		o.considered[entry.Intent] = index
@@ -154,12 +166,15 @@ func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf
 	for _, f := range failed {
 		subjects := t.Trace(f.Blocks, f.Text, f.Pos)
 		for _, subject := range subjects {
-			if o.unmet[subject] == "" {
+			if f.Cause == converge.Waiting {
+				o.waiting[subject] = f.Reason
+			} else if o.unmet[subject] == "" {
 				o.unmet[subject] = describe(f)
 			}
 		}
 		// No intent's status shows a failed removal, or a setting of a whole router.
-		if f.Remove || !slices.ContainsFunc(subjects, ownership.IsOneIntent) {
+		isFirst := f.Cause != converge.Waiting && f.Cause != converge.Withheld
+		if isFirst && (f.Remove || !slices.ContainsFunc(subjects, ownership.IsOneIntent)) {
 			o.Problems = append(o.Problems, describe(f))
 		}
 	}

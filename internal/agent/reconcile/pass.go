@@ -38,7 +38,10 @@ type pass struct {
 	target *ownership.Target
 	// backupFailure, if not empty, says why the pass leaves all foreign lines alone.
 	backupFailure string
+	// unsent has the commands that are kept back for a rehearsal.
+	unsent []converge.Failure
 	pacing
+	rehearsing
 }
 
 // reconcile makes one pass. At shutdown, narrow first takes out what is to go.
@@ -85,7 +88,11 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 		r.Alarm.keep(slices.DeleteFunc(slices.Clone(p.causes), func(c string) bool { return c == CauseFRR || c == ledger.CauseReassert }))
 		r.Alarm.Ring()
 	}
-	if errors.Is(err, errDaemonBack) {
+	r.hasRun = r.hasRun || !errors.Is(err, errLearned)
+	if errors.Is(err, errLearned) {
+		r.Alarm.keep(p.causes)
+		r.Alarm.Ring()
+	} else if errors.Is(err, errDaemonBack) {
 		r.Alarm.keep(p.causes)
 		r.Alarm.Wake(CauseFRR)
 	} else if err != nil && ctx.Err() == nil {
@@ -125,30 +132,36 @@ func lookupIn(state *frr.State) ledger.SubjectLookup {
 // full render only serves to read it back.
 func (r *Reconciler) applyDesired(ctx context.Context, p *pass, state *frr.State) error {
 	var shortcut diffengine.Plan
+	var shortTarget *ownership.Target
 	last := r.settled
 	if last != nil && last.running == state.Config && last.config == p.work.Config && last.exclusive == r.exclusive() && state.Hung == nil {
 		if len(p.causes) == 0 && r.Outcome() == last.outcome && last.isFor(p.work.Snapshot) {
 			return nil
 		}
-		if plan, t, ok := last.shortcut(r.owned, p.work.Snapshot); ok && !plan.Empty() {
+		if plan, t, ok := last.shortcut(r.owned, p.work.Snapshot); ok && !plan.Empty() && (!r.rehearses() || len(r.changesOf(p, t, state, plan)) == 0) {
 			if err := r.claim(state, t, r.owned.Claims(t, state)); err != nil {
 				return err
 			}
-			shortcut = plan
+			shortcut, shortTarget = plan, t
 		}
 	}
 	r.settled = nil
+	running := state.Config
+	stop := func(f converge.Failure) func(diffengine.Command) bool {
+		return p.stopAfter(cmp.Or(p.target, shortTarget), running, f)
+	}
 	result, err := converge.Run(ctx, state, converge.Steps{
+		Stop: stop,
 		Held: r.backoff.held(time.Now()),
 		Plan: func(ctx context.Context, state *frr.State, round converge.Pass) (diffengine.Plan, error) {
+			running = state.Config
 			if round.Number == 0 && !shortcut.Empty() {
 				return shortcut, nil
 			}
 			return r.plan(ctx, p, state, round)
 		},
 		Send: func(ctx context.Context, plan diffengine.Plan) (converge.Sending, error) {
-			after, refusals, err := r.send(ctx, p, plan)
-			return converge.Sending{Sent: plan, Refusals: refusals, After: after}, err
+			return r.send(ctx, p, plan, func(refusal frr.Refusal) func(diffengine.Command) bool { return stop(converge.FailureOf(refusal)) })
 		},
 	})
 	if err == nil && p.target == nil {
@@ -163,9 +176,13 @@ func (r *Reconciler) applyDesired(ctx context.Context, p *pass, state *frr.State
 // plan returns what FRR still lacks, and claims those lines. It renders again unless the last target is reached.
 func (r *Reconciler) plan(ctx context.Context, p *pass, state *frr.State, round converge.Pass) (left diffengine.Plan, err error) {
 	if p.target != nil && diffengine.Diff(state.Config, p.target.Config).Empty() {
+		p.unsent = nil
 		return left, nil
 	}
 	if p.target, err = r.owned.Target(state.Config, p.work.Snapshot, p.work.Config.Render, r.exclusive() && p.backupFailure == ""); err != nil {
+		return left, err
+	}
+	if err := r.learnGrammar(ctx, p, state); err != nil {
 		return left, err
 	}
 	left = r.withoutUnshown(ctx, state, p.target.Config, diffengine.Diff(state.Config, p.target.Config), round)
@@ -175,7 +192,14 @@ func (r *Reconciler) plan(ctx context.Context, p *pass, state *frr.State, round 
 	if claims := r.owned.Claims(p.target, state); len(claims) > 0 || !left.Empty() {
 		err = r.claim(state, p.target, claims)
 	}
-	return left, err
+	if err != nil {
+		return left, err
+	}
+	r.owned.Publish(p.target, r.Config.FRR.SocketDir)
+	if round.Number == 0 {
+		r.sortChanges(p, state, left)
+	}
+	return p.withoutKept(state, left), nil
 }
 
 // claim records lines as ours. It comes before the plan is sent, so that after a crash they are not foreign.
@@ -196,9 +220,13 @@ func (r *Reconciler) own(ids []ownership.LineID, owned bool) {
 }
 
 // send applies a plan and reads FRR back.
-func (r *Reconciler) send(ctx context.Context, p *pass, plan diffengine.Plan) (*frr.State, []frr.Refusal, error) {
+func (r *Reconciler) send(ctx context.Context, p *pass, whole diffengine.Plan, guard frr.Guard) (converge.Sending, error) {
 	began := time.Now()
-	refusals, err := r.FRR.Apply(ctx, plan)
+	plan, refusals, err := r.deliver(ctx, whole, guard)
+	if err != nil {
+		plan = whole // any of it may have arrived
+	}
+	sending := converge.Sending{Sent: plan, Refusals: refusals}
 	r.Metrics.TransactionDuration.Observe(time.Since(began).Seconds())
 
 	result, label := resultApplied, "success"
@@ -221,13 +249,14 @@ func (r *Reconciler) send(ctx context.Context, p *pass, plan diffengine.Plan) (*
 	}
 	if err != nil {
 		r.last = nil // how far it got is not known, and must not look like drift
-		return nil, refusals, err
+		return sending, err
 	}
 	state, err := r.read(ctx)
 	if err == nil && slices.ContainsFunc(state.Daemons, func(name string) bool { return !slices.Contains(p.daemons, name) }) {
-		return nil, refusals, errDaemonBack
+		return sending, errDaemonBack
 	}
-	return state, refusals, err
+	sending.After = state
+	return sending, err
 }
 
 func (r *Reconciler) logPlan(ctx context.Context, p *pass, plan diffengine.Plan, result string) {
@@ -235,7 +264,7 @@ func (r *Reconciler) logPlan(ctx context.Context, p *pass, plan diffengine.Plan,
 	if result != resultApplied {
 		log = r.Log.Warn
 	}
-	log("plan sent", "commands", len(plan.Commands), "owners", p.work.Owners, "causes", p.causes, "result", result)
+	log("plan sent", "commands", len(plan.Commands), "owners", p.work.Owners, "causes", slices.Concat(p.causes, p.notes), "result", result)
 	if r.Log.Enabled(ctx, slog.LevelDebug) {
 		r.Log.Debug("plan", "text", frrconf.Mask(plan.String()))
 	}
@@ -244,6 +273,10 @@ func (r *Reconciler) logPlan(ctx context.Context, p *pass, plan diffengine.Plan,
 // conclude publishes what the pass has achieved.
 func (r *Reconciler) conclude(p *pass, state *frr.State, t *ownership.Target, failed []converge.Failure) {
 	r.backoff.end(time.Now(), failed)
+	failed = append(failed, p.unsent...)
+	if failed == nil {
+		r.trials = nil
+	}
 	r.own(r.owned.Released(t, state), false)
 	r.last = state
 

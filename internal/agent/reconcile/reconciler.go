@@ -32,7 +32,7 @@ import (
 // FRR is what the reconciler needs of an [frr.Client].
 type FRR interface {
 	Running(ctx context.Context) (*frr.State, error)
-	Apply(ctx context.Context, plan diffengine.Plan) ([]frr.Refusal, error)
+	ApplyGuarded(ctx context.Context, plan diffengine.Plan, guard frr.Guard) (sent diffengine.Plan, _ []frr.Refusal, _ error)
 }
 
 // Options connect a reconciler to the rest of the agent.
@@ -57,6 +57,9 @@ type Options struct {
 	Incomplete bool
 	// AskTwin is converge.Router.Ask. Without it, a line that FRR does not show counts as failing.
 	AskTwin func(ctx context.Context, state *frr.State, config *frrconf.Config, why string) (*converge.Target, error)
+	// Rehearse is converge.Router.Rehearse, and Learn is frr.Client.Learn. Either may be nil.
+	Rehearse func(ctx context.Context, state *frr.State, config *frrconf.Config, leftOut func(diffengine.Command) bool) (converge.Rehearsal, error)
+	Learn    func(ctx context.Context, state *frr.State) (*frr.State, error)
 	// RoutesChanged is told of the prefixes whose static routes a plan has changed.
 	RoutesChanged func(...netip.Prefix)
 }
@@ -88,6 +91,12 @@ type Reconciler struct {
 	// those whose changes came while a daemon was away.
 	unfinished, awaitingDaemon []string
 	statics                    *staticcheck.Checker
+	// trials has the rehearsals of the changes that FRR does not have yet.
+	trials map[intents.Key]*trial
+	stage  stage
+	// hasRun is set once the first pass is over, and learned names the FRR that was asked for its grammar.
+	hasRun  bool
+	learned string
 }
 
 // New returns a reconciler that knows its own lines from the journal.
@@ -113,6 +122,7 @@ func (r *Reconciler) exclusive() bool {
 
 // Run reconciles until finish is closed. The end of ctx also cuts short the pass under way.
 func (r *Reconciler) Run(ctx context.Context, finish <-chan struct{}) {
+	defer r.stage.close()
 	for {
 		r.reconcile(ctx, nil)
 		r.idle(ctx, finish)

@@ -31,8 +31,8 @@ func (r *Reconciler) checkStatics(ctx context.Context) (asked bool) {
 	}
 	r.own(claims, true)
 	p := &pass{causes: []string{causeLostRoutes}, daemons: state.Daemons}
-	_, _, _ = r.send(ctx, p, change) // the pass that follows reports a failure
-	_, _, _ = r.send(ctx, p, undo)
+	_, _ = r.send(ctx, p, change, nil) // the pass that follows reports a failure
+	_, _ = r.send(ctx, p, undo, nil)
 	r.settled = nil
 	r.Alarm.Ring()
 	return true

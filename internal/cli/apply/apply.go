@@ -3,6 +3,7 @@
 package apply
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,8 +17,10 @@ import (
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/agent/ownership"
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/frr/converge"
+	"github.com/novaroute/novaroute/internal/frr/presence"
 )
 
 // DefaultStateDir holds a folder for each FRR instance.
@@ -34,6 +37,8 @@ type Options struct {
 	// KeepGoing leaves in place whatever FRR takes, although other lines fail.
 	KeepGoing bool
 	Rehearse  When // Auto if empty
+	// SparesAgent leaves alone the lines of an agent that runs this FRR. StateDir must be its state_dir.
+	SparesAgent bool
 }
 
 // Run is sole access to one FRR, from Begin to Close.
@@ -47,6 +52,7 @@ type Run struct {
 	store   store
 	// supersedes is set if the run may go ahead of a change that awaits confirmation.
 	supersedes bool
+	agent      besideAgent
 }
 
 // Result is what a run did.
@@ -111,6 +117,9 @@ func Begin(ctx context.Context, client *frr.Client, options Options) (*Run, erro
 		r.Close()
 		return nil, err
 	}
+	if options.SparesAgent && presence.Agent(client.SocketDir()) {
+		r.agent.sharing = ownership.NewSharing(options.StateDir, client.SocketDir())
+	}
 	return r, nil
 }
 
@@ -156,7 +165,7 @@ func (r *Run) Apply(ctx context.Context, target *Target) (result Result, err err
 	// Once it has begun, a run ends with the new config or the old one, even if it is interrupted.
 	ctx = context.WithoutCancel(ctx)
 	end, err := r.reach(ctx, target, plan)
-	result.Sent = end.Sent
+	result.Sent, err = end.Sent, cmp.Or(err, r.agent.err)
 	if err == nil && (end.Failures == nil || r.options.KeepGoing) {
 		if result.Unprinted, err = target.NoteSent(end); err != nil {
 			r.options.Log.Warn("cannot note the lines that FRR never prints, so the next run sends them again", "error", err)
@@ -181,7 +190,7 @@ func (r *Run) restore(ctx context.Context) error {
 		return err
 	}
 	end, err := r.converge(ctx, state, nil, func(_ context.Context, state *frr.State, _ converge.Pass) (diffengine.Plan, error) {
-		return r.narrow(diffengine.Diff(state.Config, r.Before.Config)), nil
+		return r.narrow(diffengine.Diff(state.Config, r.spare(state.Config, r.Before.Config))), r.agent.err
 	})
 	switch {
 	case err != nil:

@@ -24,7 +24,7 @@ type Target struct {
 
 // Target works out what files mean to this FRR. It returns an error with each line that FRR cannot parse.
 func (r *Run) Target(ctx context.Context, files ...frrconf.Source) (*Target, error) {
-	router := converge.Router{Client: r.client, Dir: r.store.dir, Log: r.options.Log, Narrow: r.narrow}
+	router := converge.Router{Client: r.client, Dir: r.store.dir, Log: r.options.Log, Narrow: r.narrow, Spare: r.spare}
 	target, err := router.Target(ctx, r.Before, files...)
 	unknown, found := errors.AsType[*converge.UnknownLinesError](err)
 	if !found {

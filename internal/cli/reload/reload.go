@@ -96,6 +96,7 @@ func Reload(ctx context.Context, o Options) error {
 func (o Options) begin(ctx context.Context, client *frr.Client) (*apply.Run, error) {
 	return apply.Begin(ctx, client, apply.Options{
 		StateDir: o.StateDir, Log: o.Log, Daemon: o.Daemon, Origin: "reload " + o.File, KeepGoing: o.KeepGoing, Rehearse: o.Rehearse,
+		SparesAgent: true,
 	})
 }
 
@@ -109,7 +110,12 @@ func (o Options) apply(ctx context.Context, client *frr.Client, file frrconf.Sou
 	if err != nil {
 		return apply.Result{}, err
 	}
-	return run.Apply(ctx, target)
+	conflicts, err := run.CheckAgent(target)
+	if err != nil {
+		return apply.Result{}, err
+	}
+	result, err := run.Apply(ctx, target)
+	return result, errors.Join(append(conflicts, err)...)
 }
 
 // startTime is how long watchfrr gets to start a daemon.
@@ -196,9 +202,14 @@ func (o Options) againstRouter(ctx context.Context, file frrconf.Source) (plan d
 	}
 	defer run.Close()
 	target, err := run.Target(ctx, file)
-	if err == nil {
-		plan, _ = target.First(run.Before)
+	if err != nil {
+		return plan, err
 	}
+	conflicts, err := run.CheckAgent(target)
+	for _, conflict := range conflicts {
+		o.Log.Warn(conflict.Error())
+	}
+	plan, _ = target.First(run.Before)
 	return plan, err
 }
 

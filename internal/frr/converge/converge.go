@@ -30,6 +30,9 @@ type Steps struct {
 	Send func(ctx context.Context, plan diffengine.Plan) (Sending, error)
 	// Held has commands that failed earlier and are not to be sent, by ID.
 	Held map[string]Failure
+	// Stop, if set, is told of each failed command that a plan leaves out. It may return a test for
+	// the later commands that must stay behind with it.
+	Stop func(f Failure) (withholds func(diffengine.Command) bool)
 }
 
 // Sending is what became of one plan.
@@ -80,7 +83,10 @@ type Cause int
 const (
 	Ignored Cause = iota // FRR accepted it, and its config does not show that
 	Refused
-	Absent // its daemon is not running, or does not answer
+	Absent   // its daemon is not running, or does not answer
+	Withheld // it depends on a command that has failed, which Reason names
+	Waiting  // it has yet to be rehearsed, or depends on one that has
+	Foreseen // it failed in a rehearsal
 )
 
 // Failure is a command that is still needed after a run. Reason has secrets masked; Command does not.
@@ -142,6 +148,8 @@ type run struct {
 	refusals []frr.Refusal
 	before   *frr.State
 	cutShort bool
+	// withheld has, by ID, the failure that keeps a command out of the latest plan.
+	withheld map[string]Failure
 }
 
 type try struct {
@@ -191,11 +199,18 @@ func (r *run) sendable(left diffengine.Plan) (plan diffengine.Plan) {
 	}
 	r.noteTries()
 	isAway := func(daemon string) bool { return !r.State.Runs(daemon) }
+	r.withheld = map[string]Failure{}
+	var stops []stop
 	for _, c := range left.Commands {
 		if len(r.Held)+len(r.tries) > 0 {
 			id := ID(c)
 			_, held := r.Held[id]
 			if try, tried := r.tries[id]; held || tried && (try.on == r.State.Text || try.accepted > 1) {
+				stops = r.addStop(stops, r.failure(c))
+				continue
+			}
+			if at := slices.IndexFunc(stops, func(s stop) bool { return s.withholds(c) }); at >= 0 {
+				r.withheld[id] = stops[at].Failure
 				continue
 			}
 		}
@@ -209,25 +224,51 @@ func (r *run) sendable(left diffengine.Plan) (plan diffengine.Plan) {
 	return plan
 }
 
+// A stop is a failure, and its test for the commands that depend on it.
+type stop struct {
+	Failure
+	withholds func(diffengine.Command) bool
+}
+
+func (r *run) addStop(stops []stop, f Failure) []stop {
+	if r.Stop == nil {
+		return stops
+	}
+	if withholds := r.Stop(f); withholds != nil {
+		return append(stops, stop{f, withholds})
+	}
+	return stops
+}
+
 func (r *run) explain(left diffengine.Plan) (failures []Failure) {
 	for _, c := range left.Commands {
-		f, held := r.Held[ID(c)]
-		switch refusal := r.tries[ID(c)].refusal; {
-		case !slices.ContainsFunc(c.Daemons, r.State.Runs):
-			cause := frr.ErrNotRunning
-			if slices.Contains(r.State.Hung, c.Daemons[0]) {
-				cause = frr.ErrHung
-			}
-			f = Failure{Cause: Absent, Daemon: c.Daemons[0], Reason: fmt.Sprintf("%s %v", c.Daemons[0], cause)}
-		case refusal != nil:
-			f = FailureOf(*refusal)
-		case !held:
-			f = Failure{Cause: Ignored, Reason: "FRR took it, but its config does not show it"}
-		}
-		f.Command = c
-		failures = append(failures, f)
+		failures = append(failures, r.failure(c))
 	}
 	return failures
+}
+
+// failure says why a command is still needed.
+func (r *run) failure(c diffengine.Command) Failure {
+	f, held := r.Held[ID(c)]
+	first, withheld := r.withheld[ID(c)]
+	switch try, tried := r.tries[ID(c)]; {
+	case !slices.ContainsFunc(c.Daemons, r.State.Runs):
+		cause := frr.ErrNotRunning
+		if slices.Contains(r.State.Hung, c.Daemons[0]) {
+			cause = frr.ErrHung
+		}
+		f = Failure{Cause: Absent, Daemon: c.Daemons[0], Reason: fmt.Sprintf("%s %v", c.Daemons[0], cause)}
+	case try.refusal != nil:
+		f = FailureOf(*try.refusal)
+	case withheld:
+		f = Failure{Cause: Withheld, Reason: first.String()}
+	case !held && !tried && r.cutShort:
+		f = Failure{Cause: Withheld, Reason: "FRR refused an earlier command"}
+	case !held:
+		f = Failure{Cause: Ignored, Reason: "FRR took it, but its config does not show it"}
+	}
+	f.Command = c
+	return f
 }
 
 // FailureOf returns the failure that a refusal is, if its command is still needed.

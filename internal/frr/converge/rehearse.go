@@ -80,6 +80,17 @@ func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, err
 	return r, err
 }
 
+// Rehearse is Target.Rehearse for a config that is parsed already, without some commands.
+func (r Router) Rehearse(ctx context.Context, state *frr.State, config *frrconf.Config, leftOut func(diffengine.Command) bool) (Rehearsal, error) {
+	r.Narrow = func(plan diffengine.Plan) diffengine.Plan {
+		plan.Commands = slices.DeleteFunc(plan.Commands, leftOut)
+		return plan
+	}
+	source := frrconf.Source{Name: "the config", Text: []byte(config.String())}
+	t := &Target{router: r, sources: []frrconf.Source{source}, stated: config, refused: map[string]bool{}}
+	return t.Rehearse(ctx, state)
+}
+
 // canBeTried reports whether a twin can carry out a command as the live FRR would.
 func canBeTried(c diffengine.Command, state *frr.State) bool {
 	text := strings.TrimPrefix(c.Text, "no ")

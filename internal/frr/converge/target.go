@@ -23,6 +23,8 @@ type Router struct {
 	Log *slog.Logger
 	// Narrow, if set, takes out of each plan what is not to be sent.
 	Narrow func(diffengine.Plan) diffengine.Plan
+	// Spare, if set, returns a desired config with the running lines that are another program's.
+	Spare func(running, desired *frrconf.Config) *frrconf.Config
 	// HasLearned says that the client has asked FRR for its grammar. Only a twin can then tell
 	// where a line belongs that is still unknown.
 	HasLearned bool
@@ -234,8 +236,15 @@ func (t *Target) diff(state *frr.State, config *frrconf.Config, first bool) diff
 	return plan
 }
 
-// config returns what the rules make of the sources, corrected by what FRR makes of them.
 func (t *Target) config(state *frr.State, first bool) *frrconf.Config {
+	if t.router.Spare != nil {
+		return t.router.Spare(state.Config, t.meant(state, first))
+	}
+	return t.meant(state, first)
+}
+
+// meant returns what the rules make of the sources, corrected by what FRR makes of them.
+func (t *Target) meant(state *frr.State, first bool) *frrconf.Config {
 	m := t.meaning
 	if m == nil {
 		return t.stated

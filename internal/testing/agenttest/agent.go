@@ -90,7 +90,7 @@ func Must(t lab.T, err error) {
 // Configure writes the config anew, as New does.
 func (a *Agent) Configure(configs ...string) {
 	a.t.Helper()
-	merged := map[string]any{"listen_socket": a.Socket, "state_dir": a.StateDir, "frr": map[string]any{"socket_dir": a.Router.SocketDir()}}
+	merged := map[string]any{"listen_socket": a.Socket, "state_dir": a.StateDir, "frr": map[string]any{"socket_dir": a.Router.SocketDir(), "rehearse": "never"}}
 	for _, text := range append([]string{baseConfig}, configs...) {
 		var layer map[string]any
 		decoder := json.NewDecoder(strings.NewReader(text))
