@@ -11,6 +11,7 @@ import (
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/agent/ledger"
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/frr/converge"
 )
@@ -103,6 +104,7 @@ func TestWithoutATwinThePlanGoesAhead(t *testing.T) {
 
 func TestARepairAndAVerdictDoNotWaitForATwin(t *testing.T) {
 	withRig(t, func(_ *testing.T, r *rig) {
+		r.config.Policy["b"] = r.config.Policy["a"]
 		r.start(0)
 		r.Gates.Close() // so that no socket is opened
 		r.useTwin(nil)
@@ -115,8 +117,16 @@ func TestARepairAndAVerdictDoNotWaitForATwin(t *testing.T) {
 
 		r.add("routes: [{prefix: 192.0.2.9/32, via: 10.0.0.2}]")
 		r.add(peerWith("ebgp_multihop: 4"))
-		r.add("liveness: [{interface_name: eth0, local_ip: 10.0.0.1, peer_ip: 10.0.0.2, mode: active, admin_down: true, routes: [192.0.2.9/32]}]")
-		defer func() { r.t.Log(r.log.String()) }()
+		// An owner's admin-down closes its gate on a session that another owner keeps.
+		const session = "liveness: [{interface_name: eth0, local_ip: 10.0.0.1, peer_ip: 10.0.0.2, mode: active"
+		shared := r.add(session + "}]").Intent
+		_, _, err := r.Ledger.Register("b", 1, false)
+		r.must(err)
+		_, err = r.Ledger.Submit("b", func(ledger.View) ([]ledger.Change, error) {
+			return []ledger.Change{{Key: shared.Key(), Intent: shared}}, nil
+		})
+		r.must(err)
+		r.add(session + ", admin_down: true, routes: [192.0.2.9/32]}]")
 		r.lacks("ip route 192.0.2.9/32", "ebgp-multihop 4")
 	})
 }

@@ -46,15 +46,23 @@ var kinds = []kind{
 	{"state-truncated", 3, dies, (*rig).truncateState},
 	{"client-vanishes", 4, lives, (*rig).vanish},
 	{"client-stops-reading", 2, lives, (*rig).stopReading},
+	{"kill-ospfd", 1, lives, (*rig).killOSPF},
+	{"kill-agent-amid-ospf", 1, dies, func(r *rig) { r.changeOSPFPrefix(); r.restartAgent() }},
+	{"review", 2, lives, func(r *rig) { r.review(func() {}) }},
+	{"kill-agent-amid-review", 1, dies, func(r *rig) { r.review(func() { r.agent.Kill(); r.startAgent(); r.replayAll() }) }},
+	{"reload", 2, lives, (*rig).reloadForeign},
+	{"saved-config", 2, lives, (*rig).loadSaved},
+	{"refused-line", 2, lives, func(r *rig) { r.refuseLine("bgpd refused it") }},
+	{"refused-in-rehearsal", 1, dies, (*rig).refuseInRehearsal},
 }
 
 func (k kind) runsOn(version lab.Version) bool { return k.name != "kill-mgmtd" || version.From(9, 0) }
 
 func (r *rig) daemons() []string {
 	if !r.node.Version().From(9, 0) {
-		return []string{"zebra", "staticd", "bgpd", "bfdd"}
+		return []string{"zebra", "staticd", "bgpd", "bfdd", "ospfd"}
 	}
-	return []string{"mgmtd", "zebra", "staticd", "bgpd", "bfdd"}
+	return []string{"mgmtd", "zebra", "staticd", "bgpd", "bfdd", "ospfd"}
 }
 
 func (r *rig) restartAgent() {
@@ -66,10 +74,14 @@ func (r *rig) restartAgent() {
 func (r *rig) recoverAgent() {
 	r.startAgent()
 	r.await("the model, before any owner is back", r.checkConverged)
+	r.replayAll()
+	r.churn(2)
+}
+
+func (r *rig) replayAll() {
 	for _, owner := range []string{edge, balancer, admin} {
 		r.replay(owner)
 	}
-	r.churn(2)
 }
 
 // burstSize makes a plan long enough to be caught half sent.
@@ -150,6 +162,11 @@ func (r *rig) kill(daemon string) {
 		r.model.excuse(append(slices.Collect(maps.Keys(r.model.byHand)), bgpSession(foreignAddress))...)
 	case "staticd":
 		r.model.excuseRoutes()
+		r.loseOSPF()
+	case "ospfd":
+		// This stands in for the long dead interval.
+		r.ospfNeighbor().Show("ospfd", "clear ip ospf interface")
+		r.loseOSPF()
 	case "bfdd":
 		r.model.excuse(bfdSession)
 		r.neighbors[0].expireBFD()

@@ -25,6 +25,10 @@ var standingForeign = []foreignLine{
 	{"bgpd", inIPv4, "neighbor " + foreignAddress + " activate"},
 	{"bgpd", inIPv6, "neighbor " + foreignAddress + " activate"},
 	{"bgpd", inIPv4, "network 203.0.113.0/28"},
+	{"bgpd", inIPv4, "network " + hiddenPrefix},
+	{"ospfd", "interface eth2\n", "ip ospf network point-to-point"},
+	{"ospfd", "router ospf\n", "timers throttle lsa all 0"},
+	{"ospfd", "router ospf\n", "timers lsa min-arrival 0"},
 	{"staticd", "", "ip route 172.21.0.0/24 blackhole"},
 	{"bfdd", "bfd\n", "peer " + foreignAddress},
 }
@@ -35,15 +39,22 @@ func (r *rig) byHand(config string) {
 	r.await("vtysh to take an edit", func() error { return r.node.TryLoad(config) })
 }
 
-func (r *rig) load(lines []foreignLine) {
+func (r *rig) load(lines []foreignLine) { r.byHand(textOf(lines)) }
+
+func textOf(lines []foreignLine) string {
 	var config strings.Builder
 	for _, line := range lines {
 		config.WriteString(line.blocks + line.text + "\n")
 	}
-	r.byHand(config.String())
+	return config.String()
 }
 
 func (r *rig) addForeign(lines ...foreignLine) {
+	r.expectForeign(lines...)
+	r.load(lines)
+}
+
+func (r *rig) expectForeign(lines ...foreignLine) {
 	r.foreign = append(r.foreign, lines...)
 	for _, line := range lines {
 		if prefix, announces := strings.CutPrefix(line.text, "network "); announces {
@@ -51,13 +62,15 @@ func (r *rig) addForeign(lines ...foreignLine) {
 		}
 	}
 	r.model.changed()
-	r.load(lines)
 }
 
 // restoreForeign does for restarted daemons what FRR's start script would do from frr.conf.
 func (r *rig) restoreForeign(daemons ...string) {
 	if slices.Contains(daemons, "bgpd") {
 		r.awaitInstance()
+	}
+	if slices.Contains(daemons, "ospfd") {
+		r.awaitOSPFRouter()
 	}
 	r.load(slices.DeleteFunc(slices.Clone(r.foreign), func(line foreignLine) bool { return !slices.Contains(daemons, line.daemon) }))
 }
@@ -75,21 +88,30 @@ func (r *rig) checkForeign() error {
 	return nil
 }
 
+// changingForeign come and go. The first is a setting of the agent's neighbor, which a reload does not change.
+var changingForeign = []foreignLine{
+	{"bgpd", inBGP, "neighbor " + steadyAddress + " sender-as-path-loop-detection"},
+	{"bgpd", inIPv4, "network 203.0.113.16/28"},
+	{"bgpd", "", "ip prefix-list HAND seq 5 permit 10.0.0.0/8"},
+	{"staticd", "", "ip route 172.21.1.0/24 10.0.2.2"},
+}
+
+// toggleForeign puts a line into the model, or takes it out, and returns the command for that.
+func (r *rig) toggleForeign(line foreignLine) (command string) {
+	i := slices.Index(r.foreign, line)
+	if i < 0 {
+		r.expectForeign(line)
+		return line.blocks + line.text
+	}
+	r.foreign = slices.Delete(r.foreign, i, i+1)
+	delete(r.model.byHand, strings.TrimPrefix(line.text, "network "))
+	r.model.changed()
+	return line.blocks + "no " + line.text
+}
+
 // editForeign adds a line that is none of the agent's business, or removes it again.
 func (r *rig) editForeign() {
-	line := pick(r,
-		foreignLine{"bgpd", inIPv4, "network 203.0.113.16/28"},
-		foreignLine{"bgpd", inBGP, "neighbor " + steadyAddress + " sender-as-path-loop-detection"},
-		foreignLine{"bgpd", "", "ip prefix-list HAND seq 5 permit 10.0.0.0/8"},
-		foreignLine{"staticd", "", "ip route 172.21.1.0/24 10.0.2.2"})
-	if i := slices.Index(r.foreign, line); i < 0 {
-		r.addForeign(line)
-	} else {
-		r.foreign = slices.Delete(r.foreign, i, i+1)
-		delete(r.model.byHand, strings.TrimPrefix(line.text, "network "))
-		r.model.changed()
-		r.byHand(line.blocks + "no " + line.text)
-	}
+	r.byHand(r.toggleForeign(pick(r, changingForeign...)))
 	r.churn(2)
 	r.passes(1)
 }

@@ -38,7 +38,7 @@ func parseFlags(args []string) (*campaign, error) {
 	flags.IntVar(&c.faults, "faults", 1000, "how many faults to inject in all")
 	flags.IntVar(&c.shards, "shards", 6, "how many networks run side by side")
 	flags.BoolVarP(&c.verbose, "verbose", "v", false, "print each fault and its time")
-	version := flags.String("frr", "", "run only this `version`, 8.4 or 10.3; by default the shards take turns")
+	version := flags.String("frr", "", "run only this `version`, such as 10.3; by default the shards take turns")
 	only := flags.StringSlice("only", nil, "inject only these `kinds` of fault, as the summary names them")
 	if err := flags.Parse(args); err != nil {
 		return nil, err

@@ -19,6 +19,11 @@ type model struct {
 	// holdTime and description are the steady neighbor's. Changing them resets nothing.
 	holdTime    uint32
 	description string
+	// rules says which list of export rules the steady neighbor has.
+	rules int
+	// ospf holds the OSPF prefixes, and cost is the OSPF interface's.
+	ospf map[string]bool
+	cost uint32
 	// byHand holds the prefixes that foreign config announces.
 	byHand map[string]bool
 
@@ -57,6 +62,7 @@ const bfdSession = "the BFD session"
 
 func newModel() *model {
 	m := &model{entries: map[entry]attributes{}, routes: map[string]string{}, bfd: map[string]uint32{}, holders: map[string]bool{}, byHand: map[string]bool{}}
+	m.ospf, m.cost = map[string]bool{ospfPrefix(0): true}, 20
 	m.span = span{map[string]bool{}, map[string]bool{}}
 	return m
 }
@@ -104,6 +110,7 @@ func (m *model) standing() map[string]bool {
 	for prefix := range m.routes {
 		standing[prefix] = true
 	}
+	maps.Copy(standing, m.ospf)
 	for _, neighbor := range []string{steadyAddress, transientAddress, foreignAddress} {
 		if m.peersWith(neighbor) {
 			standing[bgpSession(neighbor)] = true

@@ -63,6 +63,10 @@ func newNeighbor(t lab.T, node *lab.Router, number int) *neighbor {
 		daemons = append(daemons, "bfdd")
 		config += fmt.Sprintf("bfd\n peer %s\n  detect-multiplier %d\n", n.nodeAddress, bfdMultiplier)
 	}
+	if n.address == foreignAddress {
+		daemons = append(daemons, "ospfd")
+		config += fmt.Sprintf(ospfNeighborConfig, ospfDeadInterval, n.address)
+	}
 	n.Router = lab.Start(t, node.Version(), daemons...)
 	agenttest.Must(t, n.Do(func() error { return os.WriteFile("/proc/sys/net/ipv6/conf/all/keep_addr_on_down", []byte("1"), 0o644) }))
 	lab.Link(node, fmt.Sprint("eth", number), []string{n.nodeAddress + "/24", fmt.Sprintf("2001:db8:%d::1/64", number)},

@@ -26,7 +26,7 @@ func (r *rig) settle() {
 }
 
 func (r *rig) checkConverged() error {
-	for _, check := range []func() error{r.checkTables, r.checkStatus, r.checkRoutes, r.checkPeer, r.checkBFD, r.checkAttributes} {
+	for _, check := range []func() error{r.checkTables, r.checkStatus, r.checkRoutes, r.checkPeer, r.checkBFD, r.checkOSPF, r.checkAttributes} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -49,12 +49,8 @@ func (r *rig) flush() {
 func (r *rig) checkTables() error { return r.checkTablesOf(r.neighbors) }
 
 func (r *rig) checkTablesOf(neighbors []*neighbor) error {
-	table := r.model.table()
 	for _, n := range neighbors {
-		want := table
-		if !r.model.peersWith(n.address) {
-			want = nil
-		}
+		want := r.model.tableOf(n.address)
 		got, err := n.table()
 		if err != nil {
 			return err
@@ -80,7 +76,7 @@ func (r *rig) checkTablesOf(neighbors []*neighbor) error {
 // burst, whose prefixes have only a MED.
 func (r *rig) checkAttributes() error {
 	n := r.neighbors[0]
-	for prefix, want := range r.model.table() {
+	for prefix, want := range r.model.tableOf(n.address) {
 		if strings.HasPrefix(prefix, burstRange) {
 			continue
 		}
@@ -156,6 +152,14 @@ func (r *rig) checkStatus() error {
 	if len(status.Problems) > 0 {
 		return fmt.Errorf("the agent reports %q", status.Problems)
 	}
+	for _, peer := range status.Peers {
+		if peer.Owner != "" && !peer.Intent.GetApplied() {
+			return fmt.Errorf("the agent holds %v", peer)
+		}
+	}
+	status.Prefixes = slices.DeleteFunc(status.Prefixes, func(row *pb.PrefixStatus) bool {
+		return row.Owner == igp && r.model.ospf[row.Prefix] && row.State == "advertised"
+	})
 	for _, row := range status.Prefixes {
 		if _, held := r.model.entries[entry{row.Owner, int32(row.Source), row.Prefix}]; !held || row.State == "pending" {
 			return fmt.Errorf("the agent holds %v", row)
@@ -216,7 +220,7 @@ func (r *rig) checkUndisturbed() error {
 		announced, withdrawn, err := n.newUpdates()
 		moved(n.address, "was withdrawn", withdrawn, err)
 		for _, prefix := range announced {
-			if !r.model.wanted[prefix] {
+			if !r.model.wanted[prefix] || isFiltered(n.address, prefix) {
 				errs = append(errs, fmt.Errorf("%s: %s was announced, though nobody wanted it", n.address, prefix))
 			}
 		}

@@ -18,6 +18,9 @@ const (
 	edge     = "novaedge"
 	balancer = "balancer"
 	guest    = "guest"
+	// igp has OSPF, and reviewed needs approval. Neither takes part in the churn of BGP prefixes.
+	igp      = "igp"
+	reviewed = "reviewed"
 )
 
 var ownerNames = []string{network, edge, balancer, admin}
@@ -90,7 +93,7 @@ func (r *rig) sync(owner string, source int32) {
 // churn makes some changes, and does not wait for them to reach FRR.
 func (r *rig) churn(changes int) {
 	for range changes {
-		pick(r, r.changePrefixes, r.changePrefixes, r.changePrefixes, r.changeRoute, pick(r, r.changeSteadyPeer, r.changeBFD, r.changeBFD, r.changeTransientPeer))()
+		pick(r, r.changePrefixes, r.changePrefixes, r.changePrefixes, r.changeRoute, pick(r, r.changeSteadyPeer, r.changeBFD, r.changeBFD, r.changeTransientPeer, r.changeCost))()
 	}
 }
 
@@ -206,11 +209,13 @@ func peerFields(address string, as int, more string) string {
 
 func (r *rig) changeSteadyPeer() {
 	r.model.holdTime, r.model.description = pick[uint32](r, 180, 240, 300), pick(r, "", "spine one", "spine two")
+	r.model.rules = r.random.IntN(3)
 	r.sendSteadyPeer()
 }
 
 func (r *rig) sendSteadyPeer() {
-	r.call(network, "ApplyPeer", peerFields(steadyAddress, 65002, fmt.Sprintf(`, "hold_time": %d, "description": %q`, r.model.holdTime, r.model.description)))
+	r.call(network, "ApplyPeer", peerFields(steadyAddress, 65002, fmt.Sprintf(`, "hold_time": %d, "description": %q, %s`,
+		r.model.holdTime, r.model.description, exportRules(r.model.rules))))
 }
 
 func (r *rig) changeTransientPeer() {
@@ -294,4 +299,6 @@ func (r *rig) replayAfterLoss() {
 	}
 	r.sendBFD(steadyAddress)
 	r.sendBFD(transientAddress, codes.NotFound)
+	r.replayOSPF()
+	r.takeBackVisitors()
 }

@@ -18,7 +18,7 @@ const (
 	steadyAddress = "10.0.0.2"
 	// transientAddress comes and goes as two owners ask for it.
 	transientAddress = "10.0.1.2"
-	// foreignAddress is configured by hand.
+	// foreignAddress is configured by hand for BGP, and is the OSPF neighbor.
 	foreignAddress = "10.0.2.2"
 )
 
@@ -27,6 +27,8 @@ const agentConfig = `{
 	"log_level": "info", "reconcile_interval": 3600, "frr": {"connect_timeout": 1, "retry_interval": 1},
 	"owners": {
 		"balancer": {"token": "balancer-token", "allowed_prefixes": {"type": "host_only"}},
+		"igp":      {"token": "igp-token",      "allowed_prefixes": {"type": "subnet"}},
+		"reviewed": {"token": "reviewed-token", "allowed_prefixes": {"type": "host_only"}, "review": true},
 		"guest":    {"token": "guest-token",    "allowed_prefixes": {"type": "host_only"}, "withdraw_on_disconnect": true}
 	}
 }`
@@ -56,7 +58,7 @@ type rig struct {
 
 func newRig(t lab.T, version lab.Version, random *rand.Rand) *rig {
 	r := &rig{t: t, random: random, model: newModel(), owners: map[string]*agenttest.Owner{}, forgotten: map[string]bool{}}
-	r.node = lab.Start(t, version, "zebra", "staticd", "bgpd", "bfdd")
+	r.node = lab.Start(t, version, "zebra", "staticd", "bgpd", "bfdd", "ospfd")
 	for number := range 3 {
 		r.neighbors = append(r.neighbors, newNeighbor(t, r.node, number))
 	}
@@ -74,6 +76,7 @@ func newRig(t lab.T, version lab.Version, random *rand.Rand) *rig {
 	r.model.holdTime, r.model.bfd[steadyAddress], r.model.holders[network] = 180, 300, true
 	r.replayAfterLoss()
 	r.awaitInstance()
+	r.awaitOSPFRouter()
 	r.addForeign(standingForeign...)
 	r.churn(30)
 	r.settle()
@@ -132,7 +135,7 @@ func (r *rig) startAgent() {
 		_ = owner.Conn.Close()
 	}
 	r.agent.Start()
-	for _, name := range ownerNames {
+	for _, name := range append([]string{igp, reviewed}, ownerNames...) {
 		r.owners[name] = r.agent.As(name)
 	}
 }
@@ -152,6 +155,11 @@ func (r *rig) awaitInstance() {
 	r.until("the BGP instance", func() bool {
 		return strings.Contains(r.configOf("bgpd"), "neighbor "+steadyAddress+" activate")
 	})
+}
+
+// awaitOSPFRouter is the same for OSPF, whose router id the agent does not set beside foreign settings.
+func (r *rig) awaitOSPFRouter() {
+	r.until("the OSPF router", func() bool { return strings.Contains(r.configOf("ospfd"), "ospf router-id") })
 }
 
 func pick[T any](r *rig, from ...T) T { return from[r.random.IntN(len(from))] }
