@@ -54,7 +54,7 @@ func (t *Target) After(running *frrconf.Config, failed diffengine.Command) *Stop
 // SubjectsOf is Trace for a command. What is there for no intent has the zero key, but for our unused definitions.
 func (t *Target) SubjectsOf(c diffengine.Command) []intents.Key {
 	subjects := t.Trace(c.Blocks, c.Text, c.Pos)
-	if len(subjects) == 0 && !strings.HasPrefix(nameDefinedBy(c), intents.OwnPrefix) {
+	if len(subjects) == 0 && !strings.HasPrefix(DefinitionOf(c), intents.OwnPrefix) {
 		return []intents.Key{{}}
 	}
 	return subjects
@@ -70,7 +70,7 @@ func (s *Stop) Withholds(c diffengine.Command) bool {
 }
 
 func (s *Stop) dependsOnLeftOut(c diffengine.Command) bool {
-	name := nameDefinedBy(c)
+	name := DefinitionOf(c)
 	if c.Remove && name != "" && s.inUseGrew {
 		addUsed(s.inUse, s.running, definedName)
 		s.inUseGrew = false
@@ -88,7 +88,7 @@ func (s *Stop) dependsOnLeftOut(c diffengine.Command) bool {
 
 func (s *Stop) leaveOut(c diffengine.Command) {
 	subject, hasSubject := SubjectOf(c.Blocks, c.Text)
-	switch name := nameDefinedBy(c); {
+	switch name := DefinitionOf(c); {
 	case name != "" && !hasSubject && !c.Remove && !s.incomplete[name]:
 		s.incomplete[name] = true
 		addUsers(s.incomplete, s.target.Config)
@@ -123,9 +123,7 @@ func (s *Stop) keepUsedBy(text string) {
 	}
 }
 
-func nameDefinedBy(c diffengine.Command) string {
+// DefinitionOf returns the name of the list, route-map or profile that a command is a part of, if any.
+func DefinitionOf(c diffengine.Command) string {
 	return definedName(c.Blocks, strings.TrimPrefix(c.Text, "no "))
 }
-
-// IsDefinition reports whether a command is part of a list, route-map or profile.
-func IsDefinition(c diffengine.Command) bool { return nameDefinedBy(c) != "" }

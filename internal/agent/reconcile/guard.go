@@ -1,6 +1,7 @@
 package reconcile
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -27,10 +28,13 @@ func (r *Reconciler) deliver(ctx context.Context, plan diffengine.Plan, guard fr
 	if !r.Config.FRR.Vtysh {
 		return r.FRR.ApplyGuarded(ctx, plan, guard)
 	}
-	for _, stage := range stagesOf(plan.Commands) {
-		var part diffengine.Plan
-		part, refusals, err = r.FRR.ApplyGuarded(ctx, diffengine.Plan{Commands: stage}, guard)
-		sent.Commands = append(sent.Commands, part.Commands...)
+	for i, stage := range stagesOf(plan.Commands) {
+		if i == 0 {
+			refusals, err = r.define(ctx, stage)
+		} else {
+			_, refusals, err = r.FRR.ApplyGuarded(ctx, diffengine.Plan{Commands: stage}, nil)
+		}
+		sent.Commands = append(sent.Commands, stage...)
 		if err != nil || len(refusals) > 0 {
 			break
 		}
@@ -38,13 +42,39 @@ func (r *Reconciler) deliver(ctx context.Context, plan diffengine.Plan, guard fr
 	return sent, refusals, err
 }
 
+// define sends definitions through vtysh, which does not say which line made a commit fail. So after a
+// refusal it halves them until one is left, and counts each line of that one as refused.
+func (r *Reconciler) define(ctx context.Context, commands []diffengine.Command) ([]frr.Refusal, error) {
+	_, refusals, err := r.FRR.ApplyGuarded(ctx, diffengine.Plan{Commands: commands}, nil)
+	if err != nil || len(refusals) == 0 {
+		return refusals, err
+	}
+	var starts []int
+	for i := 1; i < len(commands); i++ {
+		if ownership.DefinitionOf(commands[i]) != ownership.DefinitionOf(commands[i-1]) {
+			starts = append(starts, i)
+		}
+	}
+	if starts == nil {
+		all := slices.Repeat(refusals[:1], len(commands))
+		for i, c := range commands {
+			all[i].Command = c
+		}
+		return all, nil
+	}
+	middle := starts[len(starts)/2]
+	first, errFirst := r.define(ctx, commands[:middle])
+	second, errSecond := r.define(ctx, commands[middle:])
+	return append(first, second...), cmp.Or(errFirst, errSecond)
+}
+
 func stagesOf(commands []diffengine.Command) [][]diffengine.Command {
-	first := slices.IndexFunc(commands, func(c diffengine.Command) bool { return !ownership.IsDefinition(c) })
+	first := slices.IndexFunc(commands, func(c diffengine.Command) bool { return ownership.DefinitionOf(c) == "" })
 	if first < 0 {
 		return [][]diffengine.Command{commands}
 	}
 	end := len(commands)
-	for ownership.IsDefinition(commands[end-1]) {
+	for ownership.DefinitionOf(commands[end-1]) != "" {
 		end--
 	}
 	return [][]diffengine.Command{commands[:first], commands[first:end], commands[end:]}
