@@ -57,6 +57,11 @@ func (r *Reconciler) applyBacked(ctx context.Context, p *pass, state *frr.State)
 	if !errors.As(err, &failure) {
 		return err
 	}
+	for _, entry := range p.work.Snapshot.Entries {
+		if failure.takenOver[entry.Intent.Key().Subject()] {
+			r.unbacked[entry.ID()] = entry.Intent
+		}
+	}
 	state, err = r.read(ctx)
 	if err != nil {
 		return err

@@ -81,6 +81,8 @@ type Reconciler struct {
 	advertised map[intents.Key]intents.Entry
 	lastPlan   AppliedPlan
 	backedUp   string
+	// unbacked has the intents that could not take over their foreign lines, for want of a backup.
+	unbacked map[intents.ID]intents.Intent
 	// lastRead is when FRR's config was last searched for lines that have returned, and reclaimDue is set
 	// if some still wait for a backup.
 	lastRead   time.Time
@@ -102,7 +104,7 @@ type Reconciler struct {
 // New returns a reconciler that knows its own lines from the journal.
 func New(options Options) *Reconciler {
 	r := &Reconciler{Options: options, owned: ownership.Open(options.Journal), advertised: map[intents.Key]intents.Entry{},
-		statics: staticcheck.New(options.Zebra, options.Log)}
+		unbacked: map[intents.ID]intents.Intent{}, statics: staticcheck.New(options.Zebra, options.Log)}
 	if r.Incomplete {
 		r.owned.Suspend()
 	}
@@ -160,6 +162,9 @@ func (r *Reconciler) pause() time.Duration {
 	pause := r.Config.ReconcileInterval
 	if r.Outcome().Stalled != "" {
 		return min(pause, r.Config.FRR.RetryInterval)
+	}
+	if len(r.unbacked) > 0 {
+		pause = min(pause, r.Config.FRR.RetryInterval)
 	}
 	if !r.backoff.due.IsZero() {
 		pause = min(pause, time.Until(r.backoff.due))

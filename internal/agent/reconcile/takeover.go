@@ -11,8 +11,15 @@ import (
 )
 
 // takeOverShortLived claims the foreign lines that an intent would have taken over, had a pass seen
-// it before it went. Whether a withdrawal works must not depend on how quickly it follows.
+// it before it went, or had the backup worked. Whether a withdrawal works must depend on neither.
 func (r *Reconciler) takeOverShortLived(work ledger.Work, state *frr.State) {
+	if len(r.unbacked) > 0 {
+		for _, entry := range work.Snapshot.Entries {
+			delete(r.unbacked, entry.ID())
+		}
+		maps.Copy(r.unbacked, work.AddedThenRemoved)
+		work.AddedThenRemoved, r.unbacked = r.unbacked, map[intents.ID]intents.Intent{}
+	}
 	if len(work.AddedThenRemoved) == 0 {
 		return
 	}
@@ -30,7 +37,9 @@ func (r *Reconciler) takeOverShortLived(work ledger.Work, state *frr.State) {
 	}
 	// What cannot be rendered would have taken nothing over.
 	if t, err := r.owned.Target(state.Config, snapshot, work.Config.Render, r.exclusive()); err == nil {
-		_ = r.claim(state, t, r.owned.Claims(t, state)) // without a backup the lines stay foreign
+		if r.claim(state, t, r.owned.Claims(t, state)) != nil {
+			maps.Copy(r.unbacked, work.AddedThenRemoved)
+		}
 		r.settled = nil
 	}
 }
