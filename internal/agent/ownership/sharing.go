@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
@@ -18,13 +19,14 @@ type Sharing struct {
 	stateDir, socketDir string
 	// lines has all that the agent has owned since the Sharing began, so that none that it withdraws is put back.
 	lines Lines
+	began time.Time
 	// readFor is the running config after which the state was last read.
 	readFor *frrconf.Config
 }
 
-// NewSharing returns a view of the agent that runs the FRR at socketDir.
+// NewSharing returns a view of the agent that runs the FRR at socketDir. It must be called before that FRR is read.
 func NewSharing(stateDir, socketDir string) *Sharing {
-	return &Sharing{stateDir: stateDir, socketDir: socketDir, lines: Lines{owned: map[LineID]bool{}}}
+	return &Sharing{stateDir: stateDir, socketDir: socketDir, began: time.Now(), lines: Lines{owned: map[LineID]bool{}}}
 }
 
 // A Share is a desired config that leaves the agent's lines as they are.
@@ -45,6 +47,12 @@ func (s *Sharing) Share(running, desired *frrconf.Config) (*Share, error) {
 			return nil, fmt.Errorf("an agent runs the FRR at %s, and its lines cannot be learned (is --state-dir its state_dir?): %w", s.socketDir, err)
 		}
 		maps.Copy(s.lines.owned, now.owned)
+		// The running config may be older than the removal of a line.
+		for id, removed := range now.former {
+			if removed.After(s.began) {
+				s.lines.owned[id] = true
+			}
+		}
 		s.lines.former, s.readFor = now.former, running
 	}
 	return s.lines.share(running, desired)

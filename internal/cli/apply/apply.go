@@ -113,12 +113,12 @@ func Begin(ctx context.Context, client *frr.Client, options Options) (*Run, erro
 		return nil, fmt.Errorf("locking %s: %w", client.SocketDir(), err)
 	}
 	r := &Run{client: client, options: options, lock: lock, store: newStore(options.StateDir, client.SocketDir())}
+	if options.SparesAgent && presence.Agent(client.SocketDir()) {
+		r.agent.sharing = ownership.NewSharing(options.StateDir, client.SocketDir())
+	}
 	if r.Before, err = r.read(ctx); err != nil {
 		r.Close()
 		return nil, err
-	}
-	if options.SparesAgent && presence.Agent(client.SocketDir()) {
-		r.agent.sharing = ownership.NewSharing(options.StateDir, client.SocketDir())
 	}
 	return r, nil
 }

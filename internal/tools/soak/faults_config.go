@@ -14,8 +14,8 @@ import (
 	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
-// reload runs `novaroute reload` with a file, while the owners go on.
-func (r *rig) reload(config string) {
+// reload runs `novaroute reload` with a file, while the owners make some changes.
+func (r *rig) reload(config string, changes int) {
 	const path = "/etc/frr/frr.conf"
 	r.must(os.WriteFile(r.node.Path(path), []byte(config), 0o600))
 	var output strings.Builder
@@ -23,7 +23,7 @@ func (r *rig) reload(config string) {
 	command.Stderr = &output
 	r.note("reload")
 	r.must(command.Start())
-	r.churn(3)
+	r.churn(changes)
 	if err := command.Wait(); err != nil {
 		r.t.Fatalf("reload: %v\n%s", err, &output)
 	}
@@ -33,7 +33,7 @@ func (r *rig) reload(config string) {
 // reloadForeign loads a frr.conf that has only the foreign lines, with one more or one less.
 func (r *rig) reloadForeign() {
 	r.toggleForeign(pick(r, changingForeign[1:]...))
-	r.reload(textOf(r.foreign))
+	r.reload(textOf(r.foreign), 3)
 }
 
 // loadSaved saves bgpd's config, has some prefixes withdrawn, and gives that config to a new bgpd or to a reload.
@@ -56,7 +56,7 @@ func (r *rig) loadSaved() {
 	r.model.changed()
 	if !restart {
 		r.settle()
-		r.reload(saved)
+		r.reload(saved, 0) // a change could make the file contradict the agent
 		return
 	}
 	r.passes(2)

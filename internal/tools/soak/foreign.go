@@ -90,7 +90,7 @@ func (r *rig) checkForeign() error {
 
 // changingForeign come and go. The first is a setting of the agent's neighbor, which a reload does not change.
 var changingForeign = []foreignLine{
-	{"bgpd", inBGP, "neighbor " + steadyAddress + " sender-as-path-loop-detection"},
+	{"bgpd", inIPv4, "neighbor " + steadyAddress + " weight 5"},
 	{"bgpd", inIPv4, "network 203.0.113.16/28"},
 	{"bgpd", "", "ip prefix-list HAND seq 5 permit 10.0.0.0/8"},
 	{"staticd", "", "ip route 172.21.1.0/24 10.0.2.2"},
