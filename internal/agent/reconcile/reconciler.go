@@ -74,6 +74,7 @@ type Reconciler struct {
 	owned       *ownership.Lines
 
 	// The rest belongs to Run's goroutine.
+	began      time.Time
 	last       *frr.State
 	settled    *settled
 	backoff    backoff
@@ -103,7 +104,7 @@ type Reconciler struct {
 
 // New returns a reconciler that knows its own lines from the journal.
 func New(options Options) *Reconciler {
-	r := &Reconciler{Options: options, owned: ownership.Open(options.Journal), advertised: map[intents.Key]intents.Entry{},
+	r := &Reconciler{Options: options, began: time.Now(), owned: ownership.Open(options.Journal), advertised: map[intents.Key]intents.Entry{},
 		unbacked: map[intents.ID]intents.Intent{}, statics: staticcheck.New(options.Zebra, options.Log)}
 	if r.Incomplete {
 		r.owned.Suspend()

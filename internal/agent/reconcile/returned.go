@@ -20,7 +20,8 @@ func (r *Reconciler) reclaimReturned(state *frr.State) {
 	starts := map[string]time.Time{}
 	for _, daemon := range state.Daemons {
 		socket, err := os.Stat(filepath.Join(r.Config.FRR.SocketDir, daemon+".vty"))
-		if err == nil && r.lastRead.Before(socket.ModTime().Add(loadTime)) {
+		// The changes that the journal has lost may have put a line back, in a daemon that ran by then.
+		if err == nil && r.lastRead.Before(socket.ModTime().Add(loadTime)) && (!r.Incomplete || socket.ModTime().After(r.began)) {
 			starts[daemon] = socket.ModTime()
 		}
 	}

@@ -60,6 +60,10 @@ func (r *rig) loadSaved() {
 		return
 	}
 	r.passes(2)
+	if !r.node.Version().From(9, 0) {
+		// After bgpd 8.4 has loaded a whole config, its neighbors may drop their stale routes before the new ones come.
+		r.model.excuse(bgpSession(steadyAddress), bgpSession(transientAddress))
+	}
 	r.agent.Pause(func() {
 		r.kill("bgpd")
 		r.node.StartDaemon("bgpd")
