@@ -28,7 +28,7 @@ var ospfRules = []rules{
 			log-adjacency-changes detail => no $0; no log-adjacency-changes
 			graceful-restart grace-period # => no graceful-restart
 			summary-address * ... => no summary-address $1`,
-		replace: `network ...`,
+		replace: `network|router-info ...`,
 		cascades: `
 			area * virtual-link *
 			area * virtual-link * hello-interval|retransmit-interval|retransmit-window|transmit-delay|dead-interval ...`,

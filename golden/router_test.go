@@ -46,7 +46,13 @@ func (r router) planTo(t lab.T, config string) diffengine.Plan {
 func (r router) moveTo(t lab.T, config string) {
 	t.Helper()
 	plan := r.planTo(t, config)
-	if refusals, err := r.client.Apply(context.Background(), plan); err != nil || refusals != nil {
+	refusals, err := r.client.Apply(context.Background(), plan)
+	// The lab has no VRF devices. For a VRF without one, bgpd 10.7 takes this setting and then reports an error.
+	refusals = slices.DeleteFunc(refusals, func(refusal frr.Refusal) bool {
+		return r.Version().From(10, 7) && strings.Contains(refusal.Command.String(), " vrf ") &&
+			strings.HasPrefix(refusal.Reason, "Graceful restart configuration changed")
+	})
+	if err != nil || len(refusals) > 0 {
 		t.Fatalf("error %v, refusals %v, in:\n%s", err, refusals, plan)
 	}
 	if next := r.planTo(t, config); !next.Empty() {

@@ -263,7 +263,7 @@ func (t *Target) meant(state *frr.State, first bool) *frrconf.Config {
 		switch {
 		case printed[id], running[id] && !line.Implied():
 			return true
-		case line.Unknown:
+		case line.Unknown, line.Implied() && !m.Partial:
 			return false
 		}
 		return !m.judges(line, state) || m.unprinted[digest(blocks, line.Text)] || first && respelled[outermost(blocks)]
