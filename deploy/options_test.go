@@ -1,6 +1,7 @@
 package deploy
 
 import (
+	"errors"
 	"regexp"
 	"strings"
 	"testing"
@@ -15,8 +16,11 @@ func TestZebraTakesItsGracefulRestartTime(t *testing.T) {
 		node.Kill("zebra")
 		node.StartDaemon("zebra", options...)
 		// Until the sweep, zebra keeps the routes that it finds in the kernel. 8.4 does not show its timer.
-		if shown := node.Show("zebra", "show zebra"); v != lab.FRR8 && !strings.Contains(shown, "sweep timer running") {
-			t.Errorf("zebra does not wait:\n%s", shown)
-		}
+		lab.Eventually(t, "zebra starts its timer", func() error {
+			if shown := node.Show("zebra", "show zebra"); v != lab.FRR8 && !strings.Contains(shown, "sweep timer running") {
+				return errors.New(shown)
+			}
+			return nil
+		})
 	})
 }

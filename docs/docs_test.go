@@ -12,6 +12,7 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/config"
 	"github.com/novaroute/novaroute/render"
 )
 
@@ -62,12 +63,27 @@ func TestTheExamplesOfIntentsAndPolicyRender(t *testing.T) {
 	examples := append(blocks(read(t, "intents.md"), "yaml"), "bgp: {local_as: 1}\nredistribute:\n- from: static\n  rules:\n  "+
 		strings.ReplaceAll(blocks(policy, "yaml")[0], "\n", "\n  "))
 	for _, keys := range blocks(policy, "json") {
-		examples = append(examples, `{"bgp": {"local_as": 1}, `+keys+"}")
+		if strings.HasPrefix(keys, `"owners"`) {
+			checkAgentConfig(t, keys)
+		} else {
+			examples = append(examples, `{"bgp": {"local_as": 1}, `+keys+"}")
+		}
 	}
 	for _, example := range examples {
 		if text := rendered(t, example); !strings.Contains(text, "router bgp") {
 			t.Errorf("%s\nbecomes\n%s", example, text)
 		}
+	}
+}
+
+func checkAgentConfig(t *testing.T, keys string) {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "config.json")
+	if err := os.WriteFile(path, []byte("{"+keys+"}"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := config.LoadForPreview(path, func(string) (string, bool) { return "", false }); err != nil {
+		t.Error(err)
 	}
 }
 

@@ -109,8 +109,10 @@ func (st *statement) keyedByText() *statement {
 // routerPrints reports whether the router prints a line that the rules expect it to leave out.
 func (e *editor) routerPrints(block *Line, st *statement) bool {
 	line := e.onRouter(block).Find(st.key)
-	return line != nil && line.Text == st.text
+	return line != nil && line.Text == st.text && !isOnlyImplied(line)
 }
+
+func isOnlyImplied(line *Line) bool { return line.implied && !line.IsBlock() }
 
 func (e *editor) onRouter(block *Line) *Line {
 	if block.parent == nil {

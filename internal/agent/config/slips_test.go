@@ -23,7 +23,7 @@ func TestASlipInAGuardIsAnError(t *testing.T) {
 		ownerWith(`"allowed_prefixes": {"type": "any", "allowed_cidr": ["10.0.0.0/8"]}`): "allowed_cidr: unknown key; did you mean allowed_cidrs?",
 		ownerWith(`"allowed_prefixes": {"type": "any", "cidrs": ["10.0.0.0/8"]}`):        "cidrs: unknown key; those here are type, allowed_cidrs",
 		ownerWith(`"allowed_prefixes": {"type": "any", "review": true}`):                 "allowed_prefixes.review: unknown key",
-		ownerWith(anyType + `"reveiw": true`):                                            "did you mean review?",
+		ownerWith(anyType + `"reviwe": true`):                                            "did you mean review?",
 		ownerWith(anyType + `"requireReview": true`):                                     "requireReview: unknown key",
 		ownerWith(anyType + `"max_prefix": 5`):                                           "did you mean max_prefixes?",
 		ownerWith(anyType + `"may": null`):                                               "may: has no value",

@@ -53,6 +53,23 @@ func TestFRRDecidesWhatAFileMeans(t *testing.T) {
 	})
 }
 
+func TestALineIsImpliedOnlyWhereFRRAddsIt(t *testing.T) {
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		n := newNode(t, lab.Start(t, v, "zebra", "bgpd"))
+		const peers = "router bgp 1\n neighbor G peer-group\n neighbor G remote-as 2\n neighbor 10.0.0.2 peer-group G\n neighbor 10.0.0.3 remote-as 3\n"
+		n.reload(0, peers)
+		const clients = peers + " address-family ipv4 unicast\n  neighbor 10.0.0.2 route-server-client\n  neighbor 10.0.0.3 route-server-client\n"
+		n.reload(0, clients)
+		n.has(false, "10.0.0.2 attribute-unchanged")
+		n.has(true, "10.0.0.3 attribute-unchanged next-hop")
+		n.reload(0, clients, " 0 commands sent")
+
+		n.Vtysh("configure terminal", "router bgp 1", "no neighbor 10.0.0.3 attribute-unchanged next-hop")
+		n.reload(0, clients)
+		n.has(true, "10.0.0.3 attribute-unchanged next-hop")
+	})
+}
+
 func TestAnUnchangedFileNeedsNoTwin(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		n := newNode(t, lab.Start(t, v, "zebra", "staticd", "bgpd", "bfdd", "ospfd", "pimd"))

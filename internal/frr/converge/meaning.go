@@ -54,6 +54,9 @@ func (m *meaning) parse(v frrconf.Version) error {
 		return err
 	}
 	m.config = printed.Filter(func(_ []string, line *frrconf.Line) bool { return !isMachineState(line) })
+	if !m.Partial {
+		m.config = asPrinted(m.config)
+	}
 	m.unprinted = setOf(m.Unprinted)
 	return nil
 }

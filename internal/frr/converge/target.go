@@ -216,7 +216,7 @@ func (r Router) Ask(ctx context.Context, state *frr.State, config *frrconf.Confi
 
 // diff leaves out the lines that FRR never prints, unless this is their one time to be sent.
 func (t *Target) diff(state *frr.State, config *frrconf.Config, first bool) diffengine.Plan {
-	plan := diffengine.Diff(state.Config, config)
+	plan := diffengine.Diff(t.running(state), config)
 	if t.router.Narrow != nil {
 		plan = t.router.Narrow(plan)
 	}
@@ -236,6 +236,20 @@ func (t *Target) diff(state *frr.State, config *frrconf.Config, first bool) diff
 	return plan
 }
 
+// running returns the config to compare with. Next to a twin's print, the rules' guesses only mislead.
+func (t *Target) running(state *frr.State) *frrconf.Config {
+	if t.meaning == nil || t.meaning.Partial {
+		return state.Config
+	}
+	return asPrinted(state.Config)
+}
+
+func asPrinted(config *frrconf.Config) *frrconf.Config {
+	return config.Filter(func(_ []string, line *frrconf.Line) bool { return !isGuess(line) })
+}
+
+func isGuess(line *frrconf.Line) bool { return line.Implied() && !line.IsBlock() }
+
 func (t *Target) config(state *frr.State, first bool) *frrconf.Config {
 	if t.router.Spare != nil {
 		return t.router.Spare(state.Config, t.meant(state, first))
@@ -249,7 +263,7 @@ func (t *Target) meant(state *frr.State, first bool) *frrconf.Config {
 	if m == nil {
 		return t.stated
 	}
-	running, stated, printed := linesOf(state.Config), linesOf(t.stated), linesOf(m.config)
+	running, stated, printed := linesOf(t.running(state)), linesOf(t.stated), linesOf(m.config)
 	// In these top-level blocks FRR has made something of the sources that the rules did not foresee.
 	respelled := map[string]bool{}
 	for blocks, line := range m.config.All() {
@@ -263,7 +277,7 @@ func (t *Target) meant(state *frr.State, first bool) *frrconf.Config {
 		switch {
 		case printed[id], running[id] && !line.Implied():
 			return true
-		case line.Unknown, line.Implied() && !m.Partial:
+		case line.Unknown, isGuess(line) && !m.Partial:
 			return false
 		}
 		return !m.judges(line, state) || m.unprinted[digest(blocks, line.Text)] || first && respelled[outermost(blocks)]

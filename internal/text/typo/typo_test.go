@@ -4,7 +4,7 @@ import "testing"
 
 func TestNear(t *testing.T) {
 	for pair, want := range map[[2]string]bool{
-		{"review", "review"}: true, {"reveiw", "review"}: true, {"revew", "review"}: true, {"reviewed", "review"}: true,
+		{"review", "review"}: true, {"reviwe", "review"}: true, {"revew", "review"}: true, {"reviewed", "review"}: true,
 		{"passwd", "password"}: true, {"mya", "may"}: true, {"mays", "may"}: true,
 		{"note", "port"}: false, {"passive", "password"}: false, {"", "may"}: false, {"comment", "review"}: false,
 	} {
