@@ -37,6 +37,10 @@ func startPeer(t *testing.T, node *lab.Router, password string) *lab.Router {
  neighbor 10.0.0.1 timers connect 1
 ` + password + ` address-family ipv4 unicast
   network ` + theirPrefix + "\n")
+	// For its first two minutes bgpd says that it has restarted, and the node would not wait for its routes.
+	// These commands end that time at once.
+	peer.Vtysh("configure terminal", "router bgp 65002", "bgp graceful-restart restart-time 0", "bgp shutdown", "no bgp shutdown",
+		"no bgp graceful-restart restart-time")
 	return peer
 }
 

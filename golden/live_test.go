@@ -39,11 +39,11 @@ func (s *stage) play(t *testing.T, scenario *golden.Result) {
 			outcome = o
 		}
 	}
-	if s.node.Version().From(10, 7) && strings.Contains(outcome.Before, "import vrf") && strings.Contains(outcome.Plan.String(), "\nno router bgp 65001\nrouter bgp") {
-		t.Log("not played: bgpd ends on a new AS once a VRF has imported routes, and a rehearsal keeps such a plan from being sent")
+	neighbors := s.connect(t, scenario.Before, outcome.Before)
+	if s.node.cannotDeleteInstance(outcome.Plan) {
+		t.Log("not played, since bgpd would end")
 		return
 	}
-	neighbors := s.connect(t, scenario.Before, outcome.Before)
 
 	if err := s.node.TryLoad(outcome.Plan.String()); err != nil {
 		t.Fatalf("FRR refuses the pinned commands: %v", err)

@@ -44,7 +44,8 @@ func TestOrderOfIntentsMakesNoDifference(t *testing.T) {
 		s, random := snapshotOf(seed), rand.New(rand.NewPCG(uint64(seed), 0))
 		want := rendered(t, s)
 		s.Entries, s.Originated, s.Redistribute = shuffled(random, s.Entries), shuffled(random, s.Originated), shuffled(random, s.Redistribute)
-		s.Observed = intents.Observed{Installed: shuffled(random, s.Observed.Installed), Closed: shuffled(random, s.Observed.Closed)}
+		seen := &s.Observed
+		seen.Installed, seen.Closed, seen.PartlyDown = shuffled(random, seen.Installed), shuffled(random, seen.Closed), shuffled(random, seen.PartlyDown)
 		if diff := cmp.Diff(want, rendered(t, s)); diff != "" {
 			t.Fatalf("seed %d:\n%s", seed, diff)
 		}
@@ -82,7 +83,7 @@ func TestRandomIntentsOnFRR(t *testing.T) {
 				}()
 				node := startRouter(t, v)
 				addLinks(node.Router)
-				node.Load(a)
+				load(t, node.Router, a)
 				loaded := printed(t, node.Router)
 				node.moveTo(t, b)
 				node.mustEqualFresh(t, b)

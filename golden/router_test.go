@@ -46,6 +46,11 @@ func (r router) planTo(t lab.T, config string) diffengine.Plan {
 func (r router) moveTo(t lab.T, config string) {
 	t.Helper()
 	plan := r.planTo(t, config)
+	if r.cannotDeleteInstance(plan) {
+		r.Kill("bgpd")
+		r.StartDaemon("bgpd")
+		plan = r.planTo(t, config)
+	}
 	refusals, err := r.client.Apply(context.Background(), plan)
 	// The lab has no VRF devices. For a VRF without one, bgpd 10.7 takes this setting and then reports an error.
 	refusals = slices.DeleteFunc(refusals, func(refusal frr.Refusal) bool {
@@ -58,6 +63,14 @@ func (r router) moveTo(t lab.T, config string) {
 	if next := r.planTo(t, config); !next.Empty() {
 		t.Fatalf("the next plan is not empty:\n%s\nafter:\n%s", next, plan)
 	}
+}
+
+var instanceRemoval = regexp.MustCompile(`(?m)^no router bgp \d+$`)
+
+// cannotDeleteInstance is for a fault of bgpd 10.7. Once VRFs have leaked routes, it only hides its default
+// instance. That one never shows again, and bgpd ends if it is given another AS.
+func (r router) cannotDeleteInstance(plan diffengine.Plan) bool {
+	return r.Version().From(10, 7) && instanceRemoval.MatchString(plan.String()) && strings.Contains(r.Show("bgpd", "show running-config"), " vrf ")
 }
 
 // mustEqualFresh lets FRR judge: the router must print what a new one does that has loaded the config.
@@ -76,9 +89,25 @@ func (r router) mustEqualFresh(t lab.T, config string) {
 	if strings.Contains(config, "ospf") {
 		addLinks(fresh)
 	}
-	fresh.Load(config)
+	load(t, fresh, config)
 	if diff := cmp.Diff(printed(t, fresh), printed(t, r.Router)); diff != "" {
 		t.Fatalf("the router differs from a fresh one (-fresh +ours):\n%s", diff)
+	}
+}
+
+var complaint = regexp.MustCompile(`(?m)^line \d+: .*`)
+
+// load allows for the same false error as moveTo does.
+func load(t lab.T, r *lab.Router, config string) {
+	t.Helper()
+	err := r.TryLoad(config)
+	if err == nil {
+		return
+	}
+	complaints := complaint.FindAllString(err.Error(), -1)
+	isOther := func(line string) bool { return !strings.Contains(line, " graceful-restart") }
+	if !r.Version().From(10, 7) || !strings.Contains(config, " vrf ") || complaints == nil || slices.ContainsFunc(complaints, isOther) {
+		t.Fatalf("%v", err)
 	}
 }
 
