@@ -65,6 +65,10 @@ func TestHandWrittenConfigIsLeftAlone(t *testing.T) {
 		contains(t, "reason", a.Prefix("novaedge", "192.0.2.3/32").Intent.Reason, "cannot change to AS 65099")
 		lacks(t, "running config", node.Running(), "65099", "192.0.2.3")
 		awaitTable(t, peer, vip1)
+		// bgpd 8.4 passes over a withdrawal while it still gathers a new session's first updates.
+		await(t, "the end of the first updates", func() bool {
+			return strings.Contains(peer.Show("bgpd", "show bgp neighbors 10.0.0.1"), "End-of-RIB received: IPv4 Unicast")
+		})
 		edge.Withdraw(vip1)
 		awaitTable(t, peer)
 

@@ -149,13 +149,16 @@ ip route 10.1.0.0/16 blackhole
 ip route 10.1.0.0/16 10.0.0.2
 ip route 10.2.0.0/16 10.0.0.2`
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
-		client := connect(t, lab.Start(t, v, "zebra", "staticd"), frr.Options{})
-		refusals := send(t, client, planFor(t, client, config))
-		if len(refusals) != 1 || refusals[0].Command.Pos.Line != 3 || !strings.Contains(refusals[0].Reason, "blackhole") {
-			t.Errorf("refusals: %v", refusals)
-		}
-		if left := planFor(t, client, config); len(left.Commands) != 1 {
-			t.Errorf("left to do:\n%s", left)
+		for _, transport := range []frr.Transport{frr.VTY, frr.Vtysh} {
+			client := connect(t, lab.Start(t, v, "zebra", "staticd"), frr.Options{Transport: transport})
+			refusals := send(t, client, planFor(t, client, config))
+			// Releases differ in which of the two lines they turn down. It must be the one that is missing.
+			if len(refusals) != 1 || !strings.Contains(refusals[0].Command.Text, "10.1.0.0/16") || !strings.Contains(refusals[0].Reason, "blackhole") {
+				t.Fatalf("%s: refusals: %v", transport, refusals)
+			}
+			if left := planFor(t, client, config); len(left.Commands) != 1 || left.Commands[0].Text != refusals[0].Command.Text {
+				t.Errorf("%s: left to do:\n%s", transport, left)
+			}
 		}
 	})
 }

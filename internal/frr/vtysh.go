@@ -131,6 +131,11 @@ func (v vtysh) load(ctx context.Context, plan diffengine.Plan) (refusals []Refus
 	plan.Script(func(_ string, command int) { commandAt = append(commandAt, command) })
 	// A daemon's own words come apart from vtysh's note of the line, so each refusal gets them all.
 	output := string(stdout) + string(stderr)
+	if strings.Contains(output, "commit failed") {
+		// mgmtd 10.7 keeps the edits of a failed commit, and every later commit would fail on them.
+		// If they cannot be dropped, that commit says so.
+		_, _, _ = v.run(ctx, "FRR", v.options.Timeout, "-c", "configure terminal file-lock", "-c", "mgmt commit abort")
+	}
 	reason := progress.ReplaceAllString(complaint.ReplaceAllString(output, "$3"), "")
 	seen := map[int]bool{}
 	for _, match := range complaint.FindAllStringSubmatch(output, -1) {
@@ -142,8 +147,23 @@ func (v vtysh) load(ctx context.Context, plan diffengine.Plan) (refusals []Refus
 	}
 	if refusals == nil && (err != nil || strings.Contains(output, "Configuration failed")) {
 		// The commit at the end of the file failed, and that names no line.
+		batched := slices.DeleteFunc(slices.Clone(plan.Commands), func(c diffengine.Command) bool { return c.Batch == 0 })
+		if len(plan.Commands) > 1 && len(batched) > 0 {
+			return v.loadHalves(ctx, batched)
+		}
 		last := plan.Commands[len(plan.Commands)-1]
 		refusals = append(refusals, refusal(last, last.Daemons[0], reason))
+	}
+	return refusals, nil
+}
+
+// loadHalves sends the commands of a failed commit again, to learn which of them FRR refuses.
+func (v vtysh) loadHalves(ctx context.Context, commands []diffengine.Command) (refusals []Refusal, err error) {
+	for half := range slices.Chunk(commands, (len(commands)+1)/2) {
+		refused, err := v.load(ctx, diffengine.Plan{Commands: half})
+		if refusals = append(refusals, refused...); err != nil {
+			return refusals, err
+		}
 	}
 	return refusals, nil
 }

@@ -101,7 +101,7 @@ func TestCheckNeedsNoRunningFRR(t *testing.T) {
 			n.write("/etc/check.conf", config)
 			return n.expect(status, parts, "setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "/usr/bin/novaroute", "check", "/etc/check.conf")
 		}
-		check(0, base+"rpki\n rpki polling_period 100\nexit\nrouter ospf 2\nexit\ninterface e7\n ip address 10.7.0.1/24\n", "FRR "+v.String())
+		check(0, base+" bmp targets T\n exit\nexit\nrouter ospf 2\nexit\ninterface e7\n ip address 10.7.0.1/24\n", "FRR "+v.String())
 		if output := check(1, base+" neighbor 10.0.0.3 password S3cret\n frobnicate\n", "check.conf:5: FRR", "check.conf:6: FRR", "Specify remote-as"); strings.Contains(output, "S3cret") {
 			t.Errorf("a secret was shown:\n%s", output)
 		}
