@@ -12,7 +12,7 @@ func (d *differ) prepare(running, desired *frrconf.Config) *frrconf.Config {
 	for _, step := range []func(*differ, place){
 		(*differ).chooseProfile, (*differ).removeInstances, (*differ).removeCascading, (*differ).handBackBFD,
 		inEachInstance((*differ).removeNeighbors), inEachInstance((*differ).chooseDefaults),
-		inEachInstance((*differ).joinGroups), inEachInstance((*differ).activateGroups),
+		inEachInstance((*differ).joinGroups), inEachInstance((*differ).activateGroups), inEachInstance((*differ).switchLeaking),
 	} {
 		before := len(d.commands[prepare])
 		step(d, topLevel(running, desired))

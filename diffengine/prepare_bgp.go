@@ -80,6 +80,34 @@ func (d *differ) removeImports(top place, goes func(*frrconf.Line) bool) {
 	}
 }
 
+// switchLeaking comes before a family goes from "import vrf" to the VPN commands or back, since FRR
+// refuses either kind while it has the other. The routes go before the route-map that filters them.
+func (d *differ) switchLeaking(router place) {
+	const byVPN = "import|export|route-map|rd|rt|label|nexthop vpn ..."
+	has := func(family *frrconf.Line, pattern string) bool {
+		return slices.ContainsFunc(linesOf(family), func(line *frrconf.Line) bool { return phrase.Fits(pattern, line.Text) })
+	}
+	for _, block := range router.was.Lines {
+		if !strings.HasPrefix(block.Kind(), "family ") {
+			continue
+		}
+		family := router.inside(block, router.want.Find(block.Key()))
+		var going []string
+		if has(family.want, byVPN) && !has(family.want, "import vrf ...") {
+			going = []string{"import vrf *", "import vrf route-map *"}
+		} else if has(family.want, "import vrf *") && !has(family.want, "import|export vpn") {
+			going = []string{"import|export vpn"}
+		}
+		for _, pattern := range going {
+			for _, line := range block.Lines {
+				if phrase.Fits(pattern, line.Text) {
+					d.remove(prepare, family, line)
+				}
+			}
+		}
+	}
+}
+
 func (d *differ) removeLeaks(p place) {
 	for _, line := range p.was.Lines {
 		if line.IsBlock() {
