@@ -40,8 +40,19 @@ func (d *differ) definitions(p place) {
 		}
 	}
 	// A half-edited map may be in use, and an entry that has no match yet matches everything.
-	for name := range routeMaps(p.was) {
-		d.atomic = d.atomic || edits[name] > 1
+	var named map[string]bool
+	existing := routeMaps(p.was)
+	for name, commands := range edits {
+		if name == "" || commands < 2 {
+			continue
+		}
+		// A line may name a map before that exists.
+		if !existing[name] && named == nil {
+			named = referredFrom(p.was.Lines, routeMapEntries(p.was), mayRefer)
+		}
+		if existing[name] || named[name] {
+			d.keepWhole(definition{"route-map", name})
+		}
 	}
 }
 

@@ -3,6 +3,7 @@
 //
 // A plan has these phases:
 //
+//	cover     users of a list that cannot be edited in use are pointed at a copy
 //	define    lists, route-maps, key chains and profiles are added or edited
 //	prepare   what cannot change in place goes, and with it whatever FRR takes along
 //	unset     lines go that might stand in the way of new ones
@@ -13,6 +14,7 @@
 //	unlist    lists go
 //
 // What FRR needs in each protocol is in the tables of the rules_*.go files.
+// The order*.go files move the commands whose usual place would let a route through by mistake.
 package diffengine
 
 import (
@@ -25,7 +27,8 @@ import (
 type phase int
 
 const (
-	define phase = iota
+	cover phase = iota
+	define
 	prepare
 	unset
 	set
@@ -36,14 +39,21 @@ const (
 	phases
 )
 
-// manyCommits is where committing once, rather than command by command, starts to pay.
-// Below it a batch is avoided, since bgpd holds back new sessions for some seconds after one.
-const manyCommits = 32
-
 type differ struct {
 	commands [phases][]Command
-	// atomic is set if the define phase would pass through a state that filters wrongly.
-	atomic bool
+	// whole has the definitions that would filter wrongly between two of their commands.
+	whole map[definition]bool
+	// bridged has the commands that lead back from a stand-in for two communities.
+	bridged []Command
+	costs   commitCosts
+	batches int
+}
+
+func (d *differ) keepWhole(edited definition) {
+	if d.whole == nil {
+		d.whole = map[definition]bool{}
+	}
+	d.whole[edited] = true
 }
 
 // place is a block, as it is and as it should be. Either may be nil.
@@ -56,37 +66,26 @@ type place struct {
 // Diff returns the plan that makes running equal to desired. Both must be parsed for the same version.
 func Diff(running, desired *frrconf.Config) Plan {
 	var d differ
+	running = d.standIns(running, desired)
 	top := topLevel(running, desired)
 	d.lists(top)
 	d.definitions(top)
-	top.was = d.prepare(running, desired).Root()
-	d.block(top)
-	return d.plan()
-}
+	prepared := topLevel(d.prepare(running, desired), desired)
+	d.block(prepared)
 
-func (d *differ) plan() Plan {
+	d.leaveBridges(top)
+	edits := d.editsInUse(top)
+	gained := d.orderBGP(top.was, prepared, edits)
+	if len(d.commands[define]) > 1 {
+		d.costs = newCommitCosts(top.release, top.was, top.want)
+	}
+	d.orderDefinitions(top, edits, gained)
 	// FRR 8 commits when a block is left, so a VRF must not come between a new route and the old one.
 	slices.SortStableFunc(d.commands[reroute], func(a, b Command) int { return len(a.Blocks) - len(b.Blocks) })
-	batches := 0
-	for phase, commands := range d.commands {
-		if d.batched(phase, commands) {
-			batches++
-			for i := range commands {
-				commands[i].Batch = batches
-			}
-		}
-	}
+	d.commitTogether(d.commands[reroute])
+	d.commitInParts(d.commands[undefine], nil)
+	d.commitInParts(d.commands[unlist], nil)
 	return Plan{slices.Concat(d.commands[:]...)}
-}
-
-func (d *differ) batched(p int, commands []Command) bool {
-	switch phase(p) {
-	case reroute:
-		return len(commands) > 1
-	case define, undefine, unlist:
-		return len(commands) >= manyCommits || phase(p) == define && d.atomic
-	}
-	return false
 }
 
 func count(b bool) int {

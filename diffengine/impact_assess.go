@@ -52,6 +52,8 @@ func Assess(running, desired *frrconf.Config, plan Plan) Impact {
 	for _, c := range plan.Commands {
 		a.command(c)
 	}
+	a.windows(plan.Commands)
+	a.longCommits(plan.Commands)
 	a.prefixes()
 	return a.Impact
 }
@@ -177,28 +179,8 @@ func (a *assessor) filtersInUse() map[string]bool {
 	return a.inUse
 }
 
-// referredTo errs on the safe side: it takes every word of a setting for a name.
 func referredTo(top *frrconf.Line) map[string]bool {
-	maps, words := routeMapEntries(top), map[string]bool{}
-	var visit func(line *frrconf.Line)
-	visit = func(line *frrconf.Line) {
-		for _, inner := range line.Lines {
-			if list, _, _ := inner.Entry(); list != "" || inner.Kind() == "route-map" || strings.HasPrefix(inner.Text, "network ") {
-				continue
-			}
-			for word := range strings.FieldsSeq(inner.Text) {
-				if !words[word] {
-					words[word] = true
-					for _, entry := range maps[word] {
-						visit(entry)
-					}
-				}
-			}
-			visit(inner)
-		}
-	}
-	visit(top)
-	return words
+	return referredFrom(top.Lines, routeMapEntries(top), func(line string) bool { return !strings.HasPrefix(line, "network ") })
 }
 
 func routeMapEntries(top *frrconf.Line) map[string][]*frrconf.Line {

@@ -84,31 +84,12 @@ var bgpEffects = []effects{
 	},
 }
 
-// instance is a BGP instance and its neighbors, as they are and as they should be.
-type instance struct {
-	was, want        *frrconf.Line
-	neighbors        []*declaration // that run
-	running, desired map[string]*declaration
-	members          map[string][]*declaration // by group
-}
-
 func (a *assessor) instance(header string) *instance {
 	vrf := vrfOf(header)
-	if in := a.instances[vrf]; in != nil {
-		return in
+	if a.instances[vrf] == nil {
+		a.instances[vrf] = newInstance(findInstance(a.running, vrf), findInstance(a.desired, vrf))
 	}
-	in := &instance{was: findInstance(a.running, vrf), want: findInstance(a.desired, vrf), members: map[string][]*declaration{}}
-	if in.was != nil {
-		in.neighbors, in.running = declarations(in.was)
-	}
-	if in.want != nil {
-		_, in.desired = declarations(in.want)
-	}
-	for _, n := range in.neighbors {
-		in.members[n.group] = append(in.members[n.group], n)
-	}
-	a.instances[vrf] = in
-	return in
+	return a.instances[vrf]
 }
 
 func findInstance(top *frrconf.Line, vrf string) *frrconf.Line {
@@ -134,8 +115,8 @@ func (a *assessor) sessions(c Command, verb, name string) {
 	for _, n := range concerned {
 		subject := "BGP session with " + n.name
 		switch {
-		case isShut(in.was, n), n.isGroup && !listens(in.was, n.name), name == "internal" && !in.isInternal(n),
-			verb == "restart" && restartMode(in.was, n) == restartMode(in.want, n):
+		case isShut(in.was, n), n.isGroup && !listens(in.was, n.name), name == "internal" && !isInternalAS(in.was, remoteAS(n, in.running)),
+			verb == "restart" && restartMode(in.was, n) == restartMode(in.want, n), verb == "reset" && in.spares(c, n):
 			continue
 		case n.isGroup:
 			subject = "BGP sessions with the dynamic neighbors of " + n.name
@@ -146,11 +127,31 @@ func (a *assessor) sessions(c Command, verb, name string) {
 	}
 }
 
-func (in *instance) isInternal(n *declaration) bool {
-	for _, line := range []*frrconf.Line{n.line, in.was.Find("neighbor " + n.name + " remote-as"), in.was.Find("neighbor " + n.group + " remote-as")} {
-		if phrase.Fits("... remote-as internal|"+strings.Fields(in.was.Text)[2], textOf(line)) {
-			return true
+// spares reports whether a command only moves a setting between a neighbor and its group, in a way that
+// FRR takes without a reset.
+func (in *instance) spares(c Command, n *declaration) bool {
+	s, want := settingOf(c), in.desired[n.name]
+	if want == nil || n.isGroup || n.group == "" || want.group != n.group {
+		return false
+	}
+	has := func(router *frrconf.Line, setting string) string {
+		for _, name := range []string{n.name, n.group} {
+			if line := router.Find("neighbor " + name + " " + setting); line != nil {
+				return strings.TrimPrefix(line.Text, "neighbor "+name)
+			}
 		}
+		return ""
+	}
+	switch s.word {
+	case "bfd":
+		return has(in.want, "bfd") != "" || has(in.was, "bfd") == ""
+	case "remote-as":
+		return remoteAS(n, in.running) == remoteAS(want, in.desired)
+	case "update-source":
+		// A member that loses its own line is reset, even if the group has the same.
+		return has(in.was, s.word) == has(in.want, s.word) && (s.neighbor != n.name || !c.Remove)
+	case "activate":
+		return s.neighbor == n.group && isActive(in.was, familyOf(c), n) == (s.negative == c.Remove)
 	}
 	return false
 }

@@ -44,12 +44,13 @@ var igpEffects = []effects{
 // igp says how to tell from a config that an interface forms adjacencies.
 type igp struct {
 	router, enables, passive string // patterns
+	hello, dead              string // the lines with its timers
 }
 
 var igps = map[string]igp{
-	"OSPF":   {"router ospf ...", "ip ospf ... area ...", "ip ospf passive"},
-	"OSPFv3": {"router ospf6 ...", "ipv6 ospf6 area ...", "ipv6 ospf6 passive"},
-	"IS-IS":  {"router isis ...", "ip|ipv6 router isis *", "isis passive"},
+	"OSPF":   {"router ospf ...", "ip ospf ... area ...", "ip ospf passive", "ip ospf hello-interval", "ip ospf dead-interval"},
+	"OSPFv3": {"router ospf6 ...", "ipv6 ospf6 area ...", "ipv6 ospf6 passive", "ipv6 ospf6 hello-interval", "ipv6 ospf6 dead-interval"},
+	"IS-IS":  {"router isis ...", "ip|ipv6 router isis *", "isis passive", "isis hello-interval", "isis hello-multiplier"},
 }
 
 func (a *assessor) adjacencies(c Command, protocol string) {
@@ -57,10 +58,7 @@ func (a *assessor) adjacencies(c Command, protocol string) {
 	if !holds(a.running, p.router) {
 		return
 	}
-	// "network" lines choose interfaces by their addresses, which a config need not tell.
-	byNetwork := slices.ContainsFunc(a.running.Lines, func(router *frrconf.Line) bool {
-		return phrase.Fits(p.router, router.Text) && holds(router, "network * area *")
-	})
+	byNetwork := a.choosesByNetwork(p)
 	onInterface := strings.HasPrefix(header, "interface ")
 	for _, was := range a.running.Lines {
 		if was.Kind() != "interface" || onInterface && was.Text != header || !holds(was, p.enables) || holds(was, p.passive) {
@@ -76,6 +74,13 @@ func (a *assessor) adjacencies(c Command, protocol string) {
 	case byNetwork:
 		a.note(&a.Adjacencies, protocol+" on the interfaces of its networks"+vrfOf(header), c, true)
 	}
+}
+
+// choosesByNetwork reports whether "network" lines choose interfaces by their addresses, which a config need not tell.
+func (a *assessor) choosesByNetwork(p igp) bool {
+	return slices.ContainsFunc(a.running.Lines, func(router *frrconf.Line) bool {
+		return phrase.Fits(p.router, router.Text) && holds(router, "network * area *")
+	})
 }
 
 func holds(block *frrconf.Line, pattern string) bool {

@@ -1,6 +1,8 @@
 package diffengine
 
 import (
+	"crypto/sha256"
+	"fmt"
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
@@ -76,10 +78,15 @@ func (all *announcements) content(name string) string {
 	text, ok := all.contents[name]
 	if !ok {
 		var out strings.Builder
+		all.contents[name] = "" // in case it calls itself
 		for _, entry := range all.maps[name] {
 			out.WriteString(strings.TrimPrefix(entry.Text, "route-map "+name))
 			for _, line := range entry.Lines {
-				out.WriteString("\n" + line.Text)
+				if called, calls := strings.CutPrefix(line.Text, "call "); calls {
+					fmt.Fprintf(&out, "\ncall %x", sha256.Sum256([]byte(all.content(called))))
+				} else {
+					out.WriteString("\n" + line.Text)
+				}
 			}
 		}
 		text = out.String()

@@ -54,7 +54,11 @@ func (d *differ) lists(top place) {
 				line = was.entries[0].line
 			}
 			// A list that changes between standard and expanded keeps its name.
-			d.removeWith("no "+name, pick(desired[otherStyle(name)] != nil, define, unlist), top, line)
+			restyled := desired[otherStyle(name)] != nil
+			d.removeWith("no "+name, pick(restyled, define, unlist), top, line)
+			if restyled {
+				d.keepWhole(definitionIn(name))
+			}
 		}
 	}
 	for _, name := range desiredNames {
@@ -128,7 +132,9 @@ func (d *differ) entries(top place, name string, running, desired []entry) {
 			d.remove(define, top, was.line)
 		}
 	}
-	d.atomic = d.atomic || risky && len(d.commands[define]) > before+1
+	if risky && len(d.commands[define]) > before+1 {
+		d.keepWhole(definitionIn(name))
+	}
 }
 
 // renumber gives a list that was written without numbers those that keep most running entries in place.

@@ -2,6 +2,7 @@ package diffengine
 
 import (
 	"strings"
+	"time"
 
 	"github.com/novaroute/novaroute/frrconf"
 )
@@ -29,6 +30,8 @@ type Command struct {
 	Daemons []string `json:"daemons"`
 	// Batch, if not 0, is shared by neighboring commands that a daemon should commit together.
 	Batch int `json:"batch,omitempty"`
+	// Wait is the time that FRR needs to act on earlier commands, before this one may be sent.
+	Wait time.Duration `json:"wait,omitempty"`
 }
 
 // String returns the command after its blocks, on one line.
@@ -39,7 +42,7 @@ func (c Command) String() string {
 // Empty reports whether there is nothing to send.
 func (p Plan) Empty() bool { return len(p.Commands) == 0 }
 
-// String returns the plan as input for `vtysh -f`.
+// String returns the plan as input for `vtysh -f`. That has no way to show batches and waits.
 func (p Plan) String() string {
 	var out strings.Builder
 	p.Script(func(line string, _ int) {

@@ -16,16 +16,22 @@ func (d *differ) prepare(running, desired *frrconf.Config) *frrconf.Config {
 	} {
 		before := len(d.commands[prepare])
 		step(d, topLevel(running, desired))
-		added := Plan{d.commands[prepare][before:]}
-		if added.Empty() {
-			continue
-		}
-		// Only a limit can fail this. The later phases then send more than they need to.
-		if after, err := running.After(frrconf.Source{Text: []byte(added.String())}); err == nil {
-			running = after
-		}
+		running = after(running, d.commands[prepare][before:])
 	}
 	return running
+}
+
+// after returns the config as the commands leave it.
+func after(running *frrconf.Config, commands []Command) *frrconf.Config {
+	if len(commands) == 0 {
+		return running
+	}
+	// Only a limit can fail this. The later phases then send more than they need to.
+	changed, err := running.After(frrconf.Source{Text: []byte(Plan{commands}.String())})
+	if err != nil {
+		return running
+	}
+	return changed
 }
 
 // chooseProfile never goes back by itself: a file that names no profile leaves the daemons with theirs.

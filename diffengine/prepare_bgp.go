@@ -145,10 +145,14 @@ func isGroupByAddress(line string) bool {
 func (d *differ) removeNeighbors(router place) {
 	all, running := declarations(router.was)
 	_, desired := declarations(router.want)
+	handsDown := map[string]bool{}
+	for _, was := range all {
+		handsDown[was.name] = was.isGroup && router.handsDownAS(was, all, desired)
+	}
 	goes := func(was *declaration) bool {
 		want := desired[was.name]
 		return want == nil || was.isGroup != want.isGroup || was.unnumbered != want.unnumbered || was.v6only != want.v6only ||
-			(was.group != want.group || was.hasAS && !want.hasAS) && !joins(was, want, desired[want.group]) ||
+			(was.group != want.group || was.hasAS && !want.hasAS && !handsDown[was.name]) && !joins(was, want, desired[want.group]) ||
 			router.refusesLocalAS(was)
 	}
 	for _, was := range slices.Backward(all) {
@@ -163,6 +167,22 @@ func (d *differ) removeNeighbors(router place) {
 			d.removeWith("no neighbor "+was.name, prepare, router, was.line)
 		}
 	}
+}
+
+// handsDownAS reports whether a group can leave its AS to its members as they are. Before 10.7 FRR
+// refuses a member's AS while the group has one, and ends all sessions when the group loses it.
+func (p place) handsDownAS(group *declaration, running []*declaration, desired map[string]*declaration) bool {
+	if want := desired[group.name]; want == nil || want.hasAS || !group.hasAS || !release.From(10, 7).Has(p.release) || listens(p.was, group.name) {
+		return false
+	}
+	members, stay := 0, 0
+	for _, was := range running {
+		if want := desired[was.name]; was.group == group.name && want != nil && want.group == group.name {
+			members++
+			stay += count(want.hasAS && !was.hasAS)
+		}
+	}
+	return members > 0 && stay == members
 }
 
 // refusesLocalAS reports whether a group is to get a local AS that equals its remote one.
@@ -246,10 +266,38 @@ func (d *differ) activateGroups(router place) {
 			}
 			switch was, want := block.Find(name+" activate"), family.want.Find(name+" activate"); {
 			case was == nil && want != nil:
+				if want.Text == name+" activate" {
+					d.statePolicy(router, family, strings.TrimPrefix(name, "neighbor "))
+				}
 				d.add(prepare, family, nil, want)
 			case was != nil && want == nil:
+				if was.Text != name+" activate" {
+					d.statePolicy(router, family, strings.TrimPrefix(name, "neighbor "))
+				}
 				d.remove(prepare, family, was)
 			}
 		}
 	}
+}
+
+// statePolicy gives a group and its members their policy, if some of them are about to become active.
+func (d *differ) statePolicy(router, family place, group string) {
+	in := newInstance(router.was, router.want)
+	if !listens(in.was, group) && !slices.ContainsFunc(in.members[group], func(n *declaration) bool { return !isActive(in.was, family.was.Text, n) }) {
+		return
+	}
+	relatives := in.relatives(group)
+	family.pairs(func(was, want *frrconf.Line) {
+		s := settingIn(want.Text)
+		// FRR takes a route reflector's client only once that is internal.
+		if !s.isPolicy() || s.word == "route-reflector-client" || in.running[s.neighbor] == nil || !slices.Contains(relatives, s.neighbor) {
+			return
+		}
+		if !slices.ContainsFunc(family.was.Lines, func(line *frrconf.Line) bool {
+			other := settingIn(line.Text)
+			return s.excludes(other) && slices.Contains(relatives, other.neighbor)
+		}) {
+			d.change(prepare, prepare, family, was, want)
+		}
+	})
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/novaroute/novaroute/diffengine"
 )
@@ -29,7 +30,10 @@ func (s *sockets) apply(ctx context.Context, plan diffengine.Plan, daemons []str
 		d.daemons = append(d.daemons, &recipient{name: name})
 	}
 	defer d.finish(ctx)
-	for rest := plan.Commands; len(rest) > 0 && ctx.Err() == nil; {
+	for rest := plan.Commands; len(rest) > 0; {
+		if err := pause(ctx, rest[0].Wait); err != nil {
+			break
+		}
 		n := 1
 		for n < len(rest) && goTogether(rest[0], rest[n]) {
 			n++
@@ -46,9 +50,42 @@ func (s *sockets) apply(ctx context.Context, plan diffengine.Plan, daemons []str
 	return sent, d.refusals, ctx.Err()
 }
 
+// pause returns an error if the context ends before the time is over.
+func pause(ctx context.Context, length time.Duration) error {
+	if length > 0 {
+		select {
+		case <-time.After(length):
+		case <-ctx.Done():
+		}
+	}
+	return ctx.Err()
+}
+
+// inParts gives vtysh a plan as several files, so that it keeps the waits, and commits batches one by one.
+func inParts(ctx context.Context, plan diffengine.Plan, load func(context.Context, diffengine.Plan) ([]Refusal, error)) (refusals []Refusal, _ error) {
+	follows := func(a, b diffengine.Command) bool {
+		return b.Wait == 0 && (a.Batch == b.Batch || a.Batch == 0 || b.Batch == 0)
+	}
+	for rest := plan.Commands; len(rest) > 0; {
+		if err := pause(ctx, rest[0].Wait); err != nil {
+			return refusals, err
+		}
+		n := 1
+		for n < len(rest) && follows(rest[n-1], rest[n]) {
+			n++
+		}
+		refused, err := load(ctx, diffengine.Plan{Commands: rest[:n]})
+		refusals, rest = append(refusals, refused...), rest[n:]
+		if err != nil {
+			return refusals, err
+		}
+	}
+	return refusals, nil
+}
+
 // goTogether reports whether two commands are of one batch, or are both routes outside any.
 func goTogether(a, b diffengine.Command) bool {
-	return a.Batch == b.Batch && (a.Batch != 0 || isRoute(a) && isRoute(b))
+	return b.Wait == 0 && a.Batch == b.Batch && (a.Batch != 0 || isRoute(a) && isRoute(b))
 }
 
 func (d *delivery) finish(ctx context.Context) {

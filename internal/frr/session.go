@@ -100,9 +100,9 @@ func (s *session) send(ctx context.Context, c diffengine.Command) outcome {
 		if err := s.restart(ctx); err != nil {
 			return outcome{err: err}
 		}
-		const pause = 20 * time.Millisecond
-		time.Sleep(pause)
-		s.waited += pause
+		const retry = 20 * time.Millisecond
+		time.Sleep(retry)
+		s.waited += retry
 	}
 }
 
@@ -172,7 +172,7 @@ func (s *session) batch(ctx context.Context, commands []diffengine.Command) erro
 		return cmp.Or(o.err, errBatch)
 	}
 	s.configuring, s.blocks, s.batching = true, nil, true
-	o = s.do(ctx, "XFRR_start_configuration")
+	o = s.startBatch(ctx)
 	for rest := commands; o.ok() && len(rest) > 0; {
 		outcomes := s.sendSome(ctx, rest)
 		if at := slices.IndexFunc(outcomes, outcome.failed); at >= 0 {
@@ -195,8 +195,28 @@ func (s *session) batch(ctx context.Context, commands []diffengine.Command) erro
 	return cmp.Or(s.restart(ctx), errBatch)
 }
 
+// startBatch keeps OSPF's hellos going. FRR 10 sends none from the start of a batch to the next end of one,
+// whichever session ends it. So a second session ends an empty batch at once.
+func (s *session) startBatch(ctx context.Context) outcome {
+	const start = "XFRR_start_configuration"
+	if daemon := program(s.daemon); daemon != "ospfd" && daemon != "ospf6d" {
+		return s.do(ctx, start)
+	}
+	second := &conn{daemon: s.daemon, path: s.path, timeout: s.timeout}
+	defer second.hangUp()
+	ready := outcomeOf(second.begin(ctx, "configure terminal")).ok()
+	o := s.do(ctx, start)
+	if ready {
+		// If this fails, the batch's own end still brings the hellos back.
+		_, _ = second.ask(ctx, endBatch)
+	}
+	return o
+}
+
+const endBatch = "XFRR_end_configuration"
+
 func (s *session) commit(ctx context.Context, commands int) (bool, error) {
-	a, err := s.askWithin(ctx, s.timeout+time.Duration(commands)*commitTime, "XFRR_end_configuration")
+	a, err := s.askWithin(ctx, s.timeout+time.Duration(commands)*commitTime, endBatch)
 	// FRR 8 reports a failed commit in words only.
 	return a.ok() && !bytes.Contains(a.text, []byte("Configuration failed")), err
 }

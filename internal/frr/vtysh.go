@@ -110,7 +110,7 @@ func (v vtysh) applyWhole(ctx context.Context, plan diffengine.Plan, daemons []s
 	if deliverable.Empty() {
 		return refusals, nil
 	}
-	refused, err := v.load(ctx, deliverable)
+	refused, err := inParts(ctx, deliverable, v.load)
 	return append(refusals, refused...), err
 }
 

@@ -1,0 +1,143 @@
+package diffengine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/text/phrase"
+)
+
+const standInPrefix = "NOVAROUTE-STAND-IN-"
+
+// standIns covers the AS-path and community lists that cannot be edited while they are in use, since
+// bgpd changes them entry by entry, outside any commit. Their users are pointed at a copy.
+// It returns the config as that leaves it, from which the other phases lead back to the list itself.
+func (d *differ) standIns(running, desired *frrconf.Config) *frrconf.Config {
+	top := topLevel(running, desired)
+	if !slices.ContainsFunc(top.was.Lines, func(was *frrconf.Line) bool {
+		return definitionIn(was.Text).isBGPList() && textOf(top.want.Find(was.Key())) != was.Text
+	}) {
+		return running
+	}
+	names, lists := listsOf(top.was)
+	_, wanted := listsOf(top.want)
+	var trial differ
+	trial.lists(top)
+	used, dropped := usageOf(top), communitiesDropped(top.was, top.want)
+	for _, name := range names {
+		list, was, want := definitionIn(name), lists[name], wanted[name]
+		if !list.isBGPList() || !used.has(list) || was.entries == nil {
+			continue
+		}
+		rules := rulesOfList(was)
+		// Routes keep the old community until FRR has tagged them again, so both have to match meanwhile.
+		bridges := want != nil && losesCommunity(was, want, dropped) && onlyPermits(was) && onlyPermits(want)
+		if bridges {
+			added := slices.DeleteFunc(rulesOfList(want), func(rule string) bool { return slices.Contains(rules, rule) })
+			rules, bridges = append(rules, added...), len(added) > 0
+		}
+		if bridges || trial.whole[list] {
+			d.standIn(top, name, rules, used.bgpLists[list], bridges)
+		}
+	}
+	return after(running, d.commands[cover])
+}
+
+func (d *differ) standIn(top place, name string, rules []string, uses []use, bridges bool) {
+	list, daemons := definitionIn(name), []string{"bgpd"}
+	copied := standInPrefix + list.name
+	// A run that was killed may have left one, and that may be in use.
+	for strings.Contains(listNames(top.was)+listNames(top.want), " "+copied+"\n") {
+		copied += "-2"
+	}
+	head := strings.TrimSuffix(name, list.name)
+	if phrase.Fits("bgp * #", name) {
+		head += pick(len(list.name) > 2, "expanded ", "standard ")
+	}
+	for i, rule := range rules {
+		d.commands[cover] = append(d.commands[cover], Command{Text: fmt.Sprintf("%s%s seq %d %s", head, copied, i+1, rule), Daemons: daemons})
+	}
+	for _, u := range uses {
+		text := u.naming(copied)
+		d.commands[cover] = append(d.commands[cover], Command{Blocks: u.in.blocks, Text: text, Old: u.line.Text, Pos: u.line.Pos, Daemons: u.line.Daemons()})
+		if bridges {
+			d.bridged = append(d.bridged, Command{Blocks: u.in.blocks, Text: u.line.Text, Old: text})
+		}
+	}
+}
+
+func listNames(top *frrconf.Line) string {
+	names, _ := listsOf(top)
+	return strings.Join(names, "\n") + "\n"
+}
+
+// leaveBridges has the users of a stand-in that matches two communities go back last, after a wait.
+func (d *differ) leaveBridges(top place) {
+	if d.bridged == nil {
+		return
+	}
+	var back []Command
+	back, d.commands[define] = partition(d.commands[define], func(c Command) bool {
+		return slices.ContainsFunc(d.bridged, func(b Command) bool { return c.Old == b.Old && c.String() == b.String() })
+	})
+	if back != nil {
+		back[0].Wait = routeMapDelay(top) + refreshTime
+		d.commands[withdraw] = append(d.commands[withdraw], back...)
+	}
+}
+
+// refreshTime is what neighbors get to send their routes again.
+const refreshTime = 2 * time.Second
+
+func rulesOfList(l *list) (rules []string) {
+	for _, e := range l.entries {
+		rules = append(rules, e.rule)
+	}
+	return rules
+}
+
+func onlyPermits(l *list) bool {
+	return !slices.ContainsFunc(l.entries, func(e entry) bool { return !strings.HasPrefix(e.rule, "permit ") })
+}
+
+// communitiesDropped returns those that a route-map entry sets, and is to replace with others.
+func communitiesDropped(was, want *frrconf.Line) (dropped []string) {
+	set := func(top *frrconf.Line) (all map[string]bool) {
+		all = map[string]bool{}
+		for _, entries := range routeMapEntries(top) {
+			for _, entry := range entries {
+				for _, line := range entry.Lines {
+					if phrase.Fits("set community|large-community|extcommunity ...", line.Text) {
+						for word := range strings.FieldsSeq(line.Text) {
+							all[word] = strings.Contains(word, ":")
+						}
+					}
+				}
+			}
+		}
+		return all
+	}
+	wanted := set(want)
+	for word, isCommunity := range set(was) {
+		if isCommunity && !wanted[word] {
+			dropped = append(dropped, word)
+		}
+	}
+	slices.Sort(dropped)
+	return dropped
+}
+
+// losesCommunity reports whether a list stops naming one of the communities.
+func losesCommunity(was, want *list, communities []string) bool {
+	return slices.ContainsFunc(communities, func(c string) bool { return was.names(c) && !want.names(c) })
+}
+
+// names reports whether an entry has the community as it is, also inside a regular expression.
+func (l *list) names(community string) bool {
+	return slices.ContainsFunc(l.entries, func(e entry) bool {
+		return slices.Contains(strings.FieldsFunc(e.rule, func(r rune) bool { return strings.ContainsRune(" _^$()|", r) }), community)
+	})
+}
