@@ -28,6 +28,10 @@ type edits struct {
 
 func (d *differ) editsInUse(top place) edits {
 	e := edits{of: map[definition]bool{}}
+	// A lone edit has no order to get wrong, which spares a large config the search.
+	if len(d.commands[define]) == 1 && len(d.commands[unset])+len(d.commands[set])+len(d.commands[withdraw]) == 0 {
+		return e
+	}
 	for _, c := range d.commands[define] {
 		edited := definedBy(c)
 		if edited == (definition{}) {

@@ -18,7 +18,7 @@ const standInPrefix = "NOVAROUTE-STAND-IN-"
 func (d *differ) standIns(running, desired *frrconf.Config) *frrconf.Config {
 	top := topLevel(running, desired)
 	if !slices.ContainsFunc(top.was.Lines, func(was *frrconf.Line) bool {
-		return definitionIn(was.Text).isBGPList() && textOf(top.want.Find(was.Key())) != was.Text
+		return strings.HasPrefix(was.Text, "bgp ") && definitionIn(was.Text).isBGPList() && textOf(top.want.Find(was.Key())) != was.Text
 	}) {
 		return running
 	}
@@ -103,7 +103,7 @@ func onlyPermits(l *list) bool {
 	return !slices.ContainsFunc(l.entries, func(e entry) bool { return !strings.HasPrefix(e.rule, "permit ") })
 }
 
-// communitiesDropped returns those that a route-map entry sets, and is to replace with others.
+// communitiesDropped returns those that some route-map sets, and none is to set.
 func communitiesDropped(was, want *frrconf.Line) (dropped []string) {
 	set := func(top *frrconf.Line) (all map[string]bool) {
 		all = map[string]bool{}
