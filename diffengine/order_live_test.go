@@ -194,7 +194,7 @@ func TestSettingsMoveBetweenGroupAndMemberWithNoReset(t *testing.T) {
 	config := func(name, as, bfd, active string) exporting {
 		return exporting{
 			name, "", fmt.Sprintf("no bgp ebgp-requires-policy\nno bgp default ipv4-unicast\nneighbor G peer-group\n@ peer-group G\n"+
-				"neighbor %s remote-as 65002\n@ timers connect 1\nneighbor %s bfd\n", as, bfd),
+				"neighbor %s remote-as external\n@ timers connect 1\nneighbor %s bfd\n", as, bfd),
 			fmt.Sprintf("network %s\nneighbor G prefix-list NOT-SECRET out\nneighbor %s activate\n", public, active),
 		}
 	}

@@ -95,6 +95,16 @@ func TestOrderOfCommands(t *testing.T) {
 	}
 }
 
+func TestOnlyAnASWithNoNumberMovesToMembersInPlace(t *testing.T) {
+	const group = "router bgp 1;neighbor G peer-group;neighbor 10.0.0.1 peer-group G;neighbor "
+	for as, inPlace := range map[string]bool{"2": false, "external": true} {
+		plan, impact := planned(t, frrconf.Version{Major: 10, Minor: 7}, group+"G remote-as "+as, group+"10.0.0.1 remote-as "+as)
+		if strings.Contains(plan.String(), "no neighbor G peer-group") == inPlace || (impact.Resets == nil) != inPlace {
+			t.Errorf("for %s the plan is:\n%s%s", as, plan, impact)
+		}
+	}
+}
+
 func TestLongCommitsAreSplitOrNamed(t *testing.T) {
 	const ospf = "interface e0;ip ospf area 0;ip ospf hello-interval 1;ip ospf dead-interval 3;router ospf;"
 	const inUse = ospf + "area 0 filter-list prefix L in;exit;"

@@ -179,7 +179,8 @@ func (p place) handsDownAS(group *declaration, running []*declaration, desired m
 	for _, was := range running {
 		if want := desired[was.name]; was.group == group.name && want != nil && want.group == group.name {
 			members++
-			stay += count(want.hasAS && !was.hasAS)
+			// A member that is given the very number that it has inherited is printed with "remote-as (null)".
+			stay += count(want.hasAS && !was.hasAS && (want.as != group.as || phrase.Fits("internal|external|auto", want.as)))
 		}
 	}
 	return members > 0 && stay == members
