@@ -13,7 +13,7 @@ import (
 // windows notes where FRR leaves no safe order, so that routes are treated as neither config would.
 func (a *assessor) windows(commands []Command) {
 	const moment = "for a moment, "
-	removals := map[string]Command{}
+	removals, replaced := map[string]Command{}, map[string]bool{}
 	waits := false
 	for i, c := range commands {
 		waits = waits || c.Wait > 0 && definedBy(c).kind == "route-map"
@@ -30,9 +30,20 @@ func (a *assessor) windows(commands []Command) {
 				a.reroute(removal, moment+subject+" go without a line that FRR cannot change in place")
 			}
 		}
-		if s := settingOf(c); i > 0 && commands[i-1].Remove && s.excludes(settingOf(commands[i-1])) {
-			a.reroute(commands[i-1], moment+"routes "+pick(s.direction == "in", "from ", "to ")+s.neighbor+
-				" pass neither the old list nor the new, since FRR does not take both")
+		s := settingOf(c)
+		if s.direction == "" {
+			continue
+		}
+		routes := moment + "routes " + pick(s.direction == "in", "from ", "to ") + s.neighbor
+		if i > 0 && commands[i-1].Remove && s.excludes(settingOf(commands[i-1])) {
+			a.reroute(commands[i-1], routes+" pass neither the old list nor the new, since FRR does not take both")
+		}
+		// A stand-in has the content of the list that it replaces.
+		if c.Old != "" && !strings.Contains(c.Text, standInPrefix) {
+			if replaced[where+routes] {
+				a.reroute(c, routes+" pass one new filter and one old, since FRR replaces them one by one")
+			}
+			replaced[where+routes] = true
 		}
 	}
 	if at := slices.IndexFunc(commands, func(c Command) bool { return definedBy(c).isBGPList() }); at >= 0 && !waits {

@@ -72,6 +72,10 @@ func TestOrderOfCommands(t *testing.T) {
 			"FRR takes only one sort of list", "neighbor 10.0.0.2 prefix-list L in", "neighbor 10.0.0.2 weight 5;neighbor 10.0.0.2 distribute-list L in",
 			"neighbor 10.0.0.2 weight 5;no neighbor 10.0.0.2 prefix-list L in;neighbor 10.0.0.2 distribute-list L in", "pass neither the old list nor the new",
 		},
+		{
+			"two filters are replaced", "neighbor G prefix-list A in;neighbor G route-map A in", "neighbor G prefix-list B in;neighbor G route-map B in",
+			"neighbor G prefix-list B in;neighbor G route-map B in", "one new filter and one old",
+		},
 		{"a line loses an option", "redistribute static metric 5", "redistribute static", "no redistribute static;redistribute static", "cannot change in place"},
 		{
 			"a list that denies cannot match two numbers", fmt.Sprintf(tags, 1), fmt.Sprintf(tags, 2),
