@@ -93,7 +93,7 @@ func (d *differ) switchLeaking(router place) {
 		}
 		family := router.inside(block, router.want.Find(block.Key()))
 		var going []string
-		if has(family.want, byVPN) && !has(family.want, "import vrf ...") {
+		if has(family.want, byVPN) && !has(family.want, "import vrf *") {
 			going = []string{"import vrf *", "import vrf route-map *"}
 		} else if has(family.want, "import vrf *") && !has(family.want, "import|export vpn") {
 			going = []string{"import|export vpn"}

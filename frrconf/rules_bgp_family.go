@@ -44,7 +44,8 @@ func familyRules() []rules {
 				redistribute * ... => redistribute $1
 				maximum-paths ibgp ... => maximum-paths ibgp
 				distance # * ... => distance $2
-				import vrf route-map * => import vrf route-map
+				import vrf route-map * => route-map vpn import
+				route-map vpn import * => route-map vpn import
 				import vrf *
 				label vpn export allocation-mode ... => label vpn export allocation-mode
 				label|sid|nexthop vpn export ... => $1 vpn export

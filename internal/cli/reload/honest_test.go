@@ -70,6 +70,20 @@ func TestALineIsImpliedOnlyWhereFRRAddsIt(t *testing.T) {
 	})
 }
 
+// Before 10.7, a map that is defined further down is printed as the VPN command's, which is the same setting.
+func TestALineThatFRRPrintsAsAnotherCommand(t *testing.T) {
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		n := newNode(t, lab.Start(t, v, "zebra", "bgpd"))
+		const family = "router bgp 1\nrouter bgp 1 vrf left\nrouter bgp 1 vrf right\n address-family ipv4 unicast\n"
+		const filter = "  import vrf route-map M\nroute-map M permit 10\n"
+		n.reload(0, family+"  import vrf left\n"+filter)
+		n.reload(0, family+filter)
+		n.has(false, "import vrf left")
+		n.has(true, " M\n exit-address-family")
+		n.reload(0, family+filter, " 0 commands sent")
+	})
+}
+
 func TestAnUnchangedFileNeedsNoTwin(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		n := newNode(t, lab.Start(t, v, "zebra", "staticd", "bgpd", "bfdd", "ospfd", "pimd"))
