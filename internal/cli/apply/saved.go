@@ -86,13 +86,28 @@ func ParseSaved(file frrconf.Source) (*SavedPlan, error) {
 
 // Check returns an error unless a plan, made anew from running to s.Desired, is the saved one.
 // So what is shown and sent never comes from the file's own list of commands.
+// The order may differ, since the release that saved the plan may have known a less safe one.
 func (s *SavedPlan) Check(running *frrconf.Config, plan diffengine.Plan) error {
 	switch {
 	case Fingerprint(running) != s.Running:
 		return ErrChanged
-	case !slices.Equal(linesOf(plan), s.Commands):
+	case !slices.Equal(inAnyOrder(linesOf(plan)), inAnyOrder(s.Commands)):
 		return errors.New("the saved commands are not those that are needed now, so nothing was sent: " +
 			"the file was edited, a daemon has started or stopped, or another release of NovaRoute made it")
 	}
 	return nil
+}
+
+// inAnyOrder returns each line of a plan once, after its blocks, and without those that only leave a block.
+func inAnyOrder(lines []string) (paths []string) {
+	var blocks []string
+	for _, line := range lines {
+		text := strings.TrimLeft(line, " ")
+		blocks = append(blocks[:min(len(line)-len(text), len(blocks))], text)
+		if text != "exit" && !strings.HasPrefix(text, "exit-") {
+			paths = append(paths, strings.Join(blocks, "\n"))
+		}
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths)
 }

@@ -22,6 +22,27 @@ const (
 	seedDesired = seedRunning + " neighbor 10.0.0.2 description caf\xe9\n"
 )
 
+func TestASavedPlanMayHaveAnotherOrderButNoOtherCommand(t *testing.T) {
+	const activate, filter = "  neighbor 10.0.0.2 activate", "  neighbor 10.0.0.2 route-map M in"
+	const router, ipv4, ipv6 = "router bgp 1", " address-family ipv4 unicast", " address-family ipv6 unicast"
+	was, plan := planBetween(t, []byte(seedRunning), []byte(seedRunning+ipv6+"\n"+activate+"\n"+filter+"\n"))
+	for _, c := range []struct {
+		commands []string
+		passes   bool
+	}{
+		{[]string{router, ipv6, activate, filter, " exit-address-family", "exit"}, true},
+		{[]string{router, ipv6, filter, " exit-address-family", "exit", router, ipv6, activate}, true},
+		{[]string{router, ipv6, activate}, false},
+		{[]string{router, ipv6, activate, filter, " neighbor 10.0.0.2 shutdown"}, false},
+		{[]string{router, ipv6, activate, ipv4, filter}, false},
+	} {
+		saved := SavedPlan{Running: Fingerprint(was), Commands: c.commands}
+		if err := saved.Check(was, plan); (err == nil) != c.passes {
+			t.Errorf("%q: %v", c.commands, err)
+		}
+	}
+}
+
 // FuzzSavedPlanComesBack checks that what is saved is what is later sent, whatever the config.
 func FuzzSavedPlanComesBack(f *testing.F) {
 	f.Add([]byte(seedRunning), []byte(seedDesired))
