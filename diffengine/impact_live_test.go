@@ -127,6 +127,10 @@ func (p pair) resets(t *testing.T, config string) (said, did []bool) {
 func TestImpactOfNeighborSettings(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		p := newPair(t, v, 1+len(neighborSettings))
+		// If both ends connect while its OPEN is delayed, bgpd 8.4 may never read the connection that it
+		// accepted. That one then stays in OpenSent for four minutes, and wins every collision.
+		delayed := 1 + slices.Index(neighborSettings, "@ timers delayopen 1")
+		p.far.Load(fmt.Sprintf("router bgp 65002\n neighbor 10.0.%d.1 passive\n", delayed))
 		p.node.Load(p.config("", nil))
 		for i, config := range []string{p.config("", neighborSettings), p.config("", nil)} {
 			said, did := p.resets(t, config)
