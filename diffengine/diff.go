@@ -271,8 +271,13 @@ func (d *differ) remove(when phase, p place, was *frrconf.Line) {
 }
 
 func (d *differ) removeWith(text string, when phase, p place, was *frrconf.Line) {
-	daemons := was.Daemons()
-	if missing := was.Lacking(); missing != nil {
+	daemons, missing := was.Daemons(), was.Lacking()
+	// zebra keeps the lists of an mgmtd that has since restarted. Only mgmtd can take one back, once it has it again.
+	if was.Pos.File == "zebra" && !slices.Contains(daemons, "zebra") && slices.Contains(missing, "mgmtd") {
+		d.commands[when] = append(d.commands[when], Command{Blocks: p.blocks, Text: was.Text, Pos: was.Pos, Daemons: []string{"mgmtd"}})
+		missing = slices.DeleteFunc(slices.Clone(missing), func(name string) bool { return name == "mgmtd" })
+	}
+	if missing != nil {
 		daemons = slices.DeleteFunc(slices.Clone(daemons), func(name string) bool { return slices.Contains(missing, name) })
 	}
 	d.commands[when] = append(d.commands[when],

@@ -2,6 +2,7 @@ package reload_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -81,6 +82,27 @@ func TestALineThatFRRPrintsAsAnotherCommand(t *testing.T) {
 		n.has(false, "import vrf left")
 		n.has(true, " M\n exit-address-family")
 		n.reload(0, family+filter, " 0 commands sent")
+	})
+}
+
+func TestAListThatOutlivedMgmtdIsRemoved(t *testing.T) {
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		n := newNode(t, lab.Start(t, v, "zebra", "bgpd"))
+		const kept = "ip prefix-list KEPT seq 5 permit 10.0.0.0/8\n"
+		n.reload(0, kept+"ip prefix-list KEPT seq 10 permit any\nip prefix-list GOES seq 5 permit any\n")
+		if v.From(10, 0) {
+			n.Kill("mgmtd")
+			n.StartDaemon("mgmtd")
+			lab.Eventually(t, "zebra to register with the new mgmtd", func() error {
+				if backends := n.Show("mgmtd", "show mgmt backend-adapter all"); !strings.Contains(backends, "zebra") {
+					return errors.New(backends)
+				}
+				return nil
+			})
+		}
+		n.reload(0, kept)
+		n.has(false, "permit any")
+		n.has(true, kept)
 	})
 }
 
