@@ -2,6 +2,7 @@ package agent
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -161,9 +162,39 @@ func TestReadingTheConfigKeepsAnotherSessionsUncommittedChanges(t *testing.T) {
 	node := lab.Start(t, lab.FRR10, bgpOnly...)
 	a := agenttest.Start(t, node, overVtysh)
 	a.Settle()
+	commit := startLoading(t, node, "ip route 203.0.113.0/24 blackhole")
+	a.Settle()
+	commit()
+	contains(t, "running config", node.Running(), "203.0.113.0/24")
+}
+
+func TestWaitingForMgmtdsLockKeepsItsHoldersChanges(t *testing.T) {
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		if !v.From(9, 0) {
+			return // It has no mgmtd.
+		}
+		node := lab.Start(t, v, bgpOnly...)
+		a := agenttest.Start(t, node)
+		a.Settle()
+		commit := startLoading(t, node, "ip route 203.0.113.0/24 blackhole")
+		a.Register("admin").Call("AddRoute", `"prefix": "10.6.0.0/16", "blackhole": true`)
+		lab.Eventually(t, "the agent to be turned away", func() error {
+			if a.Logged("could not lock") == 0 {
+				return errors.New("it has logged no refusal")
+			}
+			return nil
+		})
+		commit()
+		awaitRunning(t, node, "ip route 10.6.0.0/16 blackhole", true)
+		contains(t, "running config", node.Running(), "203.0.113.0/24")
+	})
+}
+
+// startLoading does to mgmtd what vtysh -f does, up to the commit.
+func startLoading(t *testing.T, node *lab.Router, line string) (commit func()) {
 	session, err := net.Dial("unix", filepath.Join(node.SocketDir(), "mgmtd.vty"))
 	must(t, err)
-	defer session.Close()
+	t.Cleanup(func() { _ = session.Close() })
 	answers := bufio.NewReader(session)
 	send := func(commands ...string) {
 		for _, command := range commands {
@@ -175,10 +206,8 @@ func TestReadingTheConfigKeepsAnotherSessionsUncommittedChanges(t *testing.T) {
 			must(t, err)
 		}
 	}
-	send("enable", "configure terminal file-lock", "XFRR_start_configuration", "ip route 203.0.113.0/24 blackhole")
-	a.Settle()
-	send("XFRR_end_configuration", "end")
-	contains(t, "running config", node.Running(), "203.0.113.0/24")
+	send("enable", "configure terminal file-lock", "XFRR_start_configuration", line)
+	return func() { send("XFRR_end_configuration", "end") }
 }
 
 func TestExclusiveModeKeepsOnlyTheRenderAndTheBaseConfig(t *testing.T) {

@@ -91,14 +91,23 @@ const lockPatience = 3 * time.Second
 
 // send enters a command's blocks and sends it.
 func (s *session) send(ctx context.Context, c diffengine.Command) outcome {
+	return s.whenUnlocked(ctx, func() outcome { return s.sendOnce(ctx, c) })
+}
+
+// whenUnlocked tries again while mgmtd's config is another session's. It must not hang up meanwhile:
+// when any session ends, mgmtd 10.3 discards what the holder of the lock has yet to commit.
+func (s *session) whenUnlocked(ctx context.Context, try func() outcome) outcome {
 	for {
-		o := s.sendOnce(ctx, c)
-		busy := strings.Contains(o.output, "could not lock") || strings.Contains(o.output, "transaction is already in progress")
-		if !busy || s.batching || s.waited > lockPatience {
+		o := try()
+		locked := strings.Contains(o.output, "could not lock") || strings.Contains(o.output, "locked by another session")
+		committing := strings.Contains(o.output, "transaction is already in progress")
+		if !locked && !committing || s.batching || s.waited > lockPatience {
 			return o
 		}
-		if err := s.restart(ctx); err != nil {
-			return outcome{err: err}
+		if committing {
+			if err := s.restart(ctx); err != nil {
+				return outcome{err: err}
+			}
 		}
 		const retry = 20 * time.Millisecond
 		time.Sleep(retry)
@@ -167,7 +176,7 @@ func (s *session) batch(ctx context.Context, commands []diffengine.Command) erro
 		configure += " file-lock"
 	}
 	s.end(ctx)
-	o := outcomeOf(s.begin(ctx, configure))
+	o := s.whenUnlocked(ctx, func() outcome { return outcomeOf(s.begin(ctx, configure)) })
 	if !o.ok() {
 		return cmp.Or(o.err, errBatch)
 	}
