@@ -147,7 +147,7 @@ func (p place) pairs(visit func(was, want *frrconf.Line)) (gone []*frrconf.Line)
 			was = p.was.Find(want.Key())
 		}
 		found += count(was != nil)
-		if was == nil || was.Text != want.Text || want.IsBlock() || lacking(was, want) != nil {
+		if was == nil || was.Text != want.Text || want.IsBlock() || lacking(was, want) != nil || p.respells(was, want) {
 			visit(was, want)
 		}
 	}
@@ -157,6 +157,10 @@ func (p place) pairs(visit func(was, want *frrconf.Line)) (gone []*frrconf.Line)
 		}
 	}
 	return gone
+}
+
+func (p place) respells(was, want *frrconf.Line) bool {
+	return was.Spelling() != want.Spelling() && p.rules().respellable.Has(want.Text)
 }
 
 // block compares all of a block but the definitions.

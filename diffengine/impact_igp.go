@@ -22,6 +22,7 @@ var igpEffects = []effects{
 		rules: `
 			-ip ospf passive ... => none
 			-ipv6 ospf6 passive => none
+			~ip ospf ... area * => none
 			ip ospf area|passive|hello-interval|dead-interval|network|authentication|authentication-key ... => drop OSPF
 			ipv6 ospf6 area|passive|hello-interval|dead-interval|network|instance-id ... => drop OSPFv3
 			ip|ipv6 ospf|ospf6 cost ... => reroute paths over $name

@@ -178,7 +178,7 @@ func versionOf(t *testing.T, v lab.Version) frrconf.Version {
 // interfaceSettings are each made on an interface with live adjacencies of OSPFv2 and v3, for which "@" stands.
 var interfaceSettings = []string{
 	"@ cost 50", "@ retransmit-interval 7", "@ transmit-delay 2", "description uplink", "@ mtu-ignore",
-	"@ passive", "@ area 0.0.0.1", "@ hello-interval 2", "@ dead-interval 7", "@ network broadcast",
+	"@ passive", "@ area 0", "@ area 0.0.0.1", "@ hello-interval 2", "@ dead-interval 7", "@ network broadcast",
 }
 
 func TestImpactOfInterfaceSettings(t *testing.T) {

@@ -27,6 +27,8 @@ type rules struct {
 	cascades string
 	// permanent lists lines that go only with their block, which is then built again.
 	permanent string
+	// respellable lists lines whose spelling FRR keeps, and changes with no other effect if they are stated again.
+	respellable string
 	// late lists lines that go only after all new ones are there.
 	late string
 	// routes lists static routes.
@@ -38,7 +40,7 @@ type rules struct {
 }
 
 type ruleBook struct {
-	undo, overwrite, replace, cascades, permanent, late, routes, definitions, kernel phrase.Table
+	undo, overwrite, replace, cascades, permanent, respellable, late, routes, definitions, kernel phrase.Table
 }
 
 type bookName struct {
@@ -61,6 +63,7 @@ func (p place) rules() *ruleBook {
 			book.replace.Add(r.replace)
 			book.cascades.Add(r.cascades)
 			book.permanent.Add(r.permanent)
+			book.respellable.Add(r.respellable)
 			book.late.Add(r.late)
 			book.routes.Add(r.routes)
 			book.definitions.Add(r.definitions)

@@ -12,7 +12,8 @@ var ospfRules = []rules{
 			ip ospf message-digest-key ...
 			... ip ospf passive
 			ip|ipv6 ospf|ospf6 ... area ...`,
-		overwrite: `ip|ipv6 ospf|ospf6 network ...`,
+		overwrite:   `ip|ipv6 ospf|ospf6 network ...`,
+		respellable: `ip ospf ... area *`,
 	},
 	{in: "ospf", during: release.Before(9, 0), undo: `area * nssa no-summary|suppress-fa => no $0`},
 	{

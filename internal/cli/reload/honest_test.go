@@ -106,6 +106,17 @@ func TestAListThatOutlivedMgmtdIsRemoved(t *testing.T) {
 	})
 }
 
+func TestALineThatAnInterfaceCannotTakeIsNamedOnEveryRun(t *testing.T) {
+	t.Parallel()
+	n := newNode(t, lab.Start(t, lab.FRR8, "zebra", "staticd"))
+	const file = "interface lo\n description kept\n evpn mh es-id 1\n"
+	for _, sent := range []string{" 1 commands sent", " 0 commands sent"} {
+		n.reload(0, file, conf+`:3: FRR passes over "evpn mh es-id 1"`, "interface type", sent)
+	}
+	n.has(true, "description kept")
+	n.withoutTwin(1, file, "zebra refused")
+}
+
 func TestAnUnchangedFileNeedsNoTwin(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		n := newNode(t, lab.Start(t, v, "zebra", "staticd", "bgpd", "bfdd", "ospfd", "pimd"))

@@ -32,6 +32,9 @@ type meaning struct {
 	unprinted lineSet
 	// refused has the lines that the twin did not take. The live FRR may yet take them.
 	refused map[frrconf.Position]bool
+	// unfit has, by digest, why an interface cannot take a line that FRR passes over as it loads the sources.
+	// That ends when the device changes, so such an answer is not kept.
+	unfit map[string]string
 }
 
 // namesFile has the lines that would open a file. A twin can write none, so it is not given them.
@@ -63,7 +66,7 @@ func (m *meaning) parse(v frrconf.Version) error {
 
 // meaningOf gives the kept answer if the question is the same, and else has a twin load the sources.
 func (r Router) meaningOf(ctx context.Context, state *frr.State, sources []frrconf.Source, stated *frrconf.Config) (*meaning, error) {
-	m := &meaning{Question: questionOf(state, sources), refused: map[frrconf.Position]bool{}}
+	m := &meaning{Question: questionOf(state, sources), refused: map[frrconf.Position]bool{}, unfit: map[string]string{}}
 	if kept := r.recallMeaning(m.Question); kept != nil && kept.parse(state.Version) == nil {
 		return kept, nil
 	}
@@ -93,7 +96,7 @@ func (r Router) meaningOf(ctx context.Context, state *frr.State, sources []frrco
 		return nil, err
 	}
 	m.findUnprinted(ctx, copied, loaded, stated)
-	if !m.Partial && len(m.refused) == 0 {
+	if !m.Partial && len(m.refused)+len(m.unfit) == 0 {
 		r.keepMeaning(m)
 	}
 	return m, nil
@@ -154,9 +157,11 @@ const maxProbes = 200
 // may still have an effect, and has to be sent.
 func (m *meaning) findUnprinted(ctx context.Context, copied *twin.Twin, loaded *frr.State, stated *frrconf.Config) {
 	printed, probes, now := linesOf(m.config), 0, loaded
+	var refusals []frr.Refusal // of the last probe
 	changesPrint := func(c diffengine.Command) bool {
 		probes++
-		_, errApply := copied.Apply(ctx, diffengine.Plan{Commands: []diffengine.Command{c}})
+		var errApply error
+		refusals, errApply = copied.Apply(ctx, diffengine.Plan{Commands: []diffengine.Command{c}})
 		after, err := copied.Running(ctx)
 		if errApply != nil || err != nil || len(after.Daemons) < len(loaded.Daemons) {
 			probes = maxProbes
@@ -173,9 +178,12 @@ func (m *meaning) findUnprinted(ctx context.Context, copied *twin.Twin, loaded *
 		prints := func(text string) bool {
 			return probes < maxProbes && changesPrint(diffengine.Command{Blocks: blocks, Text: text, Daemons: line.Daemons()})
 		}
+		refusals = nil
 		switch {
 		case prints(line.Spelling()) && linesOf(now.Config)[pathOf(blocks, line.Text)]:
 			m.Dropped = append(m.Dropped, digest(blocks, line.Text))
+		case refusals != nil && phrase.Fits("interface ...", outermost(blocks)):
+			m.unfit[digest(blocks, line.Text)] = refusals[0].Reason
 		case !slices.ContainsFunc(variants(line.Text), prints):
 			m.Unprinted = append(m.Unprinted, digest(blocks, line.Text))
 		}

@@ -121,12 +121,18 @@ func (t *Target) ask(ctx context.Context, state *frr.State, why string) (err err
 }
 
 func (t *Target) warnOfDropped(state *frr.State) {
-	if t.meaning.Dropped == nil {
+	if t.meaning.Dropped == nil && len(t.meaning.unfit) == 0 {
 		return
 	}
 	running := linesOf(state.Config)
 	for blocks, line := range t.stated.All() {
-		if slices.Contains(t.meaning.Dropped, digest(blocks, line.Text)) && !running[pathOf(blocks, line.Text)] {
+		d := digest(blocks, line.Text)
+		reason, isUnfit := t.meaning.unfit[d]
+		switch {
+		case running[pathOf(blocks, line.Text)]:
+		case isUnfit:
+			t.router.Log.Warn(fmt.Sprintf("%s: FRR passes over %q as it loads this config, so the line is left out: %s", line.Pos, frrconf.Mask(line.Text), reason))
+		case slices.Contains(t.meaning.Dropped, d):
 			t.router.Log.Warn(fmt.Sprintf("%s: FRR loses %q as it loads this config, so the line is left out; try it further down", line.Pos, frrconf.Mask(line.Text)))
 		}
 	}
@@ -277,7 +283,7 @@ func (t *Target) meant(state *frr.State, first bool) *frrconf.Config {
 		switch {
 		case printed[id], running[id] && !line.Implied():
 			return true
-		case line.Unknown, isGuess(line) && !m.Partial:
+		case line.Unknown, isGuess(line) && !m.Partial, m.unfit[digest(blocks, line.Text)] != "":
 			return false
 		}
 		return !m.judges(line, state) || m.unprinted[digest(blocks, line.Text)] || first && respelled[outermost(blocks)]
