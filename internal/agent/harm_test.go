@@ -57,8 +57,11 @@ func TestAChangeThatFailsInItsRehearsalIsNotSent(t *testing.T) {
 		admin.Peer("10.0.0.9", 65009)
 		awaitRunning(t, node, "neighbor 10.0.0.9 activate", true)
 		// FRR refuses ebgp-multihop beside this line. The new password would reset the session.
-		node.Load("router bgp 65001\n neighbor 10.0.0.2 ttl-security hops 254\n")
-		peer.Load("router bgp 65002\n neighbor 10.0.0.1 ttl-security hops 254\n")
+		// A connection that is made while only one end has the line hangs until its hold time is over.
+		peer.Load("router bgp 65002\n neighbor 10.0.0.1 shutdown\n")
+		node.Load("router bgp 65001\n neighbor 10.0.0.2 shutdown\n neighbor 10.0.0.2 ttl-security hops 254\n")
+		peer.Load("router bgp 65002\n neighbor 10.0.0.1 ttl-security hops 254\n no neighbor 10.0.0.1 shutdown\n")
+		node.Load("router bgp 65001\n no neighbor 10.0.0.2 shutdown\n")
 		admin.Advertise("192.0.2.1/32")
 		agenttest.AwaitTable(t, peer, "192.0.2.1/32")
 		dropped := peer.AwaitBGPSession("10.0.0.1").Dropped

@@ -168,12 +168,13 @@ func TestShutdownWithdrawsEverything(t *testing.T) {
 	eachTransport(t, func(t *testing.T, v lab.Version, transport string) {
 		a, peer := serving(t, v, transport)
 		batch := &pb.AddPrefixesRequest{Owner: "novaedge", Token: agenttest.Token("novaedge")}
-		for i := range 10_000 {
+		// A shutdown has a time limit, so larger tables are for the benchmark.
+		for i := range 2000 {
 			batch.Entries = append(batch.Entries, &pb.PrefixEntry{Prefix: fmt.Sprintf("198.18.%d.%d/32", i/250, i%250)})
 		}
 		_, err := a.Client.AddPrefixes(context.Background(), batch)
 		must(t, err)
-		peer.AwaitBGPRoute("198.18.39.249/32")
+		peer.AwaitBGPRoute("198.18.7.249/32")
 		events := a.Events("", "FRR_DISCONNECTED")
 
 		a.Stop(syscall.SIGTERM)

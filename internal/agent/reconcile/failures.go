@@ -13,6 +13,8 @@ import (
 const (
 	firstRetry = 500 * time.Millisecond
 	lastRetry  = time.Minute
+	// maxLosses is how many passes may lose a command before it counts as one that FRR ignores.
+	maxLosses = 5
 )
 
 // describe words a failure for an intent's status, which says where the line is.
@@ -35,12 +37,21 @@ type backoff struct {
 	failed map[string]converge.Failure
 	delay  time.Duration
 	due    time.Time
+	losses int // passes in a row
+}
+
+func mayBeLost(f converge.Failure) bool {
+	return f.Cause == converge.Ignored && converge.MayBeLost(f.Command)
+}
+
+func (b *backoff) retries(f converge.Failure) bool {
+	return f.Cause != converge.Ignored || mayBeLost(f) && b.losses < maxLosses
 }
 
 // held returns the commands that a pass must leave out.
 func (b *backoff) held(now time.Time) map[string]converge.Failure {
 	held := maps.Clone(b.failed)
-	maps.DeleteFunc(held, func(_ string, f converge.Failure) bool { return f.Cause != converge.Ignored && !now.Before(b.due) })
+	maps.DeleteFunc(held, func(_ string, f converge.Failure) bool { return b.retries(f) && !now.Before(b.due) })
 	return held
 }
 
@@ -52,8 +63,13 @@ func (b *backoff) end(now time.Time, failed []converge.Failure) {
 			b.failed[converge.ID(f.Command)] = f
 		}
 	}
+	if !slices.ContainsFunc(failed, mayBeLost) {
+		b.losses = 0
+	} else if !now.Before(b.due) {
+		b.losses++
+	}
 	switch {
-	case !slices.ContainsFunc(failed, func(f converge.Failure) bool { return f.Cause != converge.Ignored }):
+	case !slices.ContainsFunc(failed, b.retries):
 		b.delay, b.due = 0, time.Time{}
 	case !now.Before(b.due):
 		b.delay = min(max(2*b.delay, firstRetry), lastRetry)

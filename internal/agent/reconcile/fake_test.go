@@ -36,6 +36,8 @@ type fakeFRR struct {
 	daemons []string
 	// refused is a text that makes it refuse a command, if not empty.
 	refused string
+	// discards is how many plans it accepts and forgets.
+	discards int
 	// lost is a prefix whose static routes zebra does not show.
 	lost netip.Prefix
 	sent []sentCommand
@@ -66,6 +68,10 @@ func (f *fakeFRR) Apply(_ context.Context, plan diffengine.Plan) (refusals []frr
 		} else {
 			taken.Commands = append(taken.Commands, c)
 		}
+	}
+	if f.discards > 0 {
+		f.discards--
+		return refusals, nil
 	}
 	f.config, err = f.config.After(frrconf.Source{Name: "plan", Text: []byte(taken.String())})
 	return refusals, err

@@ -249,6 +249,22 @@ func TestARouteThatZebraLosesIsSentAgainThreeTimes(t *testing.T) {
 	})
 }
 
+func TestALineThatMgmtdLosesIsSentAgainButNotForEver(t *testing.T) {
+	withRig(t, func(t *testing.T, r *rig) {
+		r.start(0)
+		r.change(func(f *fakeFRR) { f.discards = 12 })
+		r.add(route)
+		r.pass(time.Minute)
+		r.has("10.1.0.0/16")
+
+		r.change(func(f *fakeFRR) { f.discards = 1000 })
+		start := time.Now()
+		r.remove(route)
+		r.pass(time.Hour)
+		equal(t, "tries", len(r.sentAfter(start, "no ip route")), 25)
+	})
+}
+
 func TestWithdrawTakesPrefixesBeforePeersAndLeavesForeignLines(t *testing.T) {
 	withRig(t, func(t *testing.T, r *rig) {
 		r.load("ip route 203.0.113.0/24 blackhole\n")

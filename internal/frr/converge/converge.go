@@ -159,6 +159,19 @@ type try struct {
 	on string
 }
 
+// isLast reports whether another try would do no good. A command goes again only if the config has changed
+// since, and one that FRR accepted only once more, since each time may reset a session.
+func (t try) isLast(c diffengine.Command, now *frr.State) bool {
+	if t.refusal == nil && MayBeLost(c) {
+		return t.accepted >= maxPasses
+	}
+	return t.on == now.Text || t.accepted > 1
+}
+
+// MayBeLost reports whether FRR can accept a command and lose it by chance.
+// mgmtd 10.3 discards what is not yet committed whenever any vtysh ends.
+func MayBeLost(c diffengine.Command) bool { return slices.Contains(c.Daemons, "mgmtd") }
+
 func (r *run) send(ctx context.Context, plan diffengine.Plan) error {
 	s, err := r.Send(ctx, plan)
 	r.Sent.Commands = append(r.Sent.Commands, s.Sent.Commands...)
@@ -190,9 +203,8 @@ func (r *run) noteTries() {
 	r.pending, r.refusals = diffengine.Plan{}, nil
 }
 
-// sendable leaves out what would do no good. A command goes again only if the config has changed since,
-// and one that FRR accepted only once more, since each time may reset a session. A daemon that is away
-// or hangs gets nothing: its config was not read, so the plan may be wrong for it by the time it answers.
+// sendable leaves out what would do no good. A daemon that is away or hangs gets nothing:
+// its config was not read, so the plan may be wrong for it by the time it answers.
 func (r *run) sendable(left diffengine.Plan) (plan diffengine.Plan) {
 	if left.Empty() {
 		return plan
@@ -205,7 +217,7 @@ func (r *run) sendable(left diffengine.Plan) (plan diffengine.Plan) {
 		if len(r.Held)+len(r.tries) > 0 {
 			id := ID(c)
 			_, held := r.Held[id]
-			if try, tried := r.tries[id]; held || tried && (try.on == r.State.Text || try.accepted > 1) {
+			if try, tried := r.tries[id]; held || tried && try.isLast(c, r.State) {
 				stops = r.addStop(stops, r.failure(c))
 				continue
 			}
