@@ -82,8 +82,8 @@ func familyRules() []rules {
 		{in: "family ...", during: release.Before(10, 5), effects: []effect{{"aggregate-address * as-set ...", unlessSetsAreRejected}}},
 		{in: "family l2vpn evpn", defaults: `neighbor * attribute-unchanged next-hop`},
 		{in: "family ...", during: release.Before(10, 0), effects: []effect{{"import vrf *", startBothInstances}}},
-		{in: "family ipv4 labeled-unicast", during: release.From(10, 0), respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv4 unicast > $0`},
-		{in: "family ipv6 labeled-unicast", during: release.From(10, 0), respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv6 unicast > $0`},
+		{in: "family ipv4 labeled-unicast", during: release.From(9, 1), respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv4 unicast > $0`},
+		{in: "family ipv6 labeled-unicast", during: release.From(9, 1), respell: `neighbor * addpath-tx-all-paths|addpath-tx-bestpath-per-AS|addpath-tx-best-selected ... => .. > address-family ipv6 unicast > $0`},
 		{
 			in:      "family|vni ...",
 			respell: `route-target both ... => route-target import $1; route-target export $1`,

@@ -125,7 +125,7 @@ func ospfRules() []rules {
 				proactive-arp|socket-per-interface
 				graceful-restart helper strict-lsa-checking`,
 		},
-		{in: "interface", during: release.Before(10, 0), defaults: `ip ospf network broadcast`},
+		{in: "interface", during: release.Before(9, 1), defaults: `ip ospf network broadcast`},
 		{
 			in:      "ospf",
 			during:  release.Before(9, 0),
