@@ -53,8 +53,8 @@ const (
 	maxBacklog  = 65536 // events
 	// maxDrain is more packets than the socket holds, yet lets timers run during a flood.
 	maxDrain = 32768
-	// timerSlack lets timers that are close together share one wake-up.
-	timerSlack = time.Millisecond
+	// Timers and packets that are close together share one wake-up, which costs more than several packets do.
+	leastSlack, slackPerSession = time.Millisecond, 5 * time.Microsecond
 )
 
 // New returns a manager with no session and no socket.
@@ -182,7 +182,8 @@ func (m *Manager) Close() {
 	}
 	close(m.done)
 	if socket != nil {
-		socket.conn.Close()
+		socket.interrupt()
+		defer socket.close()
 	}
 	m.running.Wait()
 	if m.options.Registerer != nil {
@@ -201,14 +202,25 @@ func (m *Manager) listenLocked() error {
 }
 
 func (m *Manager) runReceiver(socket *socket) {
-	drain := func() bool {
+	for closed := false; !closed; {
+		socket.awaitReadable()
 		m.mu.Lock()
-		defer m.mu.Unlock()
-		defer m.armLocked()
-		return m.drainLocked()
+		more := m.drainLocked()
+		m.armLocked()
+		rest := m.slackLocked()
+		closed = m.closed
+		m.mu.Unlock()
+		if !more && !closed {
+			time.Sleep(rest)
+		}
 	}
-	for socket.awaitReadable(drain) == nil {
-	}
+}
+
+// slackLocked is how late a timer or a packet may be handled. It grows with the sessions, up to a twentieth of the shortest interval.
+func (m *Manager) slackLocked() time.Duration {
+	config := &m.engine.config
+	shortest := config.Clamp(time.Duration(min(config.TxMin, config.RxMin)))
+	return max(leastSlack, min(slackPerSession*time.Duration(len(m.engine.sessions)), shortest/20))
 }
 
 func (m *Manager) runTimers() {
@@ -234,7 +246,7 @@ func (m *Manager) runTimers() {
 func (m *Manager) armLocked() {
 	if next := m.engine.queue.next(); !next.IsZero() && (m.wakeAt.IsZero() || next.Before(m.wakeAt)) {
 		m.wakeAt = next
-		m.timer.Reset(time.Until(next) + timerSlack)
+		m.timer.Reset(time.Until(next) + m.slackLocked())
 	}
 }
 

@@ -4,19 +4,19 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"net"
 	"net/netip"
-	"syscall"
+	"os"
 	"time"
 
 	"golang.org/x/sys/unix"
 )
 
-// socket is the one UDP socket of all sessions. Only awaitReadable blocks, and only it and close
+// socket is the one UDP socket of all sessions. Only awaitReadable blocks, and only it and interrupt
 // may be called concurrently with the rest.
+//
+// It is no net.UDPConn, since Go's poller wakes a thread for each packet that comes or goes, also while nobody waits for it.
 type socket struct {
-	conn *net.UDPConn
-	raw  syscall.RawConn
+	fd   int
 	port int
 
 	// Interfaces are renamed and recreated, so they are cached for only a second.
@@ -33,62 +33,64 @@ type socket struct {
 const bufferBytes = 8 << 20
 
 func listen(address netip.AddrPort) (*socket, error) {
-	conn, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(address))
+	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
-		return nil, err
+		return nil, os.NewSyscallError("socket", err)
 	}
-	s := &socket{conn: conn, port: conn.LocalAddr().(*net.UDPAddr).Port, indexes: map[string]uint32{}, names: map[uint32]string{}}
-	s.raw, err = conn.SyscallConn()
-	if err == nil {
-		err = s.with(func(fd int) error {
-			for forced, capped := range map[int]int{unix.SO_RCVBUFFORCE: unix.SO_RCVBUF, unix.SO_SNDBUFFORCE: unix.SO_SNDBUF} {
-				if unix.SetsockoptInt(fd, unix.SOL_SOCKET, forced, bufferBytes) != nil {
-					_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, capped, bufferBytes) // The default works too.
-				}
-			}
-			return unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_PKTINFO, 1)
-		})
-	}
-	if err != nil {
-		conn.Close()
-		return nil, err
+	s := &socket{fd: fd, indexes: map[string]uint32{}, names: map[uint32]string{}}
+	if err := s.bind(address); err != nil {
+		s.close()
+		return nil, fmt.Errorf("listen on %s: %w", address, err)
 	}
 	return s, nil
 }
 
-func (s *socket) with(f func(fd int) error) (err error) {
-	if closed := s.raw.Control(func(fd uintptr) { err = f(int(fd)) }); closed != nil {
-		return closed
+func (s *socket) bind(address netip.AddrPort) error {
+	for forced, capped := range map[int]int{unix.SO_RCVBUFFORCE: unix.SO_RCVBUF, unix.SO_SNDBUFFORCE: unix.SO_SNDBUF} {
+		if unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, forced, bufferBytes) != nil {
+			_ = unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, capped, bufferBytes) // The default works too.
+		}
+	}
+	if err := unix.SetsockoptInt(s.fd, unix.IPPROTO_IP, unix.IP_PKTINFO, 1); err != nil {
+		return err
+	}
+	if err := unix.Bind(s.fd, &unix.SockaddrInet4{Addr: address.Addr().As4(), Port: int(address.Port())}); err != nil {
+		return err
+	}
+	bound, err := unix.Getsockname(s.fd)
+	if err == nil {
+		s.port = bound.(*unix.SockaddrInet4).Port
 	}
 	return err
 }
 
-// awaitReadable calls drain whenever packets may have come, until it reports that it left some.
-func (s *socket) awaitReadable(drain func() (more bool)) error {
-	return s.raw.Read(func(uintptr) bool { return drain() })
+// awaitReadable returns when packets may have come.
+func (s *socket) awaitReadable() {
+	_, _ = unix.Poll([]unix.PollFd{{Fd: int32(s.fd), Events: unix.POLLIN}}, -1)
 }
+
+// interrupt makes awaitReadable return at once from now on. Linux does so although it reports that the socket is not connected.
+func (s *socket) interrupt() { _ = unix.Shutdown(s.fd, unix.SHUT_RD) }
+
+func (s *socket) close() { _ = unix.Close(s.fd) }
 
 var errNoPacket = errors.New("no packet waits")
 
 // read returns a datagram that is valid until the next read.
 func (s *socket) read() (key Key, datagram []byte, err error) {
-	err = s.with(func(fd int) error {
-		n, controlLen, _, from, err := unix.Recvmsg(fd, s.buffer[:], s.control[:], unix.MSG_DONTWAIT)
-		if errors.Is(err, unix.EAGAIN) {
-			return errNoPacket
-		} else if err != nil {
-			return err
-		}
-		datagram = s.buffer[:n]
-		if from, ok := from.(*unix.SockaddrInet4); ok {
-			key.PeerIP = netip.AddrFrom4(from.Addr)
-		}
-		if index, destination, ok := parsePacketInfo(s.control[:controlLen]); ok {
-			key.Interface, key.LocalIP = s.nameOf(fd, index), destination
-		}
-		return nil
-	})
-	return key, datagram, err
+	n, controlLen, _, from, err := unix.Recvmsg(s.fd, s.buffer[:], s.control[:], unix.MSG_DONTWAIT)
+	if errors.Is(err, unix.EAGAIN) {
+		return key, nil, errNoPacket
+	} else if err != nil {
+		return key, nil, err
+	}
+	if from, ok := from.(*unix.SockaddrInet4); ok {
+		key.PeerIP = netip.AddrFrom4(from.Addr)
+	}
+	if index, destination, ok := parsePacketInfo(s.control[:controlLen]); ok {
+		key.Interface, key.LocalIP = s.nameOf(index), destination
+	}
+	return key, s.buffer[:n], nil
 }
 
 func parsePacketInfo(control []byte) (index uint32, destination netip.Addr, ok bool) {
@@ -104,14 +106,12 @@ func parsePacketInfo(control []byte) (index uint32, destination netip.Addr, ok b
 }
 
 func (s *socket) write(key Key, datagram []byte) error {
-	return s.with(func(fd int) error {
-		index, err := s.indexOf(fd, key.Interface)
-		if err != nil {
-			return fmt.Errorf("find the interface: %w", err)
-		}
-		info := unix.PktInfo4(&unix.Inet4Pktinfo{Ifindex: int32(index), Spec_dst: key.LocalIP.As4()})
-		return unix.Sendmsg(fd, datagram, info, &unix.SockaddrInet4{Addr: key.PeerIP.As4(), Port: s.port}, unix.MSG_DONTWAIT)
-	})
+	index, err := s.indexOf(key.Interface)
+	if err != nil {
+		return fmt.Errorf("find the interface: %w", err)
+	}
+	info := unix.PktInfo4(&unix.Inet4Pktinfo{Ifindex: int32(index), Spec_dst: key.LocalIP.As4()})
+	return unix.Sendmsg(s.fd, datagram, info, &unix.SockaddrInet4{Addr: key.PeerIP.As4(), Port: s.port}, unix.MSG_DONTWAIT)
 }
 
 func (s *socket) expireInterfaces(now time.Time) {
@@ -123,7 +123,7 @@ func (s *socket) expireInterfaces(now time.Time) {
 }
 
 // indexOf and nameOf ask through the socket, so the answer is for its network namespace.
-func (s *socket) indexOf(fd int, name string) (uint32, error) {
+func (s *socket) indexOf(name string) (uint32, error) {
 	if index, ok := s.indexes[name]; ok {
 		return index, nil
 	}
@@ -131,19 +131,19 @@ func (s *socket) indexOf(fd int, name string) (uint32, error) {
 	if err != nil {
 		return 0, err
 	}
-	if err := unix.IoctlIfreq(fd, unix.SIOCGIFINDEX, request); err != nil {
+	if err := unix.IoctlIfreq(s.fd, unix.SIOCGIFINDEX, request); err != nil {
 		return 0, err
 	}
 	s.indexes[name] = request.Uint32()
 	return request.Uint32(), nil
 }
 
-func (s *socket) nameOf(fd int, index uint32) string {
+func (s *socket) nameOf(index uint32) string {
 	name, ok := s.names[index]
 	if !ok {
 		var request unix.Ifreq
 		request.SetUint32(index)
-		if unix.IoctlIfreq(fd, unix.SIOCGIFNAME, &request) == nil {
+		if unix.IoctlIfreq(s.fd, unix.SIOCGIFNAME, &request) == nil {
 			name = request.Name()
 			s.names[index] = name
 		}
