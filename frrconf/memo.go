@@ -28,6 +28,9 @@ func (k *kind) statement(line []byte, lines int) *statement {
 	if st == nil {
 		st = k.analyse(text, 0)
 	}
+	if text == st.text {
+		text = st.text // most lines are canonical, and need no second copy
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.longest = max(m.longest, lines)

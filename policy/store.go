@@ -10,6 +10,7 @@ import (
 	"github.com/gaissmai/bart"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/keymap"
 )
 
 // A Store holds every owner's intents, so that a new entry can be checked against them.
@@ -19,7 +20,7 @@ type Store struct {
 }
 
 type holdings struct {
-	byKey  map[intents.Key]intents.Intent
+	byKey  keymap.Map[intents.Intent]
 	counts [intents.KindLiveness + 1]int
 	ospf   int
 	// claims counts, by VRF, the prefix entries and routes that name each prefix.
@@ -34,7 +35,12 @@ func (s *Store) holdingsOf(owner string) *holdings { return cmp.Or(s.owners[owne
 var noHoldings holdings
 
 // Get returns an intent, or nil.
-func (s *Store) Get(id intents.ID) intents.Intent { return s.holdingsOf(id.Owner).byKey[id.Key] }
+func (s *Store) Get(id intents.ID) intents.Intent { return s.holdingsOf(id.Owner).get(id.Key) }
+
+func (h *holdings) get(key intents.Key) intents.Intent {
+	intent, _ := h.byKey.Get(key)
+	return intent
+}
 
 // Set stores a normalized intent under its own ID, or removes the ID's intent if it is nil.
 func (s *Store) Set(id intents.ID, intent intents.Intent) {
@@ -43,26 +49,25 @@ func (s *Store) Set(id intents.ID, intent intents.Intent) {
 	}
 	held := s.owners[id.Owner]
 	if held == nil {
-		held = &holdings{byKey: map[intents.Key]intents.Intent{}, claims: map[string]*bart.Table[int]{},
-			bfd: map[bfdSession]map[intents.Key]bool{}}
+		held = &holdings{claims: map[string]*bart.Table[int]{}, bfd: map[bfdSession]map[intents.Key]bool{}}
 		s.owners[id.Owner] = held
 	}
 	held.indexBFD(id.Key, intent)
-	before := len(held.byKey)
+	before := held.byKey.Len()
 	if intent == nil {
-		delete(held.byKey, id.Key)
+		held.byKey.Delete(id.Key)
 	} else {
-		held.byKey[id.Key] = intent
+		held.byKey.Set(id.Key, intent)
 	}
-	held.count(id.Key, len(held.byKey)-before)
-	if len(held.byKey) == 0 {
+	held.count(id.Key, held.byKey.Len()-before)
+	if held.byKey.Len() == 0 {
 		delete(s.owners, id.Owner)
 	}
 }
 
 // indexBFD is called before the key's intent is replaced.
 func (h *holdings) indexBFD(key intents.Key, intent intents.Intent) {
-	if session, ok := bfdSessionOf(h.byKey[key]); ok {
+	if session, ok := bfdSessionOf(h.get(key)); ok {
 		delete(h.bfd[session], key)
 		if len(h.bfd[session]) == 0 {
 			delete(h.bfd, session)
@@ -95,15 +100,26 @@ func (s *Store) Owners() []string { return slices.Sorted(maps.Keys(s.owners)) }
 
 // Of yields one owner's intents in no order. They may be removed meanwhile.
 func (s *Store) Of(owner string) iter.Seq2[intents.Key, intents.Intent] {
-	return maps.All(s.holdingsOf(owner).byKey)
+	return func(yield func(intents.Key, intents.Intent) bool) {
+		held := s.holdingsOf(owner)
+		keys := make([]intents.Key, 0, held.byKey.Len())
+		for key := range held.byKey.All() {
+			keys = append(keys, key)
+		}
+		for _, key := range keys {
+			if intent := held.get(key); intent != nil && !yield(key, intent) {
+				return
+			}
+		}
+	}
 }
 
 // Entries returns every entry, in no order.
 func (s *Store) Entries() []intents.Entry {
 	entries := []intents.Entry{}
 	for owner, held := range s.owners {
-		entries = slices.Grow(entries, len(held.byKey))
-		for _, intent := range held.byKey {
+		entries = slices.Grow(entries, held.byKey.Len())
+		for _, intent := range held.byKey.All() {
 			entries = append(entries, intents.Entry{Owner: owner, Intent: intent})
 		}
 	}

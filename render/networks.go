@@ -45,6 +45,15 @@ func (b *builder) addNetworks(in *instance, anyInternalPeer bool) {
 	// Naming a route-map costs far more than finding a prefix with the same policy.
 	routeMaps := map[string]string{}
 	var policyKey []byte
+	for family, af := range in.families {
+		count := 0
+		for _, prefix := range in.prefixes {
+			if inFamily(prefix.Prefix, family) {
+				count++
+			}
+		}
+		af.Networks = slices.Grow(af.Networks, count)
+	}
 	for _, prefix := range in.prefixes {
 		policyKey = AppendPolicyKey(policyKey[:0], prefix)
 		if b.others.neighbors && needsOutboundMaps(prefix) {

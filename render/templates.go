@@ -75,6 +75,9 @@ func (b *limitedBuffer) Write(text []byte) (int, error) {
 	if len(b.text)+len(text) > maxOutput {
 		return 0, fmt.Errorf("the templates' output is larger than the limit of %d MiB", maxOutput>>20)
 	}
+	if len(b.text)+len(text) > cap(b.text) {
+		b.text = slices.Grow(b.text, len(b.text)) // append alone grows a long slice by a quarter
+	}
 	b.text = append(b.text, text...)
 	return len(text), nil
 }

@@ -500,8 +500,10 @@ type RegisterRequest struct {
 	Token string                 `protobuf:"bytes,2,opt,name=token,proto3" json:"token,omitempty"`
 	// The owner is about to send all of its intents again.
 	ReassertIntents bool `protobuf:"varint,3,opt,name=reassert_intents,json=reassertIntents,proto3" json:"reassert_intents,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// Leaves current_prefixes out of the reply. ListPrefixes gives them in pages.
+	OmitPrefixes  bool `protobuf:"varint,20,opt,name=omit_prefixes,json=omitPrefixes,proto3" json:"omit_prefixes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *RegisterRequest) Reset() {
@@ -551,6 +553,13 @@ func (x *RegisterRequest) GetToken() string {
 func (x *RegisterRequest) GetReassertIntents() bool {
 	if x != nil {
 		return x.ReassertIntents
+	}
+	return false
+}
+
+func (x *RegisterRequest) GetOmitPrefixes() bool {
+	if x != nil {
+		return x.OmitPrefixes
 	}
 	return false
 }
@@ -2418,9 +2427,12 @@ func (x *BatchResponse) GetRemoved() uint32 {
 }
 
 type ListPrefixesRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	OwnerFilter   string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
-	Source        Source                 `protobuf:"varint,2,opt,name=source,proto3,enum=novaroute.v1.Source" json:"source,omitempty"`
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	OwnerFilter string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
+	Source      Source                 `protobuf:"varint,2,opt,name=source,proto3,enum=novaroute.v1.Source" json:"source,omitempty"`
+	// Either of these asks for pages: see docs/api.md.
+	PageSize      uint32 `protobuf:"varint,3,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	PageToken     string `protobuf:"bytes,4,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2469,9 +2481,25 @@ func (x *ListPrefixesRequest) GetSource() Source {
 	return Source_SOURCE_UNSPECIFIED
 }
 
+func (x *ListPrefixesRequest) GetPageSize() uint32 {
+	if x != nil {
+		return x.PageSize
+	}
+	return 0
+}
+
+func (x *ListPrefixesRequest) GetPageToken() string {
+	if x != nil {
+		return x.PageToken
+	}
+	return ""
+}
+
 type ListPrefixesResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Prefixes      []*PrefixStatus        `protobuf:"bytes,1,rep,name=prefixes,proto3" json:"prefixes,omitempty"`
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Prefixes []*PrefixStatus        `protobuf:"bytes,1,rep,name=prefixes,proto3" json:"prefixes,omitempty"`
+	// Empty on the last page.
+	NextPageToken string `protobuf:"bytes,2,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2511,6 +2539,13 @@ func (x *ListPrefixesResponse) GetPrefixes() []*PrefixStatus {
 		return x.Prefixes
 	}
 	return nil
+}
+
+func (x *ListPrefixesResponse) GetNextPageToken() string {
+	if x != nil {
+		return x.NextPageToken
+	}
+	return ""
 }
 
 // A static route: by via, interface_name or both, or else a blackhole.
@@ -3346,8 +3381,13 @@ func (x *IntentStatus) GetWaiting() bool {
 }
 
 type GetStatusRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	OwnerFilter   string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	OwnerFilter string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
+	// Either of these asks for pages: see docs/api.md.
+	PageSize  uint32 `protobuf:"varint,20,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	PageToken string `protobuf:"bytes,21,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	// Of more than 1,000 prefixes, or static routes, list only up to 100 that are not applied.
+	Summary       bool `protobuf:"varint,22,opt,name=summary,proto3" json:"summary,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3389,6 +3429,27 @@ func (x *GetStatusRequest) GetOwnerFilter() string {
 	return ""
 }
 
+func (x *GetStatusRequest) GetPageSize() uint32 {
+	if x != nil {
+		return x.PageSize
+	}
+	return 0
+}
+
+func (x *GetStatusRequest) GetPageToken() string {
+	if x != nil {
+		return x.PageToken
+	}
+	return ""
+}
+
+func (x *GetStatusRequest) GetSummary() bool {
+	if x != nil {
+		return x.Summary
+	}
+	return false
+}
+
 type GetStatusResponse struct {
 	state          protoimpl.MessageState `protogen:"open.v1"`
 	Peers          []*PeerStatus          `protobuf:"bytes,1,rep,name=peers,proto3" json:"peers,omitempty"`
@@ -3411,7 +3472,12 @@ type GetStatusResponse struct {
 	ConfirmByUnix int64 `protobuf:"varint,28,opt,name=confirm_by_unix,json=confirmByUnix,proto3" json:"confirm_by_unix,omitempty"`
 	// What may lose traffic although the agent works: intents that it has forgotten, findings of the
 	// kernel audit, and routes that zebra lost when it restarted.
-	Warnings      []string `protobuf:"bytes,29,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	Warnings []string `protobuf:"bytes,29,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// Empty on the last page.
+	NextPageToken string `protobuf:"bytes,30,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
+	// Each is set if the request's summary has cut that list.
+	PrefixSummary *ListSummary `protobuf:"bytes,31,opt,name=prefix_summary,json=prefixSummary,proto3" json:"prefix_summary,omitempty"`
+	RouteSummary  *ListSummary `protobuf:"bytes,32,opt,name=route_summary,json=routeSummary,proto3" json:"route_summary,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3551,6 +3617,88 @@ func (x *GetStatusResponse) GetWarnings() []string {
 	return nil
 }
 
+func (x *GetStatusResponse) GetNextPageToken() string {
+	if x != nil {
+		return x.NextPageToken
+	}
+	return ""
+}
+
+func (x *GetStatusResponse) GetPrefixSummary() *ListSummary {
+	if x != nil {
+		return x.PrefixSummary
+	}
+	return nil
+}
+
+func (x *GetStatusResponse) GetRouteSummary() *ListSummary {
+	if x != nil {
+		return x.RouteSummary
+	}
+	return nil
+}
+
+// Counts of the owners' entries in a list.
+type ListSummary struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Total         uint32                 `protobuf:"varint,1,opt,name=total,proto3" json:"total,omitempty"`
+	Applied       uint32                 `protobuf:"varint,2,opt,name=applied,proto3" json:"applied,omitempty"`
+	Failing       uint32                 `protobuf:"varint,3,opt,name=failing,proto3" json:"failing,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListSummary) Reset() {
+	*x = ListSummary{}
+	mi := &file_v1_novaroute_proto_msgTypes[44]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListSummary) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListSummary) ProtoMessage() {}
+
+func (x *ListSummary) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[44]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListSummary.ProtoReflect.Descriptor instead.
+func (*ListSummary) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{44}
+}
+
+func (x *ListSummary) GetTotal() uint32 {
+	if x != nil {
+		return x.Total
+	}
+	return 0
+}
+
+func (x *ListSummary) GetApplied() uint32 {
+	if x != nil {
+		return x.Applied
+	}
+	return 0
+}
+
+func (x *ListSummary) GetFailing() uint32 {
+	if x != nil {
+		return x.Failing
+	}
+	return 0
+}
+
 type PeerStatus struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The interface, for an unnumbered peer.
@@ -3576,7 +3724,7 @@ type PeerStatus struct {
 
 func (x *PeerStatus) Reset() {
 	*x = PeerStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[44]
+	mi := &file_v1_novaroute_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3588,7 +3736,7 @@ func (x *PeerStatus) String() string {
 func (*PeerStatus) ProtoMessage() {}
 
 func (x *PeerStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[44]
+	mi := &file_v1_novaroute_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3601,7 +3749,7 @@ func (x *PeerStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PeerStatus.ProtoReflect.Descriptor instead.
 func (*PeerStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{44}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *PeerStatus) GetNeighborAddress() string {
@@ -3723,7 +3871,7 @@ type PrefixStatus struct {
 
 func (x *PrefixStatus) Reset() {
 	*x = PrefixStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[45]
+	mi := &file_v1_novaroute_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3735,7 +3883,7 @@ func (x *PrefixStatus) String() string {
 func (*PrefixStatus) ProtoMessage() {}
 
 func (x *PrefixStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[45]
+	mi := &file_v1_novaroute_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3748,7 +3896,7 @@ func (x *PrefixStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PrefixStatus.ProtoReflect.Descriptor instead.
 func (*PrefixStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{45}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *PrefixStatus) GetPrefix() string {
@@ -3843,7 +3991,7 @@ type RouteStatus struct {
 
 func (x *RouteStatus) Reset() {
 	*x = RouteStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[46]
+	mi := &file_v1_novaroute_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3855,7 +4003,7 @@ func (x *RouteStatus) String() string {
 func (*RouteStatus) ProtoMessage() {}
 
 func (x *RouteStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[46]
+	mi := &file_v1_novaroute_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3868,7 +4016,7 @@ func (x *RouteStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteStatus.ProtoReflect.Descriptor instead.
 func (*RouteStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{46}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *RouteStatus) GetPrefix() string {
@@ -3939,7 +4087,7 @@ type BFDSessionStatus struct {
 
 func (x *BFDSessionStatus) Reset() {
 	*x = BFDSessionStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[47]
+	mi := &file_v1_novaroute_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3951,7 +4099,7 @@ func (x *BFDSessionStatus) String() string {
 func (*BFDSessionStatus) ProtoMessage() {}
 
 func (x *BFDSessionStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[47]
+	mi := &file_v1_novaroute_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3964,7 +4112,7 @@ func (x *BFDSessionStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BFDSessionStatus.ProtoReflect.Descriptor instead.
 func (*BFDSessionStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{47}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *BFDSessionStatus) GetPeerAddress() string {
@@ -4053,7 +4201,7 @@ type OSPFInterfaceStatus struct {
 
 func (x *OSPFInterfaceStatus) Reset() {
 	*x = OSPFInterfaceStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[48]
+	mi := &file_v1_novaroute_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4065,7 +4213,7 @@ func (x *OSPFInterfaceStatus) String() string {
 func (*OSPFInterfaceStatus) ProtoMessage() {}
 
 func (x *OSPFInterfaceStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[48]
+	mi := &file_v1_novaroute_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4078,7 +4226,7 @@ func (x *OSPFInterfaceStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OSPFInterfaceStatus.ProtoReflect.Descriptor instead.
 func (*OSPFInterfaceStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{48}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *OSPFInterfaceStatus) GetInterfaceName() string {
@@ -4149,7 +4297,7 @@ type FRRStatus struct {
 
 func (x *FRRStatus) Reset() {
 	*x = FRRStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[49]
+	mi := &file_v1_novaroute_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4161,7 +4309,7 @@ func (x *FRRStatus) String() string {
 func (*FRRStatus) ProtoMessage() {}
 
 func (x *FRRStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[49]
+	mi := &file_v1_novaroute_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4174,7 +4322,7 @@ func (x *FRRStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FRRStatus.ProtoReflect.Descriptor instead.
 func (*FRRStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{49}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *FRRStatus) GetVersion() string {
@@ -4215,7 +4363,7 @@ type StreamEventsRequest struct {
 
 func (x *StreamEventsRequest) Reset() {
 	*x = StreamEventsRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[50]
+	mi := &file_v1_novaroute_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4227,7 +4375,7 @@ func (x *StreamEventsRequest) String() string {
 func (*StreamEventsRequest) ProtoMessage() {}
 
 func (x *StreamEventsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[50]
+	mi := &file_v1_novaroute_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4240,7 +4388,7 @@ func (x *StreamEventsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StreamEventsRequest.ProtoReflect.Descriptor instead.
 func (*StreamEventsRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{50}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{51}
 }
 
 func (x *StreamEventsRequest) GetOwnerFilter() string {
@@ -4270,7 +4418,7 @@ type RouteEvent struct {
 
 func (x *RouteEvent) Reset() {
 	*x = RouteEvent{}
-	mi := &file_v1_novaroute_proto_msgTypes[51]
+	mi := &file_v1_novaroute_proto_msgTypes[52]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4282,7 +4430,7 @@ func (x *RouteEvent) String() string {
 func (*RouteEvent) ProtoMessage() {}
 
 func (x *RouteEvent) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[51]
+	mi := &file_v1_novaroute_proto_msgTypes[52]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4295,7 +4443,7 @@ func (x *RouteEvent) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteEvent.ProtoReflect.Descriptor instead.
 func (*RouteEvent) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{51}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{52}
 }
 
 func (x *RouteEvent) GetType() EventType {
@@ -4344,7 +4492,7 @@ type RenderRequest struct {
 
 func (x *RenderRequest) Reset() {
 	*x = RenderRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[52]
+	mi := &file_v1_novaroute_proto_msgTypes[53]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4356,7 +4504,7 @@ func (x *RenderRequest) String() string {
 func (*RenderRequest) ProtoMessage() {}
 
 func (x *RenderRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[52]
+	mi := &file_v1_novaroute_proto_msgTypes[53]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4369,7 +4517,7 @@ func (x *RenderRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RenderRequest.ProtoReflect.Descriptor instead.
 func (*RenderRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{52}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{53}
 }
 
 func (x *RenderRequest) GetOwner() string {
@@ -4403,7 +4551,7 @@ type RenderResponse struct {
 
 func (x *RenderResponse) Reset() {
 	*x = RenderResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[53]
+	mi := &file_v1_novaroute_proto_msgTypes[54]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4415,7 +4563,7 @@ func (x *RenderResponse) String() string {
 func (*RenderResponse) ProtoMessage() {}
 
 func (x *RenderResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[53]
+	mi := &file_v1_novaroute_proto_msgTypes[54]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4428,7 +4576,7 @@ func (x *RenderResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RenderResponse.ProtoReflect.Descriptor instead.
 func (*RenderResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{53}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{54}
 }
 
 func (x *RenderResponse) GetConfig() string {
@@ -4473,7 +4621,7 @@ type DryRunRequest struct {
 
 func (x *DryRunRequest) Reset() {
 	*x = DryRunRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[54]
+	mi := &file_v1_novaroute_proto_msgTypes[55]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4485,7 +4633,7 @@ func (x *DryRunRequest) String() string {
 func (*DryRunRequest) ProtoMessage() {}
 
 func (x *DryRunRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[54]
+	mi := &file_v1_novaroute_proto_msgTypes[55]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4498,7 +4646,7 @@ func (x *DryRunRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DryRunRequest.ProtoReflect.Descriptor instead.
 func (*DryRunRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{54}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{55}
 }
 
 func (x *DryRunRequest) GetChange() isDryRunRequest_Change {
@@ -4831,7 +4979,7 @@ type Plan struct {
 
 func (x *Plan) Reset() {
 	*x = Plan{}
-	mi := &file_v1_novaroute_proto_msgTypes[55]
+	mi := &file_v1_novaroute_proto_msgTypes[56]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4843,7 +4991,7 @@ func (x *Plan) String() string {
 func (*Plan) ProtoMessage() {}
 
 func (x *Plan) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[55]
+	mi := &file_v1_novaroute_proto_msgTypes[56]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4856,7 +5004,7 @@ func (x *Plan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plan.ProtoReflect.Descriptor instead.
 func (*Plan) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{55}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{56}
 }
 
 func (x *Plan) GetId() string {
@@ -4929,7 +5077,7 @@ type Impact struct {
 
 func (x *Impact) Reset() {
 	*x = Impact{}
-	mi := &file_v1_novaroute_proto_msgTypes[56]
+	mi := &file_v1_novaroute_proto_msgTypes[57]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4941,7 +5089,7 @@ func (x *Impact) String() string {
 func (*Impact) ProtoMessage() {}
 
 func (x *Impact) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[56]
+	mi := &file_v1_novaroute_proto_msgTypes[57]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4954,7 +5102,7 @@ func (x *Impact) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Impact.ProtoReflect.Descriptor instead.
 func (*Impact) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{56}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{57}
 }
 
 func (x *Impact) GetResets() []*Disturbance {
@@ -5034,7 +5182,7 @@ type Disturbance struct {
 
 func (x *Disturbance) Reset() {
 	*x = Disturbance{}
-	mi := &file_v1_novaroute_proto_msgTypes[57]
+	mi := &file_v1_novaroute_proto_msgTypes[58]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5046,7 +5194,7 @@ func (x *Disturbance) String() string {
 func (*Disturbance) ProtoMessage() {}
 
 func (x *Disturbance) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[57]
+	mi := &file_v1_novaroute_proto_msgTypes[58]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5059,7 +5207,7 @@ func (x *Disturbance) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Disturbance.ProtoReflect.Descriptor instead.
 func (*Disturbance) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{57}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
 }
 
 func (x *Disturbance) GetSubject() string {
@@ -5095,7 +5243,7 @@ type DiffRequest struct {
 
 func (x *DiffRequest) Reset() {
 	*x = DiffRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[59]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5107,7 +5255,7 @@ func (x *DiffRequest) String() string {
 func (*DiffRequest) ProtoMessage() {}
 
 func (x *DiffRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[59]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5120,7 +5268,7 @@ func (x *DiffRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiffRequest.ProtoReflect.Descriptor instead.
 func (*DiffRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
 }
 
 func (x *DiffRequest) GetOwner() string {
@@ -5164,7 +5312,7 @@ type ApproveRequest struct {
 
 func (x *ApproveRequest) Reset() {
 	*x = ApproveRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[60]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5176,7 +5324,7 @@ func (x *ApproveRequest) String() string {
 func (*ApproveRequest) ProtoMessage() {}
 
 func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[60]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5189,7 +5337,7 @@ func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveRequest.ProtoReflect.Descriptor instead.
 func (*ApproveRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
 }
 
 func (x *ApproveRequest) GetOwner() string {
@@ -5230,7 +5378,7 @@ type ApproveResponse struct {
 
 func (x *ApproveResponse) Reset() {
 	*x = ApproveResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5242,7 +5390,7 @@ func (x *ApproveResponse) String() string {
 func (*ApproveResponse) ProtoMessage() {}
 
 func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5255,7 +5403,7 @@ func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveResponse.ProtoReflect.Descriptor instead.
 func (*ApproveResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
 }
 
 func (x *ApproveResponse) GetOwners() []string {
@@ -5283,7 +5431,7 @@ type RejectRequest struct {
 
 func (x *RejectRequest) Reset() {
 	*x = RejectRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5295,7 +5443,7 @@ func (x *RejectRequest) String() string {
 func (*RejectRequest) ProtoMessage() {}
 
 func (x *RejectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5308,7 +5456,7 @@ func (x *RejectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectRequest.ProtoReflect.Descriptor instead.
 func (*RejectRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
 }
 
 func (x *RejectRequest) GetOwner() string {
@@ -5341,7 +5489,7 @@ type RejectResponse struct {
 
 func (x *RejectResponse) Reset() {
 	*x = RejectResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5353,7 +5501,7 @@ func (x *RejectResponse) String() string {
 func (*RejectResponse) ProtoMessage() {}
 
 func (x *RejectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5366,7 +5514,7 @@ func (x *RejectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectResponse.ProtoReflect.Descriptor instead.
 func (*RejectResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
 }
 
 func (x *RejectResponse) GetOwners() []string {
@@ -5386,7 +5534,7 @@ type ConfirmRequest struct {
 
 func (x *ConfirmRequest) Reset() {
 	*x = ConfirmRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5398,7 +5546,7 @@ func (x *ConfirmRequest) String() string {
 func (*ConfirmRequest) ProtoMessage() {}
 
 func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5411,7 +5559,7 @@ func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmRequest.ProtoReflect.Descriptor instead.
 func (*ConfirmRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
 }
 
 func (x *ConfirmRequest) GetOwner() string {
@@ -5437,7 +5585,7 @@ type ConfirmResponse struct {
 
 func (x *ConfirmResponse) Reset() {
 	*x = ConfirmResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5449,7 +5597,7 @@ func (x *ConfirmResponse) String() string {
 func (*ConfirmResponse) ProtoMessage() {}
 
 func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5462,7 +5610,7 @@ func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmResponse.ProtoReflect.Descriptor instead.
 func (*ConfirmResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
 }
 
 func (x *ConfirmResponse) GetOwners() []string {
@@ -5484,7 +5632,7 @@ type GetHistoryRequest struct {
 
 func (x *GetHistoryRequest) Reset() {
 	*x = GetHistoryRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5496,7 +5644,7 @@ func (x *GetHistoryRequest) String() string {
 func (*GetHistoryRequest) ProtoMessage() {}
 
 func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5509,7 +5657,7 @@ func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryRequest.ProtoReflect.Descriptor instead.
 func (*GetHistoryRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
 }
 
 func (x *GetHistoryRequest) GetOwner() string {
@@ -5550,7 +5698,7 @@ type GetHistoryResponse struct {
 
 func (x *GetHistoryResponse) Reset() {
 	*x = GetHistoryResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5562,7 +5710,7 @@ func (x *GetHistoryResponse) String() string {
 func (*GetHistoryResponse) ProtoMessage() {}
 
 func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5575,7 +5723,7 @@ func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryResponse.ProtoReflect.Descriptor instead.
 func (*GetHistoryResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
 }
 
 func (x *GetHistoryResponse) GetPlans() []*AppliedPlan {
@@ -5603,7 +5751,7 @@ type AppliedPlan struct {
 
 func (x *AppliedPlan) Reset() {
 	*x = AppliedPlan{}
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5615,7 +5763,7 @@ func (x *AppliedPlan) String() string {
 func (*AppliedPlan) ProtoMessage() {}
 
 func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5628,7 +5776,7 @@ func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AppliedPlan.ProtoReflect.Descriptor instead.
 func (*AppliedPlan) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
 }
 
 func (x *AppliedPlan) GetNumber() uint64 {
@@ -5691,7 +5839,7 @@ type EnableLivenessRequest struct {
 
 func (x *EnableLivenessRequest) Reset() {
 	*x = EnableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5703,7 +5851,7 @@ func (x *EnableLivenessRequest) String() string {
 func (*EnableLivenessRequest) ProtoMessage() {}
 
 func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5716,7 +5864,7 @@ func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*EnableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
 }
 
 func (x *EnableLivenessRequest) GetOwner() string {
@@ -5783,7 +5931,7 @@ type EnableLivenessResponse struct {
 
 func (x *EnableLivenessResponse) Reset() {
 	*x = EnableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5795,7 +5943,7 @@ func (x *EnableLivenessResponse) String() string {
 func (*EnableLivenessResponse) ProtoMessage() {}
 
 func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5808,7 +5956,7 @@ func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*EnableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
 }
 
 type DisableLivenessRequest struct {
@@ -5824,7 +5972,7 @@ type DisableLivenessRequest struct {
 
 func (x *DisableLivenessRequest) Reset() {
 	*x = DisableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5836,7 +5984,7 @@ func (x *DisableLivenessRequest) String() string {
 func (*DisableLivenessRequest) ProtoMessage() {}
 
 func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5849,7 +5997,7 @@ func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*DisableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
 }
 
 func (x *DisableLivenessRequest) GetOwner() string {
@@ -5895,7 +6043,7 @@ type DisableLivenessResponse struct {
 
 func (x *DisableLivenessResponse) Reset() {
 	*x = DisableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5907,7 +6055,7 @@ func (x *DisableLivenessResponse) String() string {
 func (*DisableLivenessResponse) ProtoMessage() {}
 
 func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5920,7 +6068,7 @@ func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*DisableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
 }
 
 type SetLivenessAdminRequest struct {
@@ -5937,7 +6085,7 @@ type SetLivenessAdminRequest struct {
 
 func (x *SetLivenessAdminRequest) Reset() {
 	*x = SetLivenessAdminRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5949,7 +6097,7 @@ func (x *SetLivenessAdminRequest) String() string {
 func (*SetLivenessAdminRequest) ProtoMessage() {}
 
 func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5962,7 +6110,7 @@ func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminRequest.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
 }
 
 func (x *SetLivenessAdminRequest) GetOwner() string {
@@ -6015,7 +6163,7 @@ type SetLivenessAdminResponse struct {
 
 func (x *SetLivenessAdminResponse) Reset() {
 	*x = SetLivenessAdminResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6027,7 +6175,7 @@ func (x *SetLivenessAdminResponse) String() string {
 func (*SetLivenessAdminResponse) ProtoMessage() {}
 
 func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6040,19 +6188,22 @@ func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminResponse.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
 }
 
 type GetLivenessRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	OwnerFilter   string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	OwnerFilter string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
+	// Either of these asks for pages: see docs/api.md.
+	PageSize      uint32 `protobuf:"varint,2,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	PageToken     string `protobuf:"bytes,3,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetLivenessRequest) Reset() {
 	*x = GetLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6064,7 +6215,7 @@ func (x *GetLivenessRequest) String() string {
 func (*GetLivenessRequest) ProtoMessage() {}
 
 func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6077,7 +6228,7 @@ func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessRequest.ProtoReflect.Descriptor instead.
 func (*GetLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
 }
 
 func (x *GetLivenessRequest) GetOwnerFilter() string {
@@ -6087,16 +6238,32 @@ func (x *GetLivenessRequest) GetOwnerFilter() string {
 	return ""
 }
 
+func (x *GetLivenessRequest) GetPageSize() uint32 {
+	if x != nil {
+		return x.PageSize
+	}
+	return 0
+}
+
+func (x *GetLivenessRequest) GetPageToken() string {
+	if x != nil {
+		return x.PageToken
+	}
+	return ""
+}
+
 type GetLivenessResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Sessions      []*LivenessStatus      `protobuf:"bytes,1,rep,name=sessions,proto3" json:"sessions,omitempty"`
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Sessions []*LivenessStatus      `protobuf:"bytes,1,rep,name=sessions,proto3" json:"sessions,omitempty"`
+	// Empty on the last page.
+	NextPageToken string `protobuf:"bytes,2,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetLivenessResponse) Reset() {
 	*x = GetLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6108,7 +6275,7 @@ func (x *GetLivenessResponse) String() string {
 func (*GetLivenessResponse) ProtoMessage() {}
 
 func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6121,7 +6288,7 @@ func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessResponse.ProtoReflect.Descriptor instead.
 func (*GetLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
 }
 
 func (x *GetLivenessResponse) GetSessions() []*LivenessStatus {
@@ -6129,6 +6296,13 @@ func (x *GetLivenessResponse) GetSessions() []*LivenessStatus {
 		return x.Sessions
 	}
 	return nil
+}
+
+func (x *GetLivenessResponse) GetNextPageToken() string {
+	if x != nil {
+		return x.NextPageToken
+	}
+	return ""
 }
 
 type LivenessStatus struct {
@@ -6162,7 +6336,7 @@ type LivenessStatus struct {
 
 func (x *LivenessStatus) Reset() {
 	*x = LivenessStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6174,7 +6348,7 @@ func (x *LivenessStatus) String() string {
 func (*LivenessStatus) ProtoMessage() {}
 
 func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6187,7 +6361,7 @@ func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LivenessStatus.ProtoReflect.Descriptor instead.
 func (*LivenessStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
 }
 
 func (x *LivenessStatus) GetInterfaceName() string {
@@ -6331,14 +6505,17 @@ func (x *LivenessStatus) GetIntent() *IntentStatus {
 }
 
 type GetFIBRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Either of these asks for pages: see docs/api.md.
+	PageSize      uint32 `protobuf:"varint,20,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	PageToken     string `protobuf:"bytes,21,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetFIBRequest) Reset() {
 	*x = GetFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6350,7 +6527,7 @@ func (x *GetFIBRequest) String() string {
 func (*GetFIBRequest) ProtoMessage() {}
 
 func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6363,7 +6540,21 @@ func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBRequest.ProtoReflect.Descriptor instead.
 func (*GetFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
+}
+
+func (x *GetFIBRequest) GetPageSize() uint32 {
+	if x != nil {
+		return x.PageSize
+	}
+	return 0
+}
+
+func (x *GetFIBRequest) GetPageToken() string {
+	if x != nil {
+		return x.PageToken
+	}
+	return ""
 }
 
 type GetFIBResponse struct {
@@ -6372,14 +6563,16 @@ type GetFIBResponse struct {
 	OffReason  string         `protobuf:"bytes,1,opt,name=off_reason,json=offReason,proto3" json:"off_reason,omitempty"`
 	Mismatches []*FIBMismatch `protobuf:"bytes,2,rep,name=mismatches,proto3" json:"mismatches,omitempty"`
 	// What the audit does not compare, such as the tables of VRFs.
-	LeftOut       []string `protobuf:"bytes,3,rep,name=left_out,json=leftOut,proto3" json:"left_out,omitempty"`
+	LeftOut []string `protobuf:"bytes,3,rep,name=left_out,json=leftOut,proto3" json:"left_out,omitempty"`
+	// Empty on the last page.
+	NextPageToken string `protobuf:"bytes,20,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetFIBResponse) Reset() {
 	*x = GetFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6391,7 +6584,7 @@ func (x *GetFIBResponse) String() string {
 func (*GetFIBResponse) ProtoMessage() {}
 
 func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6404,7 +6597,7 @@ func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBResponse.ProtoReflect.Descriptor instead.
 func (*GetFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
 }
 
 func (x *GetFIBResponse) GetOffReason() string {
@@ -6428,6 +6621,13 @@ func (x *GetFIBResponse) GetLeftOut() []string {
 	return nil
 }
 
+func (x *GetFIBResponse) GetNextPageToken() string {
+	if x != nil {
+		return x.NextPageToken
+	}
+	return ""
+}
+
 type FIBMismatch struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Prefix string                 `protobuf:"bytes,1,opt,name=prefix,proto3" json:"prefix,omitempty"`
@@ -6445,7 +6645,7 @@ type FIBMismatch struct {
 
 func (x *FIBMismatch) Reset() {
 	*x = FIBMismatch{}
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6457,7 +6657,7 @@ func (x *FIBMismatch) String() string {
 func (*FIBMismatch) ProtoMessage() {}
 
 func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6470,7 +6670,7 @@ func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FIBMismatch.ProtoReflect.Descriptor instead.
 func (*FIBMismatch) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
 }
 
 func (x *FIBMismatch) GetPrefix() string {
@@ -6534,7 +6734,7 @@ type PruneFIBRequest struct {
 
 func (x *PruneFIBRequest) Reset() {
 	*x = PruneFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6546,7 +6746,7 @@ func (x *PruneFIBRequest) String() string {
 func (*PruneFIBRequest) ProtoMessage() {}
 
 func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6559,7 +6759,7 @@ func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBRequest.ProtoReflect.Descriptor instead.
 func (*PruneFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
 }
 
 func (x *PruneFIBRequest) GetOwner() string {
@@ -6594,7 +6794,7 @@ type PruneFIBResponse struct {
 
 func (x *PruneFIBResponse) Reset() {
 	*x = PruneFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6606,7 +6806,7 @@ func (x *PruneFIBResponse) String() string {
 func (*PruneFIBResponse) ProtoMessage() {}
 
 func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6619,7 +6819,7 @@ func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBResponse.ProtoReflect.Descriptor instead.
 func (*PruneFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
 }
 
 func (x *PruneFIBResponse) GetPruned() []*FIBMismatch {
@@ -6647,7 +6847,7 @@ type ExplainRequest struct {
 
 func (x *ExplainRequest) Reset() {
 	*x = ExplainRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6659,7 +6859,7 @@ func (x *ExplainRequest) String() string {
 func (*ExplainRequest) ProtoMessage() {}
 
 func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6672,7 +6872,7 @@ func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainRequest.ProtoReflect.Descriptor instead.
 func (*ExplainRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
 }
 
 func (x *ExplainRequest) GetPrefix() string {
@@ -6701,7 +6901,7 @@ type ExplainResponse struct {
 
 func (x *ExplainResponse) Reset() {
 	*x = ExplainResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6713,7 +6913,7 @@ func (x *ExplainResponse) String() string {
 func (*ExplainResponse) ProtoMessage() {}
 
 func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6726,7 +6926,7 @@ func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainResponse.ProtoReflect.Descriptor instead.
 func (*ExplainResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
 }
 
 func (x *ExplainResponse) GetPrefix() string {
@@ -6763,7 +6963,7 @@ type ExplainStep struct {
 
 func (x *ExplainStep) Reset() {
 	*x = ExplainStep{}
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6775,7 +6975,7 @@ func (x *ExplainStep) String() string {
 func (*ExplainStep) ProtoMessage() {}
 
 func (x *ExplainStep) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6788,7 +6988,7 @@ func (x *ExplainStep) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainStep.ProtoReflect.Descriptor instead.
 func (*ExplainStep) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{85}
 }
 
 func (x *ExplainStep) GetName() string {
@@ -6816,11 +7016,12 @@ var File_v1_novaroute_proto protoreflect.FileDescriptor
 
 const file_v1_novaroute_proto_rawDesc = "" +
 	"\n" +
-	"\x12v1/novaroute.proto\x12\fnovaroute.v1\"h\n" +
+	"\x12v1/novaroute.proto\x12\fnovaroute.v1\"\x8d\x01\n" +
 	"\x0fRegisterRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12)\n" +
-	"\x10reassert_intents\x18\x03 \x01(\bR\x0freassertIntents\"\x81\x01\n" +
+	"\x10reassert_intents\x18\x03 \x01(\bR\x0freassertIntents\x12#\n" +
+	"\romit_prefixes\x18\x14 \x01(\bR\fomitPrefixes\"\x81\x01\n" +
 	"\x10RegisterResponse\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12)\n" +
@@ -6974,12 +7175,16 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\achanged\x18\x01 \x01(\bR\achanged\x12\x14\n" +
 	"\x05added\x18\x02 \x01(\rR\x05added\x12\x1a\n" +
 	"\breplaced\x18\x03 \x01(\rR\breplaced\x12\x18\n" +
-	"\aremoved\x18\x04 \x01(\rR\aremoved\"f\n" +
+	"\aremoved\x18\x04 \x01(\rR\aremoved\"\xa2\x01\n" +
 	"\x13ListPrefixesRequest\x12!\n" +
 	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\x12,\n" +
-	"\x06source\x18\x02 \x01(\x0e2\x14.novaroute.v1.SourceR\x06source\"N\n" +
+	"\x06source\x18\x02 \x01(\x0e2\x14.novaroute.v1.SourceR\x06source\x12\x1b\n" +
+	"\tpage_size\x18\x03 \x01(\rR\bpageSize\x12\x1d\n" +
+	"\n" +
+	"page_token\x18\x04 \x01(\tR\tpageToken\"v\n" +
 	"\x14ListPrefixesResponse\x126\n" +
-	"\bprefixes\x18\x01 \x03(\v2\x1a.novaroute.v1.PrefixStatusR\bprefixes\"\xbe\x01\n" +
+	"\bprefixes\x18\x01 \x03(\v2\x1a.novaroute.v1.PrefixStatusR\bprefixes\x12&\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"\xbe\x01\n" +
 	"\x0fAddRouteRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12\x16\n" +
@@ -7036,9 +7241,13 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x06reason\x18\x02 \x01(\tR\x06reason\x12\x18\n" +
 	"\afailing\x18\x03 \x01(\bR\afailing\x12\x14\n" +
 	"\x05stale\x18\x04 \x01(\bR\x05stale\x12\x18\n" +
-	"\awaiting\x18\x05 \x01(\bR\awaiting\"5\n" +
+	"\awaiting\x18\x05 \x01(\bR\awaiting\"\x8b\x01\n" +
 	"\x10GetStatusRequest\x12!\n" +
-	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\"\xa1\x05\n" +
+	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\x12\x1b\n" +
+	"\tpage_size\x18\x14 \x01(\rR\bpageSize\x12\x1d\n" +
+	"\n" +
+	"page_token\x18\x15 \x01(\tR\tpageToken\x12\x18\n" +
+	"\asummary\x18\x16 \x01(\bR\asummary\"\xcb\x06\n" +
 	"\x11GetStatusResponse\x12.\n" +
 	"\x05peers\x18\x01 \x03(\v2\x18.novaroute.v1.PeerStatusR\x05peers\x126\n" +
 	"\bprefixes\x18\x02 \x03(\v2\x1a.novaroute.v1.PrefixStatusR\bprefixes\x12A\n" +
@@ -7055,7 +7264,14 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\bproblems\x18\x1a \x03(\tR\bproblems\x12%\n" +
 	"\x0ewaiting_owners\x18\x1b \x03(\tR\rwaitingOwners\x12&\n" +
 	"\x0fconfirm_by_unix\x18\x1c \x01(\x03R\rconfirmByUnix\x12\x1a\n" +
-	"\bwarnings\x18\x1d \x03(\tR\bwarnings\"\xdf\x03\n" +
+	"\bwarnings\x18\x1d \x03(\tR\bwarnings\x12&\n" +
+	"\x0fnext_page_token\x18\x1e \x01(\tR\rnextPageToken\x12@\n" +
+	"\x0eprefix_summary\x18\x1f \x01(\v2\x19.novaroute.v1.ListSummaryR\rprefixSummary\x12>\n" +
+	"\rroute_summary\x18  \x01(\v2\x19.novaroute.v1.ListSummaryR\frouteSummary\"W\n" +
+	"\vListSummary\x12\x14\n" +
+	"\x05total\x18\x01 \x01(\rR\x05total\x12\x18\n" +
+	"\aapplied\x18\x02 \x01(\rR\aapplied\x12\x18\n" +
+	"\afailing\x18\x03 \x01(\rR\afailing\"\xdf\x03\n" +
 	"\n" +
 	"PeerStatus\x12)\n" +
 	"\x10neighbor_address\x18\x01 \x01(\tR\x0fneighborAddress\x12\x1b\n" +
@@ -7261,11 +7477,15 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\blocal_ip\x18\x04 \x01(\tR\alocalIp\x12\x17\n" +
 	"\apeer_ip\x18\x05 \x01(\tR\x06peerIp\x12\x12\n" +
 	"\x04down\x18\x06 \x01(\bR\x04down\"\x1a\n" +
-	"\x18SetLivenessAdminResponse\"7\n" +
+	"\x18SetLivenessAdminResponse\"s\n" +
 	"\x12GetLivenessRequest\x12!\n" +
-	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\"O\n" +
+	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\x12\x1b\n" +
+	"\tpage_size\x18\x02 \x01(\rR\bpageSize\x12\x1d\n" +
+	"\n" +
+	"page_token\x18\x03 \x01(\tR\tpageToken\"w\n" +
 	"\x13GetLivenessResponse\x128\n" +
-	"\bsessions\x18\x01 \x03(\v2\x1c.novaroute.v1.LivenessStatusR\bsessions\"\xa5\x06\n" +
+	"\bsessions\x18\x01 \x03(\v2\x1c.novaroute.v1.LivenessStatusR\bsessions\x12&\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"\xa5\x06\n" +
 	"\x0eLivenessStatus\x12%\n" +
 	"\x0einterface_name\x18\x01 \x01(\tR\rinterfaceName\x12\x19\n" +
 	"\blocal_ip\x18\x02 \x01(\tR\alocalIp\x12\x17\n" +
@@ -7288,15 +7508,19 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\tpeer_mode\x18\x11 \x01(\x0e2\x1a.novaroute.v1.LivenessModeR\bpeerMode\x12!\n" +
 	"\fpeer_version\x18\x12 \x01(\tR\vpeerVersion\x122\n" +
 	"\x15expected_kernel_state\x18\x13 \x01(\tR\x13expectedKernelState\x122\n" +
-	"\x06intent\x18\x14 \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\"\x0f\n" +
-	"\rGetFIBRequest\"\x85\x01\n" +
+	"\x06intent\x18\x14 \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\"K\n" +
+	"\rGetFIBRequest\x12\x1b\n" +
+	"\tpage_size\x18\x14 \x01(\rR\bpageSize\x12\x1d\n" +
+	"\n" +
+	"page_token\x18\x15 \x01(\tR\tpageToken\"\xad\x01\n" +
 	"\x0eGetFIBResponse\x12\x1d\n" +
 	"\n" +
 	"off_reason\x18\x01 \x01(\tR\toffReason\x129\n" +
 	"\n" +
 	"mismatches\x18\x02 \x03(\v2\x19.novaroute.v1.FIBMismatchR\n" +
 	"mismatches\x12\x19\n" +
-	"\bleft_out\x18\x03 \x03(\tR\aleftOut\"\xba\x01\n" +
+	"\bleft_out\x18\x03 \x03(\tR\aleftOut\x12&\n" +
+	"\x0fnext_page_token\x18\x14 \x01(\tR\rnextPageToken\"\xba\x01\n" +
 	"\vFIBMismatch\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12\x14\n" +
 	"\x05table\x18\x02 \x01(\rR\x05table\x12\x12\n" +
@@ -7440,7 +7664,7 @@ func file_v1_novaroute_proto_rawDescGZIP() []byte {
 }
 
 var file_v1_novaroute_proto_enumTypes = make([]protoimpl.EnumInfo, 8)
-var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 86)
+var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 87)
 var file_v1_novaroute_proto_goTypes = []any{
 	(PeerType)(0),                    // 0: novaroute.v1.PeerType
 	(AddressFamily)(0),               // 1: novaroute.v1.AddressFamily
@@ -7494,48 +7718,49 @@ var file_v1_novaroute_proto_goTypes = []any{
 	(*IntentStatus)(nil),             // 49: novaroute.v1.IntentStatus
 	(*GetStatusRequest)(nil),         // 50: novaroute.v1.GetStatusRequest
 	(*GetStatusResponse)(nil),        // 51: novaroute.v1.GetStatusResponse
-	(*PeerStatus)(nil),               // 52: novaroute.v1.PeerStatus
-	(*PrefixStatus)(nil),             // 53: novaroute.v1.PrefixStatus
-	(*RouteStatus)(nil),              // 54: novaroute.v1.RouteStatus
-	(*BFDSessionStatus)(nil),         // 55: novaroute.v1.BFDSessionStatus
-	(*OSPFInterfaceStatus)(nil),      // 56: novaroute.v1.OSPFInterfaceStatus
-	(*FRRStatus)(nil),                // 57: novaroute.v1.FRRStatus
-	(*StreamEventsRequest)(nil),      // 58: novaroute.v1.StreamEventsRequest
-	(*RouteEvent)(nil),               // 59: novaroute.v1.RouteEvent
-	(*RenderRequest)(nil),            // 60: novaroute.v1.RenderRequest
-	(*RenderResponse)(nil),           // 61: novaroute.v1.RenderResponse
-	(*DryRunRequest)(nil),            // 62: novaroute.v1.DryRunRequest
-	(*Plan)(nil),                     // 63: novaroute.v1.Plan
-	(*Impact)(nil),                   // 64: novaroute.v1.Impact
-	(*Disturbance)(nil),              // 65: novaroute.v1.Disturbance
-	(*DiffRequest)(nil),              // 66: novaroute.v1.DiffRequest
-	(*ApproveRequest)(nil),           // 67: novaroute.v1.ApproveRequest
-	(*ApproveResponse)(nil),          // 68: novaroute.v1.ApproveResponse
-	(*RejectRequest)(nil),            // 69: novaroute.v1.RejectRequest
-	(*RejectResponse)(nil),           // 70: novaroute.v1.RejectResponse
-	(*ConfirmRequest)(nil),           // 71: novaroute.v1.ConfirmRequest
-	(*ConfirmResponse)(nil),          // 72: novaroute.v1.ConfirmResponse
-	(*GetHistoryRequest)(nil),        // 73: novaroute.v1.GetHistoryRequest
-	(*GetHistoryResponse)(nil),       // 74: novaroute.v1.GetHistoryResponse
-	(*AppliedPlan)(nil),              // 75: novaroute.v1.AppliedPlan
-	(*EnableLivenessRequest)(nil),    // 76: novaroute.v1.EnableLivenessRequest
-	(*EnableLivenessResponse)(nil),   // 77: novaroute.v1.EnableLivenessResponse
-	(*DisableLivenessRequest)(nil),   // 78: novaroute.v1.DisableLivenessRequest
-	(*DisableLivenessResponse)(nil),  // 79: novaroute.v1.DisableLivenessResponse
-	(*SetLivenessAdminRequest)(nil),  // 80: novaroute.v1.SetLivenessAdminRequest
-	(*SetLivenessAdminResponse)(nil), // 81: novaroute.v1.SetLivenessAdminResponse
-	(*GetLivenessRequest)(nil),       // 82: novaroute.v1.GetLivenessRequest
-	(*GetLivenessResponse)(nil),      // 83: novaroute.v1.GetLivenessResponse
-	(*LivenessStatus)(nil),           // 84: novaroute.v1.LivenessStatus
-	(*GetFIBRequest)(nil),            // 85: novaroute.v1.GetFIBRequest
-	(*GetFIBResponse)(nil),           // 86: novaroute.v1.GetFIBResponse
-	(*FIBMismatch)(nil),              // 87: novaroute.v1.FIBMismatch
-	(*PruneFIBRequest)(nil),          // 88: novaroute.v1.PruneFIBRequest
-	(*PruneFIBResponse)(nil),         // 89: novaroute.v1.PruneFIBResponse
-	(*ExplainRequest)(nil),           // 90: novaroute.v1.ExplainRequest
-	(*ExplainResponse)(nil),          // 91: novaroute.v1.ExplainResponse
-	(*ExplainStep)(nil),              // 92: novaroute.v1.ExplainStep
-	nil,                              // 93: novaroute.v1.RouteEvent.MetadataEntry
+	(*ListSummary)(nil),              // 52: novaroute.v1.ListSummary
+	(*PeerStatus)(nil),               // 53: novaroute.v1.PeerStatus
+	(*PrefixStatus)(nil),             // 54: novaroute.v1.PrefixStatus
+	(*RouteStatus)(nil),              // 55: novaroute.v1.RouteStatus
+	(*BFDSessionStatus)(nil),         // 56: novaroute.v1.BFDSessionStatus
+	(*OSPFInterfaceStatus)(nil),      // 57: novaroute.v1.OSPFInterfaceStatus
+	(*FRRStatus)(nil),                // 58: novaroute.v1.FRRStatus
+	(*StreamEventsRequest)(nil),      // 59: novaroute.v1.StreamEventsRequest
+	(*RouteEvent)(nil),               // 60: novaroute.v1.RouteEvent
+	(*RenderRequest)(nil),            // 61: novaroute.v1.RenderRequest
+	(*RenderResponse)(nil),           // 62: novaroute.v1.RenderResponse
+	(*DryRunRequest)(nil),            // 63: novaroute.v1.DryRunRequest
+	(*Plan)(nil),                     // 64: novaroute.v1.Plan
+	(*Impact)(nil),                   // 65: novaroute.v1.Impact
+	(*Disturbance)(nil),              // 66: novaroute.v1.Disturbance
+	(*DiffRequest)(nil),              // 67: novaroute.v1.DiffRequest
+	(*ApproveRequest)(nil),           // 68: novaroute.v1.ApproveRequest
+	(*ApproveResponse)(nil),          // 69: novaroute.v1.ApproveResponse
+	(*RejectRequest)(nil),            // 70: novaroute.v1.RejectRequest
+	(*RejectResponse)(nil),           // 71: novaroute.v1.RejectResponse
+	(*ConfirmRequest)(nil),           // 72: novaroute.v1.ConfirmRequest
+	(*ConfirmResponse)(nil),          // 73: novaroute.v1.ConfirmResponse
+	(*GetHistoryRequest)(nil),        // 74: novaroute.v1.GetHistoryRequest
+	(*GetHistoryResponse)(nil),       // 75: novaroute.v1.GetHistoryResponse
+	(*AppliedPlan)(nil),              // 76: novaroute.v1.AppliedPlan
+	(*EnableLivenessRequest)(nil),    // 77: novaroute.v1.EnableLivenessRequest
+	(*EnableLivenessResponse)(nil),   // 78: novaroute.v1.EnableLivenessResponse
+	(*DisableLivenessRequest)(nil),   // 79: novaroute.v1.DisableLivenessRequest
+	(*DisableLivenessResponse)(nil),  // 80: novaroute.v1.DisableLivenessResponse
+	(*SetLivenessAdminRequest)(nil),  // 81: novaroute.v1.SetLivenessAdminRequest
+	(*SetLivenessAdminResponse)(nil), // 82: novaroute.v1.SetLivenessAdminResponse
+	(*GetLivenessRequest)(nil),       // 83: novaroute.v1.GetLivenessRequest
+	(*GetLivenessResponse)(nil),      // 84: novaroute.v1.GetLivenessResponse
+	(*LivenessStatus)(nil),           // 85: novaroute.v1.LivenessStatus
+	(*GetFIBRequest)(nil),            // 86: novaroute.v1.GetFIBRequest
+	(*GetFIBResponse)(nil),           // 87: novaroute.v1.GetFIBResponse
+	(*FIBMismatch)(nil),              // 88: novaroute.v1.FIBMismatch
+	(*PruneFIBRequest)(nil),          // 89: novaroute.v1.PruneFIBRequest
+	(*PruneFIBResponse)(nil),         // 90: novaroute.v1.PruneFIBResponse
+	(*ExplainRequest)(nil),           // 91: novaroute.v1.ExplainRequest
+	(*ExplainResponse)(nil),          // 92: novaroute.v1.ExplainResponse
+	(*ExplainStep)(nil),              // 93: novaroute.v1.ExplainStep
+	nil,                              // 94: novaroute.v1.RouteEvent.MetadataEntry
 }
 var file_v1_novaroute_proto_depIdxs = []int32{
 	0,   // 0: novaroute.v1.BGPPeer.peer_type:type_name -> novaroute.v1.PeerType
@@ -7563,130 +7788,132 @@ var file_v1_novaroute_proto_depIdxs = []int32{
 	5,   // 22: novaroute.v1.SyncPrefixesRequest.source:type_name -> novaroute.v1.Source
 	26,  // 23: novaroute.v1.SyncPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
 	5,   // 24: novaroute.v1.ListPrefixesRequest.source:type_name -> novaroute.v1.Source
-	53,  // 25: novaroute.v1.ListPrefixesResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
+	54,  // 25: novaroute.v1.ListPrefixesResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
 	1,   // 26: novaroute.v1.DisableOSPFRequest.family:type_name -> novaroute.v1.AddressFamily
-	52,  // 27: novaroute.v1.GetStatusResponse.peers:type_name -> novaroute.v1.PeerStatus
-	53,  // 28: novaroute.v1.GetStatusResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
-	55,  // 29: novaroute.v1.GetStatusResponse.bfd_sessions:type_name -> novaroute.v1.BFDSessionStatus
-	56,  // 30: novaroute.v1.GetStatusResponse.ospf_interfaces:type_name -> novaroute.v1.OSPFInterfaceStatus
-	57,  // 31: novaroute.v1.GetStatusResponse.frr_status:type_name -> novaroute.v1.FRRStatus
-	54,  // 32: novaroute.v1.GetStatusResponse.routes:type_name -> novaroute.v1.RouteStatus
-	49,  // 33: novaroute.v1.PeerStatus.intent:type_name -> novaroute.v1.IntentStatus
-	4,   // 34: novaroute.v1.PrefixStatus.protocol:type_name -> novaroute.v1.Protocol
-	49,  // 35: novaroute.v1.PrefixStatus.intent:type_name -> novaroute.v1.IntentStatus
-	5,   // 36: novaroute.v1.PrefixStatus.source:type_name -> novaroute.v1.Source
-	25,  // 37: novaroute.v1.PrefixStatus.attributes:type_name -> novaroute.v1.PrefixAttributes
-	49,  // 38: novaroute.v1.RouteStatus.intent:type_name -> novaroute.v1.IntentStatus
-	49,  // 39: novaroute.v1.BFDSessionStatus.intent:type_name -> novaroute.v1.IntentStatus
-	49,  // 40: novaroute.v1.OSPFInterfaceStatus.intent:type_name -> novaroute.v1.IntentStatus
-	6,   // 41: novaroute.v1.RouteEvent.type:type_name -> novaroute.v1.EventType
-	93,  // 42: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
-	10,  // 43: novaroute.v1.DryRunRequest.deregister:type_name -> novaroute.v1.DeregisterRequest
-	12,  // 44: novaroute.v1.DryRunRequest.configure_bgp:type_name -> novaroute.v1.ConfigureBGPRequest
-	19,  // 45: novaroute.v1.DryRunRequest.apply_peer:type_name -> novaroute.v1.ApplyPeerRequest
-	21,  // 46: novaroute.v1.DryRunRequest.remove_peer:type_name -> novaroute.v1.RemovePeerRequest
-	27,  // 47: novaroute.v1.DryRunRequest.advertise_prefix:type_name -> novaroute.v1.AdvertisePrefixRequest
-	29,  // 48: novaroute.v1.DryRunRequest.withdraw_prefix:type_name -> novaroute.v1.WithdrawPrefixRequest
-	41,  // 49: novaroute.v1.DryRunRequest.enable_bfd:type_name -> novaroute.v1.EnableBFDRequest
-	43,  // 50: novaroute.v1.DryRunRequest.disable_bfd:type_name -> novaroute.v1.DisableBFDRequest
-	45,  // 51: novaroute.v1.DryRunRequest.enable_ospf:type_name -> novaroute.v1.EnableOSPFRequest
-	47,  // 52: novaroute.v1.DryRunRequest.disable_ospf:type_name -> novaroute.v1.DisableOSPFRequest
-	37,  // 53: novaroute.v1.DryRunRequest.add_route:type_name -> novaroute.v1.AddRouteRequest
-	39,  // 54: novaroute.v1.DryRunRequest.remove_route:type_name -> novaroute.v1.RemoveRouteRequest
-	76,  // 55: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
-	78,  // 56: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
-	80,  // 57: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
-	31,  // 58: novaroute.v1.DryRunRequest.add_prefixes:type_name -> novaroute.v1.AddPrefixesRequest
-	32,  // 59: novaroute.v1.DryRunRequest.withdraw_prefixes:type_name -> novaroute.v1.WithdrawPrefixesRequest
-	33,  // 60: novaroute.v1.DryRunRequest.sync_prefixes:type_name -> novaroute.v1.SyncPrefixesRequest
-	23,  // 61: novaroute.v1.DryRunRequest.drain:type_name -> novaroute.v1.DrainRequest
-	62,  // 62: novaroute.v1.DryRunRequest.after:type_name -> novaroute.v1.DryRunRequest
-	64,  // 63: novaroute.v1.Plan.impact:type_name -> novaroute.v1.Impact
-	65,  // 64: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
-	65,  // 65: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
-	65,  // 66: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
-	75,  // 67: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
-	7,   // 68: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
-	84,  // 69: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
-	7,   // 70: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
-	7,   // 71: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
-	49,  // 72: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
-	87,  // 73: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
-	87,  // 74: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
-	92,  // 75: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
-	8,   // 76: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
-	10,  // 77: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
-	12,  // 78: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
-	19,  // 79: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
-	21,  // 80: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
-	27,  // 81: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
-	29,  // 82: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
-	41,  // 83: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
-	43,  // 84: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
-	45,  // 85: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
-	47,  // 86: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
-	37,  // 87: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
-	39,  // 88: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
-	76,  // 89: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
-	78,  // 90: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
-	80,  // 91: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
-	31,  // 92: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
-	32,  // 93: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
-	33,  // 94: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
-	62,  // 95: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
-	23,  // 96: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
-	67,  // 97: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
-	69,  // 98: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
-	71,  // 99: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
-	88,  // 100: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
-	50,  // 101: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
-	58,  // 102: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
-	35,  // 103: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
-	60,  // 104: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
-	66,  // 105: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
-	73,  // 106: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
-	82,  // 107: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
-	85,  // 108: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
-	90,  // 109: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
-	9,   // 110: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
-	11,  // 111: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
-	13,  // 112: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
-	20,  // 113: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
-	22,  // 114: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
-	28,  // 115: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
-	30,  // 116: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
-	42,  // 117: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
-	44,  // 118: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
-	46,  // 119: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
-	48,  // 120: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
-	38,  // 121: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
-	40,  // 122: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
-	77,  // 123: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
-	79,  // 124: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
-	81,  // 125: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
-	34,  // 126: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 127: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 128: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
-	63,  // 129: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
-	24,  // 130: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
-	68,  // 131: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
-	70,  // 132: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
-	72,  // 133: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
-	89,  // 134: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
-	51,  // 135: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
-	59,  // 136: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
-	36,  // 137: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
-	61,  // 138: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
-	63,  // 139: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
-	74,  // 140: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
-	83,  // 141: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
-	86,  // 142: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
-	91,  // 143: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
-	110, // [110:144] is the sub-list for method output_type
-	76,  // [76:110] is the sub-list for method input_type
-	76,  // [76:76] is the sub-list for extension type_name
-	76,  // [76:76] is the sub-list for extension extendee
-	0,   // [0:76] is the sub-list for field type_name
+	53,  // 27: novaroute.v1.GetStatusResponse.peers:type_name -> novaroute.v1.PeerStatus
+	54,  // 28: novaroute.v1.GetStatusResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
+	56,  // 29: novaroute.v1.GetStatusResponse.bfd_sessions:type_name -> novaroute.v1.BFDSessionStatus
+	57,  // 30: novaroute.v1.GetStatusResponse.ospf_interfaces:type_name -> novaroute.v1.OSPFInterfaceStatus
+	58,  // 31: novaroute.v1.GetStatusResponse.frr_status:type_name -> novaroute.v1.FRRStatus
+	55,  // 32: novaroute.v1.GetStatusResponse.routes:type_name -> novaroute.v1.RouteStatus
+	52,  // 33: novaroute.v1.GetStatusResponse.prefix_summary:type_name -> novaroute.v1.ListSummary
+	52,  // 34: novaroute.v1.GetStatusResponse.route_summary:type_name -> novaroute.v1.ListSummary
+	49,  // 35: novaroute.v1.PeerStatus.intent:type_name -> novaroute.v1.IntentStatus
+	4,   // 36: novaroute.v1.PrefixStatus.protocol:type_name -> novaroute.v1.Protocol
+	49,  // 37: novaroute.v1.PrefixStatus.intent:type_name -> novaroute.v1.IntentStatus
+	5,   // 38: novaroute.v1.PrefixStatus.source:type_name -> novaroute.v1.Source
+	25,  // 39: novaroute.v1.PrefixStatus.attributes:type_name -> novaroute.v1.PrefixAttributes
+	49,  // 40: novaroute.v1.RouteStatus.intent:type_name -> novaroute.v1.IntentStatus
+	49,  // 41: novaroute.v1.BFDSessionStatus.intent:type_name -> novaroute.v1.IntentStatus
+	49,  // 42: novaroute.v1.OSPFInterfaceStatus.intent:type_name -> novaroute.v1.IntentStatus
+	6,   // 43: novaroute.v1.RouteEvent.type:type_name -> novaroute.v1.EventType
+	94,  // 44: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
+	10,  // 45: novaroute.v1.DryRunRequest.deregister:type_name -> novaroute.v1.DeregisterRequest
+	12,  // 46: novaroute.v1.DryRunRequest.configure_bgp:type_name -> novaroute.v1.ConfigureBGPRequest
+	19,  // 47: novaroute.v1.DryRunRequest.apply_peer:type_name -> novaroute.v1.ApplyPeerRequest
+	21,  // 48: novaroute.v1.DryRunRequest.remove_peer:type_name -> novaroute.v1.RemovePeerRequest
+	27,  // 49: novaroute.v1.DryRunRequest.advertise_prefix:type_name -> novaroute.v1.AdvertisePrefixRequest
+	29,  // 50: novaroute.v1.DryRunRequest.withdraw_prefix:type_name -> novaroute.v1.WithdrawPrefixRequest
+	41,  // 51: novaroute.v1.DryRunRequest.enable_bfd:type_name -> novaroute.v1.EnableBFDRequest
+	43,  // 52: novaroute.v1.DryRunRequest.disable_bfd:type_name -> novaroute.v1.DisableBFDRequest
+	45,  // 53: novaroute.v1.DryRunRequest.enable_ospf:type_name -> novaroute.v1.EnableOSPFRequest
+	47,  // 54: novaroute.v1.DryRunRequest.disable_ospf:type_name -> novaroute.v1.DisableOSPFRequest
+	37,  // 55: novaroute.v1.DryRunRequest.add_route:type_name -> novaroute.v1.AddRouteRequest
+	39,  // 56: novaroute.v1.DryRunRequest.remove_route:type_name -> novaroute.v1.RemoveRouteRequest
+	77,  // 57: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
+	79,  // 58: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
+	81,  // 59: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
+	31,  // 60: novaroute.v1.DryRunRequest.add_prefixes:type_name -> novaroute.v1.AddPrefixesRequest
+	32,  // 61: novaroute.v1.DryRunRequest.withdraw_prefixes:type_name -> novaroute.v1.WithdrawPrefixesRequest
+	33,  // 62: novaroute.v1.DryRunRequest.sync_prefixes:type_name -> novaroute.v1.SyncPrefixesRequest
+	23,  // 63: novaroute.v1.DryRunRequest.drain:type_name -> novaroute.v1.DrainRequest
+	63,  // 64: novaroute.v1.DryRunRequest.after:type_name -> novaroute.v1.DryRunRequest
+	65,  // 65: novaroute.v1.Plan.impact:type_name -> novaroute.v1.Impact
+	66,  // 66: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
+	66,  // 67: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
+	66,  // 68: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
+	76,  // 69: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
+	7,   // 70: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
+	85,  // 71: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
+	7,   // 72: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
+	7,   // 73: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
+	49,  // 74: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
+	88,  // 75: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
+	88,  // 76: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
+	93,  // 77: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
+	8,   // 78: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
+	10,  // 79: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
+	12,  // 80: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
+	19,  // 81: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
+	21,  // 82: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
+	27,  // 83: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
+	29,  // 84: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
+	41,  // 85: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
+	43,  // 86: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
+	45,  // 87: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
+	47,  // 88: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
+	37,  // 89: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
+	39,  // 90: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
+	77,  // 91: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
+	79,  // 92: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
+	81,  // 93: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
+	31,  // 94: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
+	32,  // 95: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
+	33,  // 96: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
+	63,  // 97: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
+	23,  // 98: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
+	68,  // 99: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
+	70,  // 100: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
+	72,  // 101: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
+	89,  // 102: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
+	50,  // 103: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
+	59,  // 104: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
+	35,  // 105: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
+	61,  // 106: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
+	67,  // 107: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
+	74,  // 108: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
+	83,  // 109: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
+	86,  // 110: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
+	91,  // 111: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
+	9,   // 112: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
+	11,  // 113: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
+	13,  // 114: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
+	20,  // 115: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
+	22,  // 116: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
+	28,  // 117: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
+	30,  // 118: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
+	42,  // 119: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
+	44,  // 120: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
+	46,  // 121: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
+	48,  // 122: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
+	38,  // 123: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
+	40,  // 124: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
+	78,  // 125: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
+	80,  // 126: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
+	82,  // 127: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
+	34,  // 128: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
+	34,  // 129: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
+	34,  // 130: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
+	64,  // 131: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
+	24,  // 132: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
+	69,  // 133: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
+	71,  // 134: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
+	73,  // 135: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
+	90,  // 136: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
+	51,  // 137: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
+	60,  // 138: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
+	36,  // 139: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
+	62,  // 140: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
+	64,  // 141: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
+	75,  // 142: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
+	84,  // 143: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
+	87,  // 144: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
+	92,  // 145: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
+	112, // [112:146] is the sub-list for method output_type
+	78,  // [78:112] is the sub-list for method input_type
+	78,  // [78:78] is the sub-list for extension type_name
+	78,  // [78:78] is the sub-list for extension extendee
+	0,   // [0:78] is the sub-list for field type_name
 }
 
 func init() { file_v1_novaroute_proto_init() }
@@ -7695,7 +7922,7 @@ func file_v1_novaroute_proto_init() {
 		return
 	}
 	file_v1_novaroute_proto_msgTypes[10].OneofWrappers = []any{}
-	file_v1_novaroute_proto_msgTypes[54].OneofWrappers = []any{
+	file_v1_novaroute_proto_msgTypes[55].OneofWrappers = []any{
 		(*DryRunRequest_Deregister)(nil),
 		(*DryRunRequest_ConfigureBgp)(nil),
 		(*DryRunRequest_ApplyPeer)(nil),
@@ -7722,7 +7949,7 @@ func file_v1_novaroute_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_v1_novaroute_proto_rawDesc), len(file_v1_novaroute_proto_rawDesc)),
 			NumEnums:      8,
-			NumMessages:   86,
+			NumMessages:   87,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

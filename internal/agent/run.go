@@ -37,6 +37,9 @@ func run(path string, cfg *config.Config, log *slog.Logger, level *slog.LevelVar
 		return err
 	}
 	defer listeners.close()
+	running, stopped := context.WithCancel(context.Background())
+	defer stopped()
+	limitGarbage(running)
 	a, err := assemble(cfg, log, listeners.presence)
 	if err != nil {
 		return err

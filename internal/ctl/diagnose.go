@@ -63,7 +63,7 @@ that a graceful restart holds, and never touches another writer's.`,
 		if *prune {
 			return s.prune(ctx, agent)
 		}
-		m, err := agent.GetFIB(ctx, &pb.GetFIBRequest{})
+		m, err := client.AllPages(ctx, agent.GetFIB, &pb.GetFIBRequest{})
 		return view{message: m, print: func(w io.Writer) { printAudit(w, m) }}, err
 	})
 	command.MarkFlagsMutuallyExclusive("prune", "watch")

@@ -176,7 +176,7 @@ func (s *settings) confirmCommand() *cobra.Command {
 		m, err := agent.Confirm(ctx, request)
 		return view{message: m, print: func(w io.Writer) { printDecision(w, "Confirmed", m.Owners) }}, err
 	}, func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
-		m, err := agent.GetStatus(ctx, &pb.GetStatusRequest{OwnerFilter: intents.Admin})
+		m, err := agent.GetStatus(ctx, &pb.GetStatusRequest{OwnerFilter: intents.Admin, Summary: true})
 		if err == nil && m.ConfirmByUnix == 0 {
 			err = errors.New("no approval awaits confirmation")
 		}

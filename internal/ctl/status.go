@@ -18,25 +18,41 @@ type section struct {
 	command, short, heading, field string
 	count                          func(*pb.GetStatusResponse) int
 	print                          func(io.Writer, *pb.GetStatusResponse)
+	// summary is set for a list that the agent may cut.
+	summary func(*pb.GetStatusResponse) *pb.ListSummary
 }
 
 func sectionOf[T any](command, short, heading, field string, rows func(*pb.GetStatusResponse) []T, print func(io.Writer, []T)) section {
 	return section{command, short, heading, field,
 		func(m *pb.GetStatusResponse) int { return len(rows(m)) },
-		func(w io.Writer, m *pb.GetStatusResponse) { print(w, rows(m)) }}
+		func(w io.Writer, m *pb.GetStatusResponse) { print(w, rows(m)) }, nil}
+}
+
+func (s section) cutTo(summary func(*pb.GetStatusResponse) *pb.ListSummary) section {
+	s.summary = summary
+	return s
+}
+
+// summaryIn returns nil if a status has the whole list.
+func (s section) summaryIn(m *pb.GetStatusResponse) *pb.ListSummary {
+	if s.summary == nil {
+		return nil
+	}
+	return s.summary(m)
 }
 
 var sections = []section{
 	sectionOf("peers", "List BGP peers", "Peers", "peers", (*pb.GetStatusResponse).GetPeers, printPeers),
-	sectionOf("prefixes", "", "Prefixes", "prefixes", (*pb.GetStatusResponse).GetPrefixes, printPrefixes),
+	sectionOf("prefixes", "", "Prefixes", "prefixes", (*pb.GetStatusResponse).GetPrefixes, printPrefixes).cutTo((*pb.GetStatusResponse).GetPrefixSummary),
 	sectionOf("bfd", "List BFD sessions", "BFD sessions", "bfd_sessions", (*pb.GetStatusResponse).GetBfdSessions, printBFD),
 	sectionOf("ospf", "List OSPF interfaces", "OSPF interfaces", "ospf_interfaces", (*pb.GetStatusResponse).GetOspfInterfaces, printOSPF),
-	sectionOf("routes", "List static routes", "Static routes", "routes", (*pb.GetStatusResponse).GetRoutes, printRoutes),
+	sectionOf("routes", "List static routes", "Static routes", "routes", (*pb.GetStatusResponse).GetRoutes, printRoutes).cutTo((*pb.GetStatusResponse).GetRouteSummary),
 }
 
-func (s *settings) statusReader(only string, print func(io.Writer, *pb.GetStatusResponse)) reader {
+// statusReader takes a summary if isEnough says so.
+func (s *settings) statusReader(only string, isEnough func() bool, print func(io.Writer, *pb.GetStatusResponse)) reader {
 	return func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
-		m, err := agent.GetStatus(ctx, &pb.GetStatusRequest{OwnerFilter: s.Owner})
+		m, err := client.AllPages(ctx, agent.GetStatus, &pb.GetStatusRequest{OwnerFilter: s.Owner, Summary: isEnough()})
 		return view{message: m, only: only, print: func(w io.Writer) { print(w, m) }}, err
 	}
 }
@@ -49,15 +65,23 @@ func (s *settings) listCommands() (commands []*cobra.Command) {
 	for _, section := range sections {
 		if section.short != "" {
 			command := &cobra.Command{Use: section.command, Short: section.short, Example: readExamples(section.command)}
-			commands = append(commands, s.readCommand(command, s.statusReader(section.field, section.print)))
+			isNeverCut := func() bool { return section.summary == nil }
+			commands = append(commands, s.readCommand(command, s.statusReader(section.field, isNeverCut, section.print)))
 		}
 	}
 	return commands
 }
 
 func (s *settings) statusCommand() *cobra.Command {
-	return s.readCommand(&cobra.Command{Use: "status", Short: "Show FRR, what needs attention, and every intent", Example: readExamples("status")},
-		s.statusReader("", printStatus))
+	command := &cobra.Command{
+		Use:   "status",
+		Short: "Show FRR, what needs attention, and the intents",
+		Long: `Show FRR, what needs attention, and the intents. Of more than 1,000 prefixes or static routes,
+the table has their counts and up to 100 that are not applied. JSON and YAML have them all.`,
+		Example: readExamples("status"),
+	}
+	all := command.Flags().Bool("all", false, "list every prefix and static route, however many there are")
+	return s.readCommand(command, s.statusReader("", func() bool { return !*all && s.format == formatTable }, printStatus))
 }
 
 func (s *settings) prefixesCommand() *cobra.Command {
@@ -72,7 +96,7 @@ then "advertised", and "withdrawn" while it is stored but kept out, with the rea
 	addOptions(command, request, []option{{"source", "source", "only the source of this `name`: loopback, default, bgp, allocator, cli, rib, config or vip"}})
 	return s.readCommand(command, func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
 		request.OwnerFilter = s.Owner
-		m, err := agent.ListPrefixes(ctx, request)
+		m, err := client.AllPages(ctx, agent.ListPrefixes, request)
 		return view{message: m, print: func(w io.Writer) { printPrefixes(w, m.Prefixes) }}, err
 	})
 }
@@ -85,7 +109,7 @@ func (s *settings) livenessCommand() *cobra.Command {
 		Example: readExamples("liveness"),
 	}
 	return s.readCommand(command, func(ctx context.Context, agent *client.Client, _ []string) (view, error) {
-		m, err := agent.GetLiveness(ctx, &pb.GetLivenessRequest{OwnerFilter: s.Owner})
+		m, err := client.AllPages(ctx, agent.GetLiveness, &pb.GetLivenessRequest{OwnerFilter: s.Owner})
 		return view{message: m, print: func(w io.Writer) { printLiveness(w, m.Sessions) }}, err
 	})
 }
@@ -102,7 +126,11 @@ func printStatus(w io.Writer, m *pb.GetStatusResponse) {
 	fact("Daemons", strings.Join(frr.GetDaemons(), ", "))
 	fact("BGP", when(m.LocalAs == 0, "not configured")+when(m.LocalAs != 0, fmt.Sprintf("AS %d, router id %s", m.LocalAs, orDash(m.RouterId))))
 	for _, section := range sections {
-		fact(section.heading, fmt.Sprint(section.count(m)))
+		if cut := section.summaryIn(m); cut != nil {
+			fact(section.heading, fmt.Sprintf(`%d, of which %d are applied and %d failing; "novaroutectl %s" lists them all`, cut.Total, cut.Applied, cut.Failing, section.command))
+		} else {
+			fact(section.heading, fmt.Sprint(section.count(m)))
+		}
 	}
 	fact("Drained", when(m.Drained, `yes; "novaroutectl undrain" ends it`))
 	fact("Review", when(len(m.WaitingOwners) > 0, "changes of "+strings.Join(m.WaitingOwners, ", ")+` wait; see "novaroutectl diff"`))
@@ -115,7 +143,7 @@ func printStatus(w io.Writer, m *pb.GetStatusResponse) {
 	}
 	for _, section := range sections {
 		if section.count(m) > 0 {
-			fmt.Fprintf(w, "\n%s\n", section.heading)
+			fmt.Fprintf(w, "\n%s%s\n", section.heading, when(section.summaryIn(m) != nil, " (not all)"))
 			section.print(w, m)
 		}
 	}

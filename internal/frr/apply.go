@@ -40,8 +40,13 @@ func (s *sockets) apply(ctx context.Context, plan diffengine.Plan, daemons []str
 		}
 		before := len(d.refusals)
 		d.deliver(ctx, rest[:n])
-		sent.Commands, rest = append(sent.Commands, rest[:n]...), rest[n:]
-		for i := before; guard != nil && i < len(d.refusals); i++ {
+		if len(sent.Commands)+len(rest) == len(plan.Commands) {
+			sent.Commands = slices.Clip(plan.Commands[:len(sent.Commands)+n]) // nothing is withheld, which spares a copy
+		} else {
+			sent.Commands = append(sent.Commands, rest[:n]...)
+		}
+		rest = rest[n:]
+		for i := before; guard != nil && ctx.Err() == nil && i < len(d.refusals); i++ {
 			if withholds := guard(d.refusals[i]); withholds != nil {
 				rest = slices.DeleteFunc(slices.Clone(rest), withholds)
 			}
@@ -141,6 +146,10 @@ func (d *delivery) deliver(ctx context.Context, commands []diffengine.Command) {
 		}
 		if refused != nil {
 			d.refusals = append(d.refusals, refused[0])
+			// The rest, which may be very many, would only say again that the context has ended.
+			if ctx.Err() != nil && refused[0].Reason == ctx.Err().Error() {
+				return
+			}
 		}
 	}
 }

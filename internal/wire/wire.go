@@ -17,6 +17,8 @@ const DefaultSocket = "/run/novaroute/novaroute.sock"
 const (
 	// MaxBatch is the most prefixes in one call.
 	MaxBatch = 100_000
+	// MaxPage is the most rows on a page of a reply.
+	MaxPage = 10_000
 	// MaxRequest and MaxResponse are in bytes.
 	MaxRequest  = 64 << 20
 	MaxResponse = 1 << 30

@@ -80,9 +80,19 @@ func (b *Bus) Subscribe(filter Filter) (stream <-chan *pb.RouteEvent, cancel fun
 	}, nil
 }
 
+// HasReaders reports whether a stream is open. Without one, a sender of many events may Count in place of Emit.
+func (b *Bus) HasReaders() bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return len(b.streams) > 0
+}
+
+// Count counts an event in the metrics.
+func (b *Bus) Count(kind pb.EventType) { b.metrics.Events.WithLabelValues(kind.String()).Inc() }
+
 // Emit sends an event, whose metadata is given as pairs of key and value.
 func (b *Bus) Emit(kind pb.EventType, owner, detail string, metadata ...string) {
-	b.metrics.Events.WithLabelValues(kind.String()).Inc()
+	b.Count(kind)
 	event := &pb.RouteEvent{Type: kind, Owner: owner, Detail: detail, TimestampUnix: time.Now().Unix(), Metadata: map[string]string{}}
 	for pair := range slices.Chunk(metadata, 2) {
 		event.Metadata[pair[0]] = pair[1]

@@ -10,9 +10,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"io/fs"
+	"iter"
 	"maps"
 	"os"
 	"path/filepath"
@@ -39,18 +39,12 @@ type Edit struct {
 	Value      any
 }
 
-type record struct {
-	Table string          `json:"t"`
-	Key   string          `json:"k"`
-	Value json.RawMessage `json:"v,omitempty"`
-}
-
 // A Journal is safe for concurrent use.
 type Journal struct {
 	path, flagPath string
 
 	mu     sync.Mutex
-	tables map[string]map[string]json.RawMessage
+	tables map[string]*table
 	// file is nil while failure is not.
 	file              *os.File
 	failure           error
@@ -72,11 +66,11 @@ type Recall struct {
 	Damage error
 }
 
-// Open reads the file, and rewrites it. Only a file of a newer format is an error, since going on
+// Open reads the file, and mends it if need be. Only a file of a newer format is an error, since going on
 // would destroy it. While the file cannot be written, an empty file at flagPath records that it is
 // out of date. So flagPath should be on another file system.
 func Open(path, flagPath string) (*Journal, Recall, error) {
-	j := &Journal{path: path, flagPath: flagPath, tables: map[string]map[string]json.RawMessage{}}
+	j := &Journal{path: path, flagPath: flagPath, tables: map[string]*table{}}
 	recall := j.load()
 	if errors.Is(recall.Damage, errNewer) {
 		return nil, Recall{}, recall.Damage
@@ -91,12 +85,39 @@ func Open(path, flagPath string) (*Journal, Recall, error) {
 	if recall.Incomplete {
 		recall.LastAlive = time.Unix(0, 0)
 	}
-	j.rewriteLocked()
+	if recall.Incomplete || !j.resumeLocked() {
+		j.rewriteLocked()
+	}
 	if recall.Usable {
 		// A crash before the first Touch must not make the absence look shorter.
 		_ = os.Chtimes(path, recall.LastAlive, recall.LastAlive)
 	}
 	return j, recall, nil
+}
+
+// resumeLocked opens the file that was read for more lines, if it is as a rewrite would leave it but for its size.
+func (j *Journal) resumeLocked() bool {
+	info, err := os.Lstat(j.path)
+	if err != nil || info.Mode() != 0o600 {
+		return false
+	}
+	j.file, err = os.OpenFile(j.path, os.O_RDWR|os.O_APPEND, 0)
+	if err != nil {
+		return false
+	}
+	last := make([]byte, 1)
+	_, _ = j.file.ReadAt(last, info.Size()-1)
+	if last[0] != '\n' {
+		return false
+	}
+	markLive(j.file)
+	j.size = info.Size()
+	for name, t := range j.tables {
+		for key, value := range t.recent {
+			j.compactSize += int64(record{name, key, value}.size())
+		}
+	}
+	return true
 }
 
 var errNewer = errors.New("was written by a newer NovaRoute: run that one, or move the file away to start without state")
@@ -137,59 +158,52 @@ func (j *Journal) read(r io.Reader) (int, error) {
 		if len(line) == 0 && errors.Is(err, io.EOF) {
 			return lines, nil
 		}
-		sum, body, _ := bytes.Cut(bytes.TrimSpace(line), []byte(" "))
-		var records []record
-		if string(sum) != checksum(body) || json.Unmarshal(body, &records) != nil {
+		records, ok := parseLine(line)
+		if !ok {
 			return lines, errors.New("damaged from here on")
 		}
 		for _, r := range records {
-			j.setLocked(r)
+			j.tableLocked(r.Table).set(r.Key, r.Value)
 		}
 	}
 }
 
-func checksum(body []byte) string { return fmt.Sprintf("%08x", crc32.ChecksumIEEE(body)) }
-
-func appendLine(text []byte, records []record) []byte {
-	body := mustJSON(records)
-	return append(append(append(append(text, checksum(body)...), ' '), body...), '\n')
-}
-
-func mustJSON(value any) []byte {
-	text, err := json.Marshal(value)
-	if err != nil {
-		panic(err) // values are plain data of this program's own types
+func (j *Journal) tableLocked(name string) *table {
+	if j.tables[name] == nil {
+		j.tables[name] = &table{recent: map[string]json.RawMessage{}}
 	}
-	return text
-}
-
-func (j *Journal) setLocked(r record) (changed bool) {
-	table := j.tables[r.Table]
-	if bytes.Equal(table[r.Key], r.Value) {
-		return false
-	}
-	if r.Value == nil {
-		delete(table, r.Key)
-	} else if table == nil {
-		j.tables[r.Table] = map[string]json.RawMessage{r.Key: r.Value}
-	} else {
-		table[r.Key] = r.Value
-	}
-	return true
+	return j.tables[name]
 }
 
 // Table returns a copy of a table.
 func (j *Journal) Table(name string) map[string]json.RawMessage {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	return maps.Clone(j.tables[name])
+	t := j.tableLocked(name)
+	if t.packedRows == 0 {
+		return maps.Clone(t.recent)
+	}
+	return maps.Collect(t.all())
+}
+
+// HandOver yields a table to a caller that keeps it in a form of its own from now on. The journal
+// then saves memory on it: Get does not work there, and a Write may be stored although it changes nothing.
+func (j *Journal) HandOver(name string) iter.Seq2[string, json.RawMessage] {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	t := j.tableLocked(name)
+	t.packs = j.path != "" // a copy from ReadLive is soon dropped
+	t.packIfDue()
+	copied := *t
+	copied.recent = maps.Clone(t.recent)
+	return copied.all()
 }
 
 // Get reads one value, and reports whether there is one.
 func (j *Journal) Get(table, key string, into any) bool {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	return json.Unmarshal(j.tables[table][key], into) == nil
+	return json.Unmarshal(j.tableLocked(table).recent[key], into) == nil
 }
 
 // Write makes edits, all or none of which survive a crash. It does not wait for the disk: a
@@ -197,13 +211,13 @@ func (j *Journal) Get(table, key string, into any) bool {
 func (j *Journal) Write(edits ...Edit) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	var records []record
+	records := make([]record, 0, len(edits))
 	for _, edit := range edits {
 		r := record{Table: edit.Table, Key: edit.Key}
 		if edit.Value != nil {
-			r.Value = mustJSON(edit.Value)
+			r.Value = must(json.Marshal(edit.Value))
 		}
-		if j.setLocked(r) {
+		if j.tableLocked(r.Table).set(r.Key, r.Value) {
 			records = append(records, r)
 		}
 	}
@@ -219,6 +233,9 @@ func (j *Journal) Write(edits ...Edit) {
 	}
 	if j.file == nil && !j.flagged {
 		j.flagged = os.WriteFile(j.flagPath, nil, 0o600) == nil
+	}
+	for _, t := range j.tables {
+		t.packIfDue()
 	}
 }
 
@@ -240,22 +257,39 @@ func (j *Journal) intactLocked() bool {
 	return err == nil && openErr == nil && os.SameFile(named, open) && named.Size() == j.size
 }
 
-func (j *Journal) rewriteLocked() {
-	j.closeFileLocked(nil)
-	text := fmt.Appendf(nil, "%s%d\n", header, formatVersion)
+// linesLocked yields the lines of a compact file, each of which is valid until the next. It counts them in j.size.
+func (j *Journal) linesLocked(yield func([]byte) bool) {
+	const perLine = 100
+	line := fmt.Appendf(nil, "%s%d\n", header, formatVersion)
+	j.size = int64(len(line))
+	if !yield(line) {
+		return
+	}
+	var records []record
+	flush := func() bool {
+		line, records = appendLine(line[:0], records), records[:0]
+		j.size += int64(len(line))
+		return yield(line)
+	}
 	// Tables come in the order of their names, so a caller can put what matters most first.
 	for _, name := range slices.Sorted(maps.Keys(j.tables)) {
-		for keys := range slices.Chunk(slices.Sorted(maps.Keys(j.tables[name])), 100) {
-			records := make([]record, len(keys))
-			for i, key := range keys {
-				records[i] = record{name, key, j.tables[name][key]}
+		for key, value := range j.tables[name].all() {
+			records = append(records, record{name, key, value})
+			if len(records) == perLine && !flush() {
+				return
 			}
-			text = appendLine(text, records)
+		}
+		if len(records) > 0 && !flush() {
+			return
 		}
 	}
+}
+
+func (j *Journal) rewriteLocked() {
+	j.closeFileLocked(nil)
 	err := os.MkdirAll(filepath.Dir(j.path), 0o700)
 	if err == nil {
-		err = textfile.Write(j.path, text)
+		err = textfile.WriteParts(j.path, j.linesLocked)
 	}
 	if err == nil {
 		j.file, err = os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND, 0)
@@ -267,7 +301,7 @@ func (j *Journal) rewriteLocked() {
 		_ = os.Remove(j.flagPath) // if it stays, the next run only trusts the file less
 		j.flagged = false
 	}
-	j.size, j.compactSize, j.failure = int64(len(text)), int64(len(text)), err
+	j.compactSize, j.failure = j.size, err
 }
 
 // closeFileLocked also records the failure that caused it, if any.

@@ -95,7 +95,7 @@ func TestOpeningDoesNotShortenTheAbsence(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add(appendLine([]byte(header+"1\n"), []record{{"t", "k", json.RawMessage(`{"a":1}`)}}))
 	f.Fuzz(func(t *testing.T, text []byte) {
-		j := &Journal{tables: map[string]map[string]json.RawMessage{}}
+		j := &Journal{tables: map[string]*table{}}
 		lines, _ := j.read(strings.NewReader(string(text)))
 		if lines == 0 && len(j.tables) > 0 {
 			t.Errorf("tables from no line: %v", j.tables)

@@ -1,7 +1,6 @@
 package journal
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -23,7 +22,7 @@ func ReadLive(path string) (*Journal, error) {
 		return nil, err
 	}
 	defer file.Close()
-	j := &Journal{tables: map[string]map[string]json.RawMessage{}}
+	j := &Journal{tables: map[string]*table{}}
 	lines, err := j.read(io.LimitReader(file, maxFileSize))
 	if err != nil {
 		return nil, fmt.Errorf("%s:%d: %w", path, lines+1, err)

@@ -17,7 +17,7 @@ const nodeOwner = "_node"
 // It knows nothing of time or storage, so a copy can answer "what if".
 type book struct {
 	config *config.Config
-	live   policy.Store
+	live   orderedStore
 	// waiting holds, by owner, what differs from live. A nil intent is a removal.
 	waiting map[string]map[intents.Key]intents.Intent
 	// waitingIndex holds the intents of waiting, which other owners must already respect.
@@ -89,8 +89,16 @@ func (b *book) bgp() intents.BGP {
 }
 
 func (b *book) snapshot() intents.Snapshot {
-	entries := slices.DeleteFunc(b.live.Entries(), func(e intents.Entry) bool { return e.Owner == nodeOwner })
-	return intents.Snapshot{Node: b.config.Intents.Node, BGP: b.bgp(), Drain: b.live.Get(slot("", drainKey)) != nil, Entries: entries}
+	return intents.Snapshot{Node: b.config.Intents.Node, BGP: b.bgp(), Drain: b.live.Get(slot("", drainKey)) != nil, Entries: slices.Clone(b.entries())}
+}
+
+// entries returns the owners' live entries as orderedStore.inOrder does. The node's own would come first.
+func (b *book) entries() []intents.Entry {
+	entries := b.live.inOrder()
+	for len(entries) > 0 && entries[0].Owner == nodeOwner {
+		entries = entries[1:]
+	}
+	return entries
 }
 
 // inForce returns the live intent that an owner's key stands for, or nil.

@@ -39,13 +39,13 @@ type Ledger struct {
 	owners map[string]*owner
 	// open holds the clients' connections. A call can still be running after its own has closed.
 	open map[Connection]bool
-	// stale holds the live entries that were recalled and not sent again since.
-	stale map[intents.ID]bool
+	// stale holds the live intents that were recalled and not sent again since.
+	stale map[intents.Intent]bool
 	// unverified holds those of them that stay only if FRR turns out to have them.
 	unverified map[intents.ID]bool
-	// addedSincePass holds the entries set since the last Take, and addedThenRemoved those of them
+	// addedSincePass holds the intents set since the last Take, and addedThenRemoved those of them
 	// that were removed or replaced before a pass could see them.
-	addedSincePass   map[intents.ID]bool
+	addedSincePass   map[intents.Intent]bool
 	addedThenRemoved map[intents.ID]intents.Intent
 	// edits are written to the journal, as one, when mu is released.
 	edits []journal.Edit
@@ -116,7 +116,7 @@ func (l *Ledger) commitLocked(name string, changes []Change) (summary Summary) {
 		if !review {
 			l.supersedeLocked(name, change.Key) // also where it asks for what is on trial
 		}
-		delete(l.stale, slot(name, change.Key))
+		delete(l.stale, l.live.Get(slot(name, change.Key)))
 		if id := slot(name, change.Key); l.unverified[id] {
 			delete(l.unverified, id)
 			l.changedLocked(name, "intents")
@@ -150,13 +150,16 @@ func (l *Ledger) commitLocked(name string, changes []Change) (summary Summary) {
 // setLiveLocked is the one place where what is in force changes.
 func (l *Ledger) setLiveLocked(name string, key intents.Key, intent intents.Intent, cause string) {
 	id, before := slot(name, key), l.bgp()
-	if old := l.live.Get(id); l.addedSincePass[id] && old != nil && l.addedThenRemoved[id] == nil {
+	old := l.live.Get(id)
+	if l.addedSincePass[old] && l.addedThenRemoved[id] == nil {
 		l.addedThenRemoved[id] = old
 	}
-	l.addedSincePass[id] = intent != nil
+	if intent != nil {
+		l.addedSincePass[intent] = true
+	}
 	l.live.Set(id, intent)
 	l.supersedeLocked(name, key)
-	delete(l.stale, id)
+	delete(l.stale, old)
 	delete(l.unverified, id)
 	if name != intents.ConfigOwner {
 		l.edits = append(l.edits, journal.Edit{Table: liveTable, Key: journalKey(id), Value: storedOrNil(id.Owner, intent)})
@@ -217,14 +220,20 @@ func (l *Ledger) Take(frr SubjectLookup) Work {
 		}
 	}
 	l.saveUnverifiedLocked()
-	work := Work{l.config, l.snapshot(), slices.Sorted(maps.Keys(l.changedBy)), slices.Sorted(maps.Keys(l.causes)), l.addedThenRemoved}
-	l.addedSincePass, l.addedThenRemoved = map[intents.ID]bool{}, map[intents.ID]intents.Intent{}
+	work := l.workLocked()
+	l.addedSincePass, l.addedThenRemoved = map[intents.Intent]bool{}, map[intents.ID]intents.Intent{}
 	if len(l.unverified) > 0 {
 		work.Snapshot.Entries = slices.DeleteFunc(work.Snapshot.Entries, func(e intents.Entry) bool { return l.unverified[e.ID()] })
+	} else {
+		l.unverified = map[intents.ID]bool{} // an emptied map keeps its size
 	}
 	clear(l.changedBy)
 	clear(l.causes)
 	return work
+}
+
+func (l *Ledger) workLocked() Work {
+	return Work{l.config, l.snapshot(), slices.Sorted(maps.Keys(l.changedBy)), slices.Sorted(maps.Keys(l.causes)), l.addedThenRemoved}
 }
 
 // dropLocked withdraws an entry by the agent's own decision, which needs no review.

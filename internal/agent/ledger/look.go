@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -26,16 +27,25 @@ type Look struct {
 
 // Look returns the entries that pass a filter.
 func (l *Ledger) Look(keep func(intents.ID) bool) Look {
+	return l.LookFrom(intents.ID{}, math.MaxInt, keep)
+}
+
+// LookFrom is Look for no more than so many entries, from an ID on.
+func (l *Ledger) LookFrom(from intents.ID, limit int, keep func(intents.ID) bool) Look {
 	l.mu.Lock()
 	look := Look{Work: Work{Config: l.config, Snapshot: l.snapshot()}}
-	for _, entry := range look.Work.Snapshot.Entries {
-		if id := entry.ID(); keep(id) {
+	start, _ := FindEntry(look.Work.Snapshot.Entries, from)
+	live := look.Work.Snapshot.Entries[start:]
+	look.Items = make([]Item, 0, min(limit, len(live)))
+	for i := 0; i < len(live) && len(look.Items) < limit; i++ {
+		if id := live[i].ID(); keep(id) {
 			_, waits := l.waiting[id.Owner][id.Key]
-			look.Items = append(look.Items, Item{entry, true, waits, l.stale[id]})
+			look.Items = append(look.Items, Item{live[i], true, waits, l.stale[live[i].Intent]})
 		}
 	}
+	ordered := len(look.Items)
 	for _, entry := range l.waitingIndex.Entries() {
-		if id := entry.ID(); keep(id) && slot(id.Owner, id.Key) == id && l.live.Get(id) == nil {
+		if id := entry.ID(); keep(id) && slot(id.Owner, id.Key) == id && l.live.Get(id) == nil && id.Compare(from) >= 0 {
 			look.Items = append(look.Items, Item{Entry: entry, Waiting: true})
 		}
 	}
@@ -45,8 +55,33 @@ func (l *Ledger) Look(keep func(intents.ID) bool) Look {
 		}
 	}
 	l.unlock()
-	slices.SortFunc(look.Items, func(a, b Item) int { return a.ID().Compare(b.ID()) })
+	if len(look.Items) > ordered {
+		slices.SortFunc(look.Items, func(a, b Item) int { return a.ID().Compare(b.ID()) })
+	}
+	look.Items = look.Items[:min(limit, len(look.Items))]
 	return look
+}
+
+// Item returns one entry as Look would, if there is one.
+func (l *Ledger) Item(id intents.ID) (Item, bool) {
+	l.mu.Lock()
+	defer l.unlock()
+	intent, waits := l.waiting[id.Owner][id.Key]
+	live := l.live.Get(id)
+	if live != nil {
+		intent = live
+	}
+	return Item{intents.Entry{Owner: id.Owner, Intent: intent}, live != nil, waits, l.stale[live]}, intent != nil
+}
+
+// PeekRemovals returns what Take would, if intents have only been removed since the last Take. It changes nothing.
+func (l *Ledger) PeekRemovals() (work Work, only bool) {
+	l.mu.Lock()
+	defer l.unlock()
+	if len(l.changedBy) == 0 || len(l.addedSincePass)+len(l.unverified) > 0 {
+		return work, false
+	}
+	return l.workLocked(), true
 }
 
 // InForce returns the intents in force, as Take does, but does not clear pending causes.

@@ -16,8 +16,8 @@ import (
 func Open(cfg *config.Config, options Options, lastAlive time.Time, bootID string) *Ledger {
 	l := &Ledger{Options: options, book: book{config: cfg, waiting: map[string]map[intents.Key]intents.Intent{}, asked: map[intents.ID]intents.Intent{}},
 		owners: map[string]*owner{}, open: map[Connection]bool{},
-		addedSincePass: map[intents.ID]bool{}, addedThenRemoved: map[intents.ID]intents.Intent{},
-		stale: map[intents.ID]bool{}, unverified: map[intents.ID]bool{}, changedBy: map[string]bool{}, causes: map[string]bool{"start": true}}
+		addedSincePass: map[intents.Intent]bool{}, addedThenRemoved: map[intents.ID]intents.Intent{},
+		stale: map[intents.Intent]bool{}, unverified: map[intents.ID]bool{}, changedBy: map[string]bool{}, causes: map[string]bool{"start": true}}
 	l.mu.Lock()
 	defer l.unlock()
 
@@ -59,7 +59,7 @@ func (l *Ledger) recallLocked(trusted bool) {
 	}
 	l.eachStoredLocked(liveTable, func(id intents.ID, intent intents.Intent) {
 		l.live.Set(id, intent)
-		l.markRecalledLocked(id)
+		l.markRecalledLocked(id, intent)
 	})
 	l.eachStoredLocked(waitingTable, func(id intents.ID, intent intents.Intent) {
 		l.ownerLocked(id.Owner)
@@ -75,11 +75,11 @@ func (l *Ledger) recallLocked(trusted bool) {
 }
 
 // markRecalledLocked marks a live entry that comes from before the agent started.
-func (l *Ledger) markRecalledLocked(id intents.ID) {
+func (l *Ledger) markRecalledLocked(id intents.ID, intent intents.Intent) {
 	if id.Owner == nodeOwner {
 		return
 	}
-	l.stale[id] = true
+	l.stale[intent] = true
 	// A liveness intent has no line of its own in FRR, and only ever holds routes back.
 	if l.untrusted && id.Key.Kind != intents.KindLiveness {
 		l.unverified[id] = true
@@ -87,7 +87,7 @@ func (l *Ledger) markRecalledLocked(id intents.ID) {
 }
 
 func (l *Ledger) eachStoredLocked(table string, use func(intents.ID, intents.Intent)) {
-	for key, value := range l.Journal.Table(table) {
+	for key, value := range l.Journal.HandOver(table) {
 		if id, intent, err := readStored(value); err != nil {
 			l.Log.Error("a stored intent cannot be read, and is forgotten", "key", key, "error", err)
 			l.edits = append(l.edits, journal.Edit{Table: table, Key: key})

@@ -126,9 +126,9 @@ func (l *Ledger) Register(name string, connection Connection, reassert bool) (se
 const CauseReassert = "reassert"
 
 func (l *Ledger) expireLocked(name string) {
-	for id := range l.stale {
-		if id.Owner == name {
-			l.dropLocked(id, "restart", "not sent again within restart_grace_period")
+	for key, intent := range l.live.Of(name) {
+		if l.stale[intent] {
+			l.dropLocked(intents.ID{Owner: name, Key: key}, "restart", "not sent again within restart_grace_period")
 		}
 	}
 }

@@ -249,11 +249,11 @@ func (l *Ledger) rollBackLocked(name string) {
 	o, view := l.owners[name], View{&l.book, name}
 	for key, before := range o.undo {
 		id, asked := slot(name, key), view.Get(key)
-		notSentAgain := o.undoIsRecalled && (asked == nil || l.stale[id])
+		notSentAgain := o.undoIsRecalled && (asked == nil || l.stale[l.live.Get(id)])
 		l.setLiveLocked(name, key, before, "rollback")
 		l.queueForReviewLocked(name, key, asked)
 		if notSentAgain && before != nil {
-			l.markRecalledLocked(id)
+			l.markRecalledLocked(id, before)
 		}
 	}
 	l.endTrialLocked(name)

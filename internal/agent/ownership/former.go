@@ -24,13 +24,13 @@ const (
 
 func (o *Lines) recallFormer() {
 	o.former, o.takenOver = map[LineID]time.Time{}, map[LineID]bool{}
-	for key, value := range o.journal.Table(formerTable) {
+	for key, value := range o.journal.HandOver(formerTable) {
 		var removed time.Time
 		if json.Unmarshal(value, &removed) == nil {
 			o.former[idOfKey(key)] = removed
 		}
 	}
-	for key := range o.journal.Table(takenOverTable) {
+	for key := range o.journal.HandOver(takenOverTable) {
 		o.takenOver[idOfKey(key)] = true
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unique"
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
@@ -102,7 +103,7 @@ type Lines struct {
 // Open reads the owned lines from a journal, and writes every later change to it.
 func Open(j *journal.Journal) *Lines {
 	o := &Lines{journal: j, owned: map[LineID]bool{}, suspended: map[LineID]bool{}}
-	for key := range j.Table(lineTable) {
+	for key := range j.HandOver(lineTable) {
 		o.owned[idOfKey(key)] = true
 	}
 	o.recallFormer()
@@ -114,7 +115,8 @@ func (id LineID) key() string { return id.blocks + "\t" + id.text }
 
 func idOfKey(key string) LineID {
 	cut := max(strings.LastIndexByte(key, '\t'), 0)
-	return LineID{key[:cut], strings.TrimPrefix(key[cut:], "\t")}
+	// The blocks are most of a key, and many lines share them.
+	return LineID{unique.Make(key[:cut]).Value(), strings.Clone(strings.TrimPrefix(key[cut:], "\t"))}
 }
 
 // Suspend makes the lines of every peer, prefix, route and session foreign, until they are owned again.
@@ -165,6 +167,9 @@ func (o *Lines) Routes() (routes []intents.Key) {
 	}
 	return routes
 }
+
+// Owns reports whether a line is the agent's.
+func (o *Lines) Owns(blocks []string, text string) bool { return o.owns(IDOf(blocks, text)) }
 
 // owns also counts what others have put inside our route-maps, since that would change our routes.
 func (o *Lines) owns(id LineID) bool {

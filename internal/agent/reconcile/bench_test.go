@@ -10,6 +10,7 @@ import (
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/config"
 	"github.com/novaroute/novaroute/internal/agent/journal"
+	"github.com/novaroute/novaroute/internal/agent/ledger"
 	"github.com/novaroute/novaroute/internal/agent/ownership"
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/policy"
@@ -30,7 +31,9 @@ func BenchmarkPass(b *testing.B) {
 		if i < 9999 {
 			return intents.Snapshot{}
 		}
-		return intents.Snapshot{BGP: intents.BGP{LocalAS: 65001}, Entries: store.Entries()}
+		entries := store.Entries()
+		ledger.SortEntries(entries)
+		return intents.Snapshot{BGP: intents.BGP{LocalAS: 65001}, Entries: entries}
 	}
 	var snapshot intents.Snapshot
 	for i := range 10_000 {
@@ -49,7 +52,7 @@ func BenchmarkPass(b *testing.B) {
 		owned.Set(owned.Claims(t, router), true)
 		router.Config = t.Config
 		owned.Released(t, router)
-		last = &settled{t.Config, cfg, false, t.Kept, newOutcome(snapshot, t, t.Config, nil)}
+		last = newSettled(t.Config, cfg, t, newOutcome(snapshot, t, t.Config, nil))
 	}
 	pass()
 	b.Run("full", func(b *testing.B) {

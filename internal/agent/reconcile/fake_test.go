@@ -52,7 +52,8 @@ func (f *fakeFRR) Running(context.Context) (*frr.State, error) {
 	if len(f.daemons) == 0 {
 		return nil, frr.ErrNotRunning
 	}
-	return &frr.State{Version: f.config.Version(), Daemons: slices.Clone(f.daemons), Config: f.config, Text: f.config.String()}, nil
+	text := f.config.String()
+	return &frr.State{Version: f.config.Version(), Daemons: slices.Clone(f.daemons), Config: f.config, Text: text, Printed: []frrconf.Source{{Text: []byte(text)}}}, nil
 }
 
 func (f *fakeFRR) Apply(_ context.Context, plan diffengine.Plan) (refusals []frr.Refusal, err error) {

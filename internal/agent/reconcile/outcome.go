@@ -8,15 +8,17 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/ledger"
 	"github.com/novaroute/novaroute/internal/agent/ownership"
 	"github.com/novaroute/novaroute/internal/frr/converge"
+	"github.com/novaroute/novaroute/internal/keymap"
 	"github.com/novaroute/novaroute/policy"
 	"github.com/novaroute/novaroute/render"
 )
 
 // An Outcome is what a pass found when it read FRR back. It does not change.
 type Outcome struct {
-	// Snapshot is what the pass tried to apply.
+	// Snapshot is what the pass tried to apply. Its entries are in the order of their IDs.
 	Snapshot intents.Snapshot
 	// Resolved says which of its entries won.
 	Resolved *policy.Resolution
@@ -33,7 +35,7 @@ type Outcome struct {
 	considered map[intents.Intent]int
 	held       map[intents.Key]render.Hold
 	// has holds the subjects in the running config, and unmet why some are not as rendered.
-	has   map[intents.Key]bool
+	has   keymap.Map[struct{}]
 	unmet map[intents.Key]string
 	// waiting says which subjects wait for a rehearsal, and why.
 	waiting map[intents.Key]string
@@ -74,7 +76,7 @@ func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	if reason := o.waiting[subject]; reason != "" {
 		return Verdict{Reason: reason}
 	}
-	if !o.has[subject] {
+	if !o.has.Has(subject) {
 		return Verdict{Failing: true, Reason: "the templates render no line for it"}
 	}
 	return Verdict{Applied: true, Reason: hold.Reason}
@@ -154,11 +156,17 @@ func (o *Outcome) Entries() []intents.Entry {
 
 func newOutcome(snapshot intents.Snapshot, t *ownership.Target, running *frrconf.Config, failed []converge.Failure) *Outcome {
 	o := &Outcome{Snapshot: snapshot, Resolved: t.Rendered.Resolved, Needed: neededBy(snapshot, t.Rendered.Resolved), held: t.Rendered.Held,
-		considered: make(map[intents.Intent]int, len(snapshot.Entries)), has: ownership.SubjectsIn(running), unmet: map[intents.Key]string{},
+		considered: make(map[intents.Intent]int, len(snapshot.Entries)), unmet: map[intents.Key]string{},
 		waiting: map[intents.Key]string{}}
 	o.shares = sync.OnceValue(func() shares { return sharesOf(snapshot) })
+	ledger.SortEntries(snapshot.Entries)
 	for index, entry := range snapshot.Entries {
 		o.considered[entry.Intent] = index
+	}
+	for blocks, line := range running.All() {
+		if subject, ok := ownership.SubjectOf(blocks, line.Text); ok {
+			o.has.Set(subject, struct{}{})
+		}
 	}
 	if hold, held := o.held[intents.Key{Kind: intents.KindBGP}]; held {
 		o.Problems = append(o.Problems, hold.Reason)

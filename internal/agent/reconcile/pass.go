@@ -40,15 +40,21 @@ type pass struct {
 	backupFailure string
 	// unsent has the commands that are kept back for a rehearsal.
 	unsent []converge.Failure
+	// sentAhead has the withdrawals that went out before FRR was read.
+	sentAhead diffengine.Plan
 	pacing
 	rehearsing
 }
 
 // reconcile makes one pass. At shutdown, narrow first takes out what is to go.
-func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
+// It reports whether it came to its end, with every daemon answering.
+func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) (ended bool) {
 	began := time.Now()
 	p := &pass{causes: r.Alarm.takeCauses()}
 	r.resumeOwnership()
+	if narrow == nil {
+		r.withdrawAhead(ctx, p)
+	}
 	state, readErr := r.read(ctx)
 	if readErr == nil {
 		p.daemons = state.Daemons
@@ -105,6 +111,7 @@ func (r *Reconciler) reconcile(ctx context.Context, narrow func(*ledger.Work)) {
 		r.Alarm.keep(p.causes)
 	}
 	r.Metrics.ReconcileDuration.Observe(time.Since(began).Seconds())
+	return err == nil && r.last != nil && r.last.Hung == nil
 }
 
 func (r *Reconciler) read(ctx context.Context) (*frr.State, error) {
@@ -186,8 +193,8 @@ func (r *Reconciler) plan(ctx context.Context, p *pass, state *frr.State, round 
 	}
 	left = r.withoutUnshown(ctx, state, p.target.Config, diffengine.Diff(state.Config, p.target.Config), round)
 	left = r.pace(p, left, round.Number)
-	r.noteDrift(p, state, left)
-	r.last = state
+	r.noteDrift(p, state, p.withoutPutBack(left))
+	r.noteRead(state)
 	if claims := r.owned.Claims(p.target, state); len(claims) > 0 || !left.Empty() {
 		err = r.claim(state, p.target, claims)
 	}
@@ -220,6 +227,20 @@ func (r *Reconciler) own(ids []ownership.LineID, owned bool) {
 
 // send applies a plan and reads FRR back.
 func (r *Reconciler) send(ctx context.Context, p *pass, whole diffengine.Plan, guard frr.Guard) (converge.Sending, error) {
+	sending, err := r.transmit(ctx, p, whole, guard)
+	if err != nil {
+		return sending, err
+	}
+	state, err := r.read(ctx)
+	if err == nil && slices.ContainsFunc(state.Daemons, func(name string) bool { return !slices.Contains(p.daemons, name) }) {
+		return sending, errDaemonBack
+	}
+	sending.After = state
+	return sending, err
+}
+
+// transmit applies a plan, and records that.
+func (r *Reconciler) transmit(ctx context.Context, p *pass, whole diffengine.Plan, guard frr.Guard) (converge.Sending, error) {
 	began := time.Now()
 	plan, refusals, err := r.deliver(ctx, whole, guard)
 	if err != nil {
@@ -248,13 +269,7 @@ func (r *Reconciler) send(ctx context.Context, p *pass, whole diffengine.Plan, g
 	}
 	if err != nil {
 		r.last = nil // how far it got is not known, and must not look like drift
-		return sending, err
 	}
-	state, err := r.read(ctx)
-	if err == nil && slices.ContainsFunc(state.Daemons, func(name string) bool { return !slices.Contains(p.daemons, name) }) {
-		return sending, errDaemonBack
-	}
-	sending.After = state
 	return sending, err
 }
 
@@ -277,7 +292,7 @@ func (r *Reconciler) conclude(p *pass, state *frr.State, t *ownership.Target, fa
 		r.trials = nil
 	}
 	r.own(r.owned.Released(t, state), false)
-	r.last = state
+	r.noteRead(state)
 
 	outcome := newOutcome(p.work.Snapshot, t, state.Config, failed)
 	outcome.addBaseProblems(p.work.Config.Render.Base, failed)
@@ -294,7 +309,7 @@ func (r *Reconciler) conclude(p *pass, state *frr.State, t *ownership.Target, fa
 		r.awaitingDaemon = union(r.awaitingDaemon, p.work.Owners)
 	}
 	if failed == nil && !p.more && p.backupFailure == "" {
-		r.settled = &settled{state.Config, p.work.Config, t.Exclusive, t.Kept, outcome}
+		r.settled = newSettled(state.Config, p.work.Config, t, outcome)
 	}
 	r.outcome.Store(outcome)
 	r.announce(outcome, state.Hung)

@@ -27,6 +27,7 @@ import (
 	"github.com/novaroute/novaroute/internal/agent/staticcheck"
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/frr/converge"
+	"github.com/novaroute/novaroute/internal/keymap"
 )
 
 // FRR is what the reconciler needs of an [frr.Client].
@@ -79,7 +80,7 @@ type Reconciler struct {
 	settled    *settled
 	backoff    backoff
 	unshown    unshown
-	advertised map[intents.Key]intents.Entry
+	advertised keymap.Map[intents.Entry]
 	lastPlan   AppliedPlan
 	backedUp   string
 	// unbacked has the intents that could not take over their foreign lines, for want of a backup.
@@ -104,7 +105,7 @@ type Reconciler struct {
 
 // New returns a reconciler that knows its own lines from the journal.
 func New(options Options) *Reconciler {
-	r := &Reconciler{Options: options, began: time.Now(), owned: ownership.Open(options.Journal), advertised: map[intents.Key]intents.Entry{},
+	r := &Reconciler{Options: options, began: time.Now(), owned: ownership.Open(options.Journal),
 		unbacked: map[intents.ID]intents.Intent{}, statics: staticcheck.New(options.Zebra, options.Log)}
 	if r.Incomplete {
 		r.owned.Suspend()
@@ -198,14 +199,23 @@ func (r *Reconciler) Withdraw(within time.Duration) {
 			s.Entries = slices.DeleteFunc(s.Entries, func(e intents.Entry) bool { return slices.Contains(order[:i+1], e.Intent.Key().Kind) })
 		})
 	}
-	r.reconcile(ctx, func(work *ledger.Work) {
+	nothing := func(work *ledger.Work) {
 		// The base config's neighbors stay, and a change of router id would reset them.
 		work.Snapshot = intents.Snapshot{BGP: work.Snapshot.BGP}
 		if len(work.Config.Render.Base.Text) == 0 {
 			work.Snapshot.BGP = intents.BGP{}
 		}
-	})
-	if ctx.Err() != nil {
+	}
+	ended := r.reconcile(ctx, nothing)
+	// bgpd may be silent only because it is still withdrawing many prefixes.
+	for !ended && ctx.Err() == nil && r.last != nil && r.last.Hung != nil {
+		select {
+		case <-ctx.Done():
+		case <-time.After(within / 50):
+			ended = r.reconcile(ctx, nothing)
+		}
+	}
+	if !ended && ctx.Err() != nil {
 		r.Log.Error("time ran out before everything was withdrawn")
 	}
 }

@@ -110,7 +110,7 @@ func TestTheShortcutGivesThePlanOfAFullRender(t *testing.T) {
 			owned.Set(claims, true)
 			owned.Set(owned.Released(wanted, router), false)
 			running = router.Config
-			last = &settled{running, &config.Config{}, false, wanted.Kept, newOutcome(now, wanted, running, nil)}
+			last = newSettled(running, &config.Config{}, wanted, newOutcome(now, wanted, running, nil))
 
 			for _, entry := range rapid.SliceOfN(anEntry, 0, 2).Draw(t, "set") {
 				set(entry)

@@ -46,10 +46,10 @@ func (s *service) Register(ctx context.Context, m *pb.RegisterRequest) (*pb.Regi
 	session, held, err := s.Ledger.Register(m.Owner, connectionOf(ctx), m.ReassertIntents)
 	response := &pb.RegisterResponse{SessionId: session}
 	for _, key := range held {
-		switch key.Kind {
-		case intents.KindPrefix:
+		switch {
+		case key.Kind == intents.KindPrefix && !m.OmitPrefixes:
 			response.CurrentPrefixes = append(response.CurrentPrefixes, key.Prefix.String())
-		case intents.KindPeer:
+		case key.Kind == intents.KindPeer:
 			response.CurrentPeers = append(response.CurrentPeers, key.Name)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/novaroute/novaroute/api/v1"
+	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/fib"
 )
 
@@ -17,12 +18,20 @@ func mismatch(f fib.Finding) *pb.FIBMismatch {
 		Detail: f.String(), Advice: f.Advice, SinceUnix: unixOrZero(f.Since)}
 }
 
-func (s *service) GetFIB(context.Context, *pb.GetFIBRequest) (*pb.GetFIBResponse, error) {
-	report := s.Auditor.Report()
-	response := &pb.GetFIBResponse{OffReason: report.Off, LeftOut: report.LeftOut}
-	for _, finding := range report.Findings {
-		response.Mismatches = append(response.Mismatches, mismatch(finding))
+func (s *service) GetFIB(_ context.Context, m *pb.GetFIBRequest) (*pb.GetFIBResponse, error) {
+	page, err := pageFor(m)
+	if err != nil {
+		return nil, err
 	}
+	report, response := s.Auditor.Report(), &pb.GetFIBResponse{}
+	if m.PageToken == "" {
+		response.OffReason, response.LeftOut = report.Off, report.LeftOut
+	}
+	idOf := func(f fib.Finding) intents.ID {
+		return intents.ID{Key: intents.Key{Prefix: f.Prefix}, Owner: string(f.Kind)}
+	}
+	response.Mismatches = rowsOn(page, observedPart, report.Findings, idOf, mismatch)
+	response.NextPageToken = page.next
 	return response, nil
 }
 

@@ -6,6 +6,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/agent/ledger"
 	"github.com/novaroute/novaroute/internal/agent/liveness"
 	"github.com/novaroute/novaroute/internal/wire"
 )
@@ -16,8 +17,13 @@ var livenessModes = map[liveness.Mode]pb.LivenessMode{
 }
 
 func (s *service) GetLiveness(_ context.Context, m *pb.GetLivenessRequest) (*pb.GetLivenessResponse, error) {
-	response, outcome := &pb.GetLivenessResponse{}, s.Reconciler.Outcome()
-	for _, item := range s.Ledger.Look(func(id intents.ID) bool { return id.Key.Kind == intents.KindLiveness && ownedBy(m.OwnerFilter)(id) }).Items {
+	page, err := pageFor(m)
+	if err != nil {
+		return nil, err
+	}
+	outcome := s.Reconciler.Outcome()
+	look := page.look(s.Ledger, func(id intents.ID) bool { return id.Key.Kind == intents.KindLiveness && ownedBy(m.OwnerFilter)(id) })
+	rows := rowsOn(page, storedPart, look.Items, ledger.Item.ID, func(item ledger.Item) *pb.LivenessStatus {
 		intent := item.Intent.(*intents.Liveness)
 		session, running := s.Gates.Session(intent.Session)
 		if !running {
@@ -34,9 +40,9 @@ func (s *service) GetLiveness(_ context.Context, m *pb.GetLivenessRequest) (*pb.
 		if running {
 			row.Mode = livenessModes[session.Mode]
 		}
-		response.Sessions = append(response.Sessions, row)
-	}
-	return response, nil
+		return row
+	})
+	return &pb.GetLivenessResponse{Sessions: rows, NextPageToken: page.next}, nil
 }
 
 func millis(t time.Time) int64 {

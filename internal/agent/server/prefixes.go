@@ -3,6 +3,7 @@ package server
 import (
 	"context"
 	"maps"
+	"net/netip"
 	"slices"
 
 	"google.golang.org/grpc/codes"
@@ -21,10 +22,15 @@ func (s *service) ListPrefixes(ctx context.Context, m *pb.ListPrefixesRequest) (
 	keep := func(id intents.ID) bool {
 		return id.Key.Kind == intents.KindPrefix && ownedBy(m.OwnerFilter)(id) && (m.Source == 0 || id.Key.Source == intents.Source(m.Source))
 	}
-	look := s.Ledger.Look(keep)
-	rows := prefixStatuses(look, s.outcome(), keep)
+	page, err := pageFor(m)
+	if err != nil {
+		return nil, err
+	}
+	look, outcome := page.look(s.Ledger, keep), s.outcome()
+	rows := rowsOn(page, storedPart, look.Items, ledger.Item.ID, func(item ledger.Item) *pb.PrefixStatus { return prefixStatus(item, outcome) })
+	rows = append(rows, originatedStatuses(page, look.Work.Snapshot, outcome, keep)...)
 	if !keep(intents.ID{Owner: intents.ConfigOwner, Key: intents.Key{Kind: intents.KindPrefix, Source: intents.SourceRIB}}) {
-		return &pb.ListPrefixesResponse{Prefixes: rows}, nil
+		return &pb.ListPrefixesResponse{Prefixes: rows, NextPageToken: page.next}, nil
 	}
 	// What is redistributed is known only to FRR.
 	protocols := map[string][]string{} // by VRF
@@ -32,39 +38,36 @@ func (s *service) ListPrefixes(ctx context.Context, m *pb.ListPrefixesRequest) (
 		protocols[r.VRF] = append(protocols[r.VRF], r.From.String())
 	}
 	for _, vrf := range slices.Sorted(maps.Keys(protocols)) {
+		if page.next != "" || page.from.part == observedPart && vrf < page.from.id.Key.VRF {
+			continue
+		}
 		prefixes, err := s.Show.Redistributed(ctx, vrf, protocols[vrf])
 		if err != nil && m.Source == pb.Source_SOURCE_RIB {
 			return nil, status.Errorf(codes.Unavailable, "redistributed prefixes cannot be read: %v", err)
 		}
-		for _, prefix := range prefixes {
-			rows = append(rows, &pb.PrefixStatus{Prefix: prefix.String(), Protocol: pb.Protocol_PROTOCOL_BGP, Owner: intents.ConfigOwner,
-				State: "advertised", Intent: &pb.IntentStatus{Applied: true}, Vrf: vrf, Source: pb.Source_SOURCE_RIB})
-		}
+		idOf := func(prefix netip.Prefix) intents.ID { return intents.ID{Key: intents.Key{VRF: vrf, Prefix: prefix}} }
+		rows = append(rows, rowsOn(page, observedPart, prefixes, idOf, func(prefix netip.Prefix) *pb.PrefixStatus {
+			return &pb.PrefixStatus{Prefix: prefix.String(), Protocol: pb.Protocol_PROTOCOL_BGP, Owner: intents.ConfigOwner,
+				State: "advertised", Intent: &pb.IntentStatus{Applied: true}, Vrf: vrf, Source: pb.Source_SOURCE_RIB}
+		})...)
 	}
-	return &pb.ListPrefixesResponse{Prefixes: rows}, nil
+	return &pb.ListPrefixesResponse{Prefixes: rows, NextPageToken: page.next}, nil
 }
 
-// prefixStatuses returns the owners' entries, and then the originated prefixes that keep accepts.
-func prefixStatuses(look ledger.Look, outcome outcome, keep func(intents.ID) bool) (rows []*pb.PrefixStatus) {
-	for _, item := range look.Items {
-		if _, isPrefix := item.Intent.(*intents.Prefix); isPrefix {
-			rows = append(rows, prefixStatus(item, outcome))
-		}
-	}
-	for _, originated := range look.Work.Snapshot.Originated {
+// originatedStatuses returns the originated prefixes that keep accepts.
+func originatedStatuses(page *page, snapshot intents.Snapshot, outcome outcome, keep func(intents.ID) bool) []*pb.PrefixStatus {
+	idOf := func(o intents.Originated) intents.ID { return o.Entry().ID() }
+	kept := slices.DeleteFunc(slices.Clone(snapshot.Originated), func(o intents.Originated) bool { return !keep(idOf(o)) })
+	return rowsOn(page, originatedPart, kept, idOf, func(originated intents.Originated) *pb.PrefixStatus {
 		entry := originated.Entry()
-		if !keep(entry.ID()) {
-			continue
-		}
 		row := prefixStatus(ledger.Item{Entry: entry, Live: true}, outcome)
 		row.MinimumSupportingRoutes = originated.MinimumSupport
 		if outcome.Resolved != nil {
 			supporters := outcome.Resolved.Supporters[entry.Intent.Key()]
 			row.SupportingRoutes, row.Supporters = uint32(len(supporters)), wire.Texts(supporters[:min(len(supporters), maxListed)])
 		}
-		rows = append(rows, row)
-	}
-	return rows
+		return row
+	})
 }
 
 func prefixStatus(item ledger.Item, outcome outcome) *pb.PrefixStatus {

@@ -43,28 +43,45 @@ func intentStatus(item ledger.Item, verdict reconcile.Verdict) *pb.IntentStatus 
 }
 
 func (s *service) GetStatus(ctx context.Context, m *pb.GetStatusRequest) (*pb.GetStatusResponse, error) {
+	page, err := pageFor(m)
+	if err != nil {
+		return nil, err
+	}
 	states := s.Monitor.Refresh(ctx)
 	daemons := states.Answering()
 	if len(daemons) == 0 {
 		return nil, status.Errorf(codes.Unavailable, "FRR cannot be reached: no daemon answers in %s", s.Ledger.Config().FRR.SocketDir)
 	}
-	first := states[daemons[len(daemons)-1]] // zebra, if it answers
-	look, outcome := s.Ledger.Look(ownedBy(m.OwnerFilter)), s.outcome()
-	snapshot := look.Work.Snapshot
-	response := &pb.GetStatusResponse{
-		FrrStatus: &pb.FRRStatus{Version: first.Version, Connected: true, Uptime: uptime(time.Since(first.Started)), Daemons: daemons},
-		LocalAs:   snapshot.BGP.LocalAS, RouterId: wire.AddrText(snapshot.BGP.RouterID), Drained: snapshot.Drain,
-		ForeignLineCount: uint32(len(outcome.Foreign)), ForeignLines: outcome.Foreign[:min(len(outcome.Foreign), maxListed)],
-		Problems: s.problems(outcome), WaitingOwners: s.Ledger.WaitingOwners(), ConfirmByUnix: unixOrZero(look.ConfirmBy),
-		Prefixes: prefixStatuses(look, outcome, ownedBy(m.OwnerFilter)), Warnings: s.warnings(ctx, states, m.OwnerFilter),
+	keep := func(id intents.ID) bool { return ownedBy(m.OwnerFilter)(id) && id.Key.Kind != intents.KindLiveness }
+	var look ledger.Look
+	if m.Summary {
+		look = s.Ledger.Look(keep)
+	} else {
+		look = page.look(s.Ledger, keep)
 	}
-	b := statusBuilder{GetStatusResponse: response, ctx: ctx, show: s.Show, states: states, node: snapshot.Node,
-		peers: sessionsByKey(states), bfd: map[intents.ID]int{}, interfaces: map[bool]map[string]show.OSPFInterface{}}
-	for _, item := range look.Items {
-		if _, isPrefix := item.Intent.(*intents.Prefix); !isPrefix {
-			b.add(item, intentStatus(item, outcome.Verdict(item.Entry)))
+	outcome, snapshot, response := s.outcome(), look.Work.Snapshot, &pb.GetStatusResponse{}
+	if m.PageToken == "" {
+		first := states[daemons[len(daemons)-1]] // zebra, if it answers
+		response = &pb.GetStatusResponse{
+			FrrStatus: &pb.FRRStatus{Version: first.Version, Connected: true, Uptime: uptime(time.Since(first.Started)), Daemons: daemons},
+			LocalAs:   snapshot.BGP.LocalAS, RouterId: wire.AddrText(snapshot.BGP.RouterID), Drained: snapshot.Drain,
+			ForeignLineCount: uint32(len(outcome.Foreign)), ForeignLines: outcome.Foreign[:min(len(outcome.Foreign), maxListed)],
+			Problems: s.problems(outcome), WaitingOwners: s.Ledger.WaitingOwners(), ConfirmByUnix: unixOrZero(look.ConfirmBy),
+			Warnings: s.warnings(ctx, states, m.OwnerFilter),
 		}
 	}
+	if m.Summary {
+		response.PrefixSummary, response.RouteSummary = summarize(&look, intents.KindPrefix, outcome), summarize(&look, intents.KindRoute, outcome)
+	}
+	b := statusBuilder{GetStatusResponse: response, ctx: ctx, show: s.Show, ledger: s.Ledger, outcome: outcome, page: page, states: states,
+		node: snapshot.Node, peers: sessionsByKey(states), interfaces: map[bool]map[string]show.OSPFInterface{}}
+	for _, item := range look.Items {
+		if page.admits(place{storedPart, item.ID()}) {
+			b.add(item)
+		}
+	}
+	response.Prefixes = append(response.Prefixes, originatedStatuses(page, snapshot, outcome, keep)...)
+	response.NextPageToken = page.next
 	return response, nil
 }
 
@@ -108,30 +125,41 @@ func sessionsByKey(states monitor.DaemonStates) map[intents.Key]show.Session {
 // A statusBuilder joins intents with what FRR shows of them.
 type statusBuilder struct {
 	*pb.GetStatusResponse
-	ctx    context.Context
-	show   show.Func
-	states monitor.DaemonStates
-	node   intents.Node
-	peers  map[intents.Key]show.Session
-	// bfd finds the row of a peer's BFD session, which the same owner's BFD intent replaces.
-	bfd map[intents.ID]int
+	ctx     context.Context
+	show    show.Func
+	ledger  *ledger.Ledger
+	outcome outcome
+	page    *page
+	states  monitor.DaemonStates
+	node    intents.Node
+	peers   map[intents.Key]show.Session
 	// timers holds BGP's, once they have been asked for.
 	timers map[show.Neighbor]show.Timers
 	// interfaces holds OSPF's, by whether they are IPv6, once they have been asked for.
 	interfaces map[bool]map[string]show.OSPFInterface
 }
 
-func (b *statusBuilder) add(item ledger.Item, state *pb.IntentStatus) {
+func (b *statusBuilder) stateOf(item ledger.Item) *pb.IntentStatus {
+	return intentStatus(item, b.outcome.Verdict(item.Entry))
+}
+
+func (b *statusBuilder) add(item ledger.Item) {
 	switch intent := item.Intent.(type) {
 	case *intents.Peer:
-		b.addPeer(item.Owner, intent, state)
+		b.addPeer(item.Owner, intent, b.stateOf(item))
+	case *intents.Prefix:
+		b.Prefixes = append(b.Prefixes, counted(b.page, prefixStatus(item, b.outcome)))
 	case *intents.BFD:
-		b.addBFD(item.Owner, intent.Key(), intent.Profile, intent.BFDTimers, state)
+		key := intent.Key()
+		peer, _ := b.ledger.Item(intents.ID{Owner: item.Owner, Key: intents.Key{Kind: intents.KindPeer, VRF: key.VRF, Name: key.Name}})
+		if peer, ok := peer.Intent.(*intents.Peer); !ok || !peer.BFD {
+			b.addBFD(item.Owner, key, intent.Profile, intent.BFDTimers, b.stateOf(item))
+		}
 	case *intents.OSPF:
-		b.addOSPF(item.Owner, intent, state)
+		b.addOSPF(item.Owner, intent, b.stateOf(item))
 	case *intents.Route:
-		b.Routes = append(b.Routes, &pb.RouteStatus{Prefix: intent.Prefix.String(), Via: wire.AddrText(intent.Via), InterfaceName: intent.Interface,
-			Blackhole: intent.Blackhole, Vrf: intent.VRF, Owner: item.Owner, Intent: state})
+		b.Routes = append(b.Routes, counted(b.page, &pb.RouteStatus{Prefix: intent.Prefix.String(), Via: wire.AddrText(intent.Via),
+			InterfaceName: intent.Interface, Blackhole: intent.Blackhole, Vrf: intent.VRF, Owner: item.Owner, Intent: b.stateOf(item)}))
 	}
 }
 
@@ -145,9 +173,15 @@ func (b *statusBuilder) addPeer(owner string, peer *intents.Peer, state *pb.Inte
 	}
 	if peer.BFD {
 		key := intents.Key{Kind: intents.KindBFD, VRF: peer.VRF, Name: peer.Name()}
-		row.BfdStatus = b.addBFD(owner, key, peer.BFDProfile, peer.BFDTimers(), state).State
+		profile, timers := peer.BFDProfile, peer.BFDTimers()
+		// The session has one row, which comes with the peer and shows the owner's BFD intent if there is one.
+		if item, ok := b.ledger.Item(intents.ID{Owner: owner, Key: key}); ok {
+			bfd := item.Intent.(*intents.BFD)
+			profile, timers, state = bfd.Profile, bfd.BFDTimers, b.stateOf(item)
+		}
+		row.BfdStatus = b.addBFD(owner, key, profile, timers, state).State
 	}
-	b.Peers = append(b.Peers, row)
+	b.Peers = append(b.Peers, counted(b.page, row))
 }
 
 func (b *statusBuilder) timersOf(session show.Session) show.Timers {
@@ -170,12 +204,7 @@ func (b *statusBuilder) addBFD(owner string, key intents.Key, profile string, ti
 	session := show.BFDFor(b.states["bfdd"].Sessions, key.VRF, key.Name)
 	row := &pb.BFDSessionStatus{PeerAddress: key.Name, State: cmp.Or(session.State, "Down"), Owner: owner, MinRxMs: timers.MinRx,
 		MinTxMs: timers.MinTx, DetectMultiplier: timers.Multiplier, Uptime: sessionUptime(session), Intent: state, Vrf: key.VRF, DownReason: session.Reason}
-	if index, listed := b.bfd[intents.ID{Owner: owner, Key: key}]; listed {
-		b.BfdSessions[index] = row
-	} else {
-		b.bfd[intents.ID{Owner: owner, Key: key}] = len(b.BfdSessions)
-		b.BfdSessions = append(b.BfdSessions, row)
-	}
+	b.BfdSessions = append(b.BfdSessions, counted(b.page, row))
 	return row
 }
 
@@ -200,5 +229,5 @@ func (b *statusBuilder) addOSPF(owner string, ospf *intents.OSPF, state *pb.Inte
 			row.NeighborCount++
 		}
 	}
-	b.OspfInterfaces = append(b.OspfInterfaces, row)
+	b.OspfInterfaces = append(b.OspfInterfaces, counted(b.page, row))
 }

@@ -146,7 +146,7 @@ type run struct {
 	pending diffengine.Plan // sent, and not yet in tries
 	// These are of the last pass.
 	refusals []frr.Refusal
-	before   *frr.State
+	before   string // the config's text
 	cutShort bool
 	// withheld has, by ID, the failure that keeps a command out of the latest plan.
 	withheld map[string]Failure
@@ -161,8 +161,12 @@ type try struct {
 
 func (r *run) send(ctx context.Context, plan diffengine.Plan) error {
 	s, err := r.Send(ctx, plan)
-	r.Sent.Commands = append(r.Sent.Commands, s.Sent.Commands...)
-	r.pending, r.refusals, r.before = s.Sent, s.Refusals, r.State
+	if r.Sent.Empty() {
+		r.Sent.Commands = slices.Clip(s.Sent.Commands)
+	} else {
+		r.Sent.Commands = append(r.Sent.Commands, s.Sent.Commands...)
+	}
+	r.pending, r.refusals, r.before = s.Sent, s.Refusals, r.State.Text
 	r.cutShort = len(s.Sent.Commands) < len(plan.Commands)
 	if err != nil {
 		for _, refusal := range s.Refusals {
@@ -181,7 +185,7 @@ func (r *run) noteTries() {
 	}
 	for _, c := range r.pending.Commands {
 		id := ID(c)
-		t := try{refused[id], r.tries[id].accepted, r.before.Text}
+		t := try{refused[id], r.tries[id].accepted, r.before}
 		if t.refusal == nil {
 			t.accepted++
 		}
@@ -200,6 +204,10 @@ func (r *run) sendable(left diffengine.Plan) (plan diffengine.Plan) {
 	r.noteTries()
 	isAway := func(daemon string) bool { return !r.State.Runs(daemon) }
 	r.withheld = map[string]Failure{}
+	needsCare := func(c diffengine.Command) bool { return len(c.Daemons) == 0 || slices.ContainsFunc(c.Daemons, isAway) }
+	if len(r.Held)+len(r.tries) == 0 && !slices.ContainsFunc(left.Commands, needsCare) {
+		return left // a plan can be too large to copy lightly
+	}
 	var stops []stop
 	for _, c := range left.Commands {
 		if len(r.Held)+len(r.tries) > 0 {

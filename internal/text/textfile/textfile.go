@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/google/renameio/v2"
 	"golang.org/x/text/encoding/unicode"
@@ -80,13 +82,20 @@ func utf16Order(text []byte) (unicode.Endianness, bool) {
 
 // Write replaces a file in one step. Only its owner can read it, since it may hold secrets.
 func Write(path string, data []byte) error {
+	return WriteParts(path, slices.Values([][]byte{data}))
+}
+
+// WriteParts is Write for a text that need not be in memory all at once.
+func WriteParts(path string, parts iter.Seq[[]byte]) error {
 	file, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithStaticPermissions(0o600))
 	if err != nil {
 		return err
 	}
 	defer func() { _ = file.Cleanup() }()
-	if _, err := file.Write(data); err != nil {
-		return err
+	for part := range parts {
+		if _, err := file.Write(part); err != nil {
+			return err
+		}
 	}
 	return file.CloseAtomicallyReplace()
 }

@@ -18,8 +18,8 @@ import (
 
 const (
 	owner = "novaedge"
-	// quiet lets FRR's timers and the agent's read-back end, so that each run starts from rest.
-	quiet = 150 * time.Millisecond
+	// quiet is longer than FRR's timers, so that each run starts from rest.
+	quiet = 120 * time.Millisecond
 )
 
 var bgpOnly = []string{"zebra", "staticd", "bgpd"}
@@ -57,7 +57,10 @@ func batchOf(count int) *pb.AddPrefixesRequest {
 func fill(t lab.T, a *agenttest.Agent, peer *lab.Router, count int) {
 	_, err := a.Client.AddPrefixes(context.Background(), batchOf(count))
 	agenttest.Must(t, err)
-	agenttest.Await(t, "the peer has them all", func() bool { return len(peer.BGPTable()) == count })
+	table := dialBGP(t, peer)
+	agenttest.Await(t, "the peer has them all", func() bool {
+		return strings.Contains(table.send("show bgp ipv4 unicast summary json"), fmt.Sprintf(`"pfxRcd":%d,`, count))
+	})
 	a.Settle()
 }
 
@@ -101,7 +104,8 @@ func (v vty) await(prefix string, present bool) {
 	}
 }
 
-func onePrefix(among int, goal, tailGoal float64) func(lab.T, lab.Version, int) []row {
+// onePrefix times so many pairs of changes for each run.
+func onePrefix(among, pairs int, goal, tailGoal float64) func(lab.T, lab.Version, int) []row {
 	return func(t lab.T, v lab.Version, runs int) []row {
 		a, peer := node(t, v, bgpOnly...)
 		fill(t, a, peer, among)
@@ -109,10 +113,11 @@ func onePrefix(among int, goal, tailGoal float64) func(lab.T, lab.Version, int) 
 		add := row{work: fmt.Sprintf("Advertise one among %d", among), baseline: "bgpd's socket", goal: goal, tailGoal: tailGoal}
 		remove := add
 		remove.work = fmt.Sprintf("Withdraw one among %d", among)
-		for i := range 34 * runs {
+		var prints samples
+		for i := range pairs * runs {
 			prefix := nth(among + i)
 			measure := func(into *samples, present bool, act func()) {
-				time.Sleep(quiet)
+				awaitRest(t, a)
 				*into = append(*into, timed(func() { act(); table.await(prefix, present) }))
 			}
 			command := func(text string) func() {
@@ -124,8 +129,21 @@ func onePrefix(among int, goal, tailGoal float64) func(lab.T, lab.Version, int) 
 			measure(&remove.ours, false, func() { client.Withdraw(prefix) })
 			measure(&add.theirs, true, command("network "))
 			measure(&remove.theirs, false, command("no network "))
+			awaitRest(t, a)
+			before := cpuTime(t, a.Router.PID("bgpd"))
+			direct.send("write terminal")
+			prints = append(prints, cpuTime(t, a.Router.PID("bgpd"))-before)
 		}
-		return []row{add, remove}
+		return []row{add, remove, {work: fmt.Sprintf("bgpd's CPU time to print %d", among), note: timeText(prints.median())}}
+	}
+}
+
+// awaitRest waits until the agent and bgpd have done next to nothing for a while, so that FRR's timers
+// and the agent's read-back have ended.
+func awaitRest(t lab.T, a *agenttest.Agent) {
+	used := func() time.Duration { return cpuTime(t, a.PID()) + cpuTime(t, a.Router.PID("bgpd")) }
+	for before := -quiet; used()-before > quiet/10; time.Sleep(quiet) {
+		before = used()
 	}
 }
 

@@ -13,16 +13,18 @@ import (
 	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
-// A benchmark gives rows for one version of FRR.
+// A benchmark gives rows for one version of FRR. Those whose names are alike up to a dash share a table.
 type benchmark struct {
 	name string
 	run  func(t lab.T, v lab.Version, runs int) []row
 }
 
 var benchmarks = []benchmark{
-	{"prefix-100", onePrefix(100, 1.1, 0)},
-	{"prefix-10000", onePrefix(10_000, 1.25, 2)},
-	{"batch", batch},
+	{"prefix-100", onePrefix(100, 10, 1.1, 0)},
+	{"prefix-10000", onePrefix(10_000, 10, 1.1, 2)},
+	{"prefix-100000", onePrefix(100_000, 3, 1.25, 0)},
+	{"prefix-batch", batch},
+	{"large", largeAgent},
 	{"reload", reloads},
 	{"policy", slowCommits},
 	{"footprint", footprint},
@@ -53,6 +55,7 @@ func main() {
 			var session lab.Session
 			for _, r := range b.run(&session, v, *runs) {
 				r.version = v
+				r.table, _, _ = strings.Cut(b.name, "-")
 				rows = append(rows, r)
 			}
 			session.Close()

@@ -74,9 +74,10 @@ func reactions(t lab.T, v lab.Version, runs int) (rows []row) {
 	return rows
 }
 
-// manySessions holds 1,000 liveness sessions for a minute, while prefixes keep the reconciler busy.
-func manySessions(t lab.T, v lab.Version, _ int) []row {
-	const count, side, held = 1000, 32, time.Minute
+// manySessions holds 1,000 liveness sessions, first alone and then while prefixes keep the reconciler busy.
+func manySessions(t lab.T, v lab.Version, runs int) []row {
+	const count, side = 1000, 32
+	held := time.Duration(runs) * 10 * time.Second
 	a, b := probingPair(t, v)
 	address := func(router, i int) string { return fmt.Sprintf("10.0.0.%d", 10+100*router+i) }
 	for i := range side {
@@ -93,18 +94,26 @@ func manySessions(t lab.T, v lab.Version, _ int) []row {
 		return !slices.ContainsFunc(sessions, func(s *pb.LivenessStatus) bool { return s.State != "up" })
 	})
 	downs := []*agenttest.Stream{a.Events("", "LIVENESS_DOWN"), b.Events("", "LIVENESS_DOWN")}
-	busy, resting := -cpuTime(t, a.PID()), -cpuTime(t, b.PID())
-	for i, end := 0, time.Now().Add(held); time.Now().Before(end); i++ {
-		ours.Advertise(nth(i%500), fmt.Sprintf(`"attributes": {"med": %d}`, 1+i/500))
-		time.Sleep(5 * time.Millisecond)
+	share := func(work func()) float64 {
+		used := -cpuTime(t, a.PID())
+		took := timed(work)
+		return 100 * (used + cpuTime(t, a.PID())).Seconds() / took.Seconds()
 	}
-	busy, resting = busy+cpuTime(t, a.PID()), resting+cpuTime(t, b.PID())
+	a.Settle()
+	alone := share(func() { time.Sleep(held / 2) })
+	busy := share(func() {
+		for i, end := 0, time.Now().Add(held); time.Now().Before(end); i++ {
+			ours.Advertise(nth(i%500), fmt.Sprintf(`"attributes": {"med": %d}`, 1+i/500))
+			time.Sleep(5 * time.Millisecond)
+		}
+	})
 	falseDowns := 0
 	for _, stream := range downs {
 		events, _ := stream.All()
 		falseDowns += len(events)
 	}
-	return []row{{work: "1000 liveness sessions at 100 ms, for a minute", baseline: "no false Down", failed: falseDowns > 0,
-		note: fmt.Sprintf("%d false Downs; %.0f%% of a core with a busy reconciler, %.0f%% without", falseDowns,
-			100*busy.Seconds()/held.Seconds(), 100*resting.Seconds()/held.Seconds())}}
+	return []row{
+		{work: "1000 liveness sessions at 100 ms", baseline: "15% of a core", failed: alone > 15, note: fmt.Sprintf("%.0f%%", alone)},
+		{work: "The same, with a busy reconciler", baseline: "No false Down", failed: falseDowns > 0, note: fmt.Sprintf("%d false Downs, %.0f%%", falseDowns, busy)},
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/novaroute/novaroute/internal/testing/lab"
@@ -25,8 +26,9 @@ func (s samples) quantile(q float64) time.Duration {
 func (s samples) median() time.Duration { return s.quantile(0.5) }
 
 // A row compares our runs with those of a baseline, which were made in turn with them.
-// A row with no samples is only its note.
+// A row with no samples is only its note, and its baseline is its goal.
 type row struct {
+	table          string
 	work, baseline string
 	version        lab.Version
 	ours, theirs   samples
@@ -68,24 +70,59 @@ func timeText(d time.Duration) string {
 	return fmt.Sprintf("%.2f s", d.Seconds())
 }
 
-func printRows(out io.Writer, rows []row) {
-	if len(rows) == 0 {
-		return
+// heading returns the cells that are the same for every release.
+func (r row) heading() string {
+	if r.ours == nil {
+		return fmt.Sprintf("%s | %s", r.work, r.baseline)
 	}
-	fmt.Fprintln(out, "| Work | FRR | NovaRoute | Baseline | Ratio (spread) | Goal |\n|---|---|---|---|---|---|")
-	for _, r := range rows {
-		verdict := map[bool]string{true: "met", false: "**missed**"}[r.met()]
-		if r.ours == nil {
-			fmt.Fprintf(out, "| %s | %s | %s | | | %s: %s |\n", r.work, r.version, r.note, r.baseline, verdict)
-			continue
-		}
+	goal := fmt.Sprintf("%s of %s", ratioText(r.goal), r.baseline)
+	if r.tailGoal != 0 {
+		goal += ", p99 " + ratioText(r.tailGoal)
+	}
+	return fmt.Sprintf("%s | %s", r.work, goal)
+}
+
+func (r row) cell() string {
+	text := r.note
+	if r.ours != nil {
 		low, high := r.spread()
-		ratio, goal := fmt.Sprintf("%s (%s to %s)", ratioText(r.ratio(0.5)), ratioText(low), ratioText(high)), ratioText(r.goal)
+		text = fmt.Sprintf("%s (%s to %s)", ratioText(r.ratio(0.5)), ratioText(low), ratioText(high))
 		if r.tailGoal != 0 {
-			ratio, goal = ratio+", p99 "+ratioText(r.ratio(0.99)), goal+", p99 "+ratioText(r.tailGoal)
+			text += ", p99 " + ratioText(r.ratio(0.99))
 		}
-		fmt.Fprintf(out, "| %s | %s | %s%s | %s, %s | %s | %s: %s |\n", r.work, r.version, timeText(r.ours.median()), r.note,
-			r.baseline, timeText(r.theirs.median()), ratio, goal, verdict)
+		text += fmt.Sprintf("<br>%s%s / %s", timeText(r.ours.median()), r.note, timeText(r.theirs.median()))
 	}
-	fmt.Fprintln(out)
+	if !r.met() {
+		return "**missed:** " + text
+	}
+	return text
+}
+
+// printRows prints the tables, with a line for each piece of work and a column for each release.
+func printRows(out io.Writer, rows []row) {
+	for _, name := range distinct(rows, func(r row) string { return r.table }) {
+		table := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.table != name })
+		versions := distinct(table, func(r row) string { return r.version.String() })
+		fmt.Fprintf(out, "| Work | Goal | FRR %s |\n|---|---|%s\n", strings.Join(versions, " | FRR "), strings.Repeat("---|", len(versions)))
+		for _, heading := range distinct(table, row.heading) {
+			cells := make([]string, len(versions))
+			for _, r := range table {
+				if r.heading() == heading {
+					cells[slices.Index(versions, r.version.String())] = r.cell()
+				}
+			}
+			fmt.Fprintf(out, "| %s | %s |\n", heading, strings.Join(cells, " | "))
+		}
+		fmt.Fprintln(out)
+	}
+}
+
+// distinct returns the rows' values in the order in which they first come.
+func distinct(rows []row, value func(row) string) (values []string) {
+	for _, r := range rows {
+		if !slices.Contains(values, value(r)) {
+			values = append(values, value(r))
+		}
+	}
+	return values
 }
