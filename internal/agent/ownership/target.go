@@ -1,6 +1,7 @@
 package ownership
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -102,14 +103,16 @@ func (o *Lines) Released(t *Target, state *frr.State) (gone []LineID) {
 	if wanted == len(o.owned) || state.Hung != nil {
 		return nil
 	}
-	inTarget, inRunning := idsOf(t.Config), idsOf(state.Config)
-	for subject := range SubjectsIn(state.Config.Filter(func(_ []string, line *frrconf.Line) bool { return render.DeclaresNeighbor(line.Text) })) {
-		inRunning[neighborID(subject)] = true
-	}
-	for id := range o.owned {
-		if inTarget[id] || inRunning[id] {
-			continue
+	unused := maps.Clone(o.owned)
+	for _, config := range []*frrconf.Config{t.Config, state.Config} {
+		for blocks, line := range config.All() {
+			delete(unused, ids.of(blocks, line.Text))
 		}
+	}
+	for subject := range SubjectsIn(state.Config.Filter(func(_ []string, line *frrconf.Line) bool { return render.DeclaresNeighbor(line.Text) })) {
+		delete(unused, neighborID(subject))
+	}
+	for id := range unused {
 		if subject, ok := id.subject(); !ok || Shows(state, subject) {
 			gone = append(gone, id)
 		}

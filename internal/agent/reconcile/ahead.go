@@ -3,11 +3,19 @@ package reconcile
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/config"
 	"github.com/novaroute/novaroute/internal/agent/ownership"
+)
+
+const (
+	// maxAhead is where a read is short beside the sending.
+	maxAhead = 1000
+	// aheadTime bounds what a bgpd that hangs adds to the pass.
+	aheadTime = 2 * time.Second
 )
 
 // withdrawAhead sends a pass's withdrawals of BGP prefixes before FRR is read, which takes bgpd long among many.
@@ -18,7 +26,7 @@ import (
 // filter someone has removed.
 func (r *Reconciler) withdrawAhead(ctx context.Context, p *pass) {
 	last := r.settled
-	if last == nil || len(p.causes) > 0 || r.Outcome() != last.outcome || r.Config.FRR.Rehearse == config.RehearseAlways {
+	if last == nil || len(p.causes) > 0 || r.Outcome() != last.outcome || r.Config.FRR.Vtysh || r.Config.FRR.Rehearse == config.RehearseAlways {
 		return
 	}
 	work, only := r.Ledger.PeekRemovals()
@@ -35,9 +43,11 @@ func (r *Reconciler) withdrawAhead(ctx context.Context, p *pass) {
 		subject, _ := ownership.SubjectOf(c.Blocks, c.Old)
 		return subject.Kind != intents.KindPrefix || subject.Protocol != intents.ProtocolBGP || !r.owned.Owns(c.Blocks, c.Old)
 	})
-	if plan.Empty() {
+	if plan.Empty() || len(plan.Commands) > maxAhead {
 		return
 	}
+	ctx, cancel := context.WithTimeout(ctx, aheadTime)
+	defer cancel()
 	r.settled, p.sentAhead = nil, plan
 	_, _ = r.transmit(ctx, &pass{work: work, causes: work.Causes}, plan, nil) // what fails here, the pass sends again or reports
 }

@@ -39,6 +39,8 @@ type fakeFRR struct {
 	// lost is a prefix whose static routes zebra does not show.
 	lost netip.Prefix
 	sent []sentCommand
+	// holdReads, if set, keeps Running from answering until it is closed.
+	holdReads chan struct{}
 }
 
 type sentCommand struct {
@@ -47,6 +49,12 @@ type sentCommand struct {
 }
 
 func (f *fakeFRR) Running(context.Context) (*frr.State, error) {
+	f.mu.Lock()
+	hold := f.holdReads
+	f.mu.Unlock()
+	if hold != nil {
+		<-hold
+	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if len(f.daemons) == 0 {
