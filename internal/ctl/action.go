@@ -38,7 +38,10 @@ With --reassert the owner takes over any open session, and says that it is about
 all of its intents again: those that are still stale after restart_grace_period are withdrawn.`,
 	example: "register --owner novaedge --token-file /etc/novaroute/novaedge.token",
 	request: &pb.RegisterRequest{},
-	options: []option{{"reassert", "reassert_intents", "take over an open session, and force a full reconcile"}},
+	options: []option{
+		{"reassert", "reassert_intents", "take over an open session, and force a full reconcile"},
+		{"omit-prefixes", "omit_prefixes", "do not list the owner's prefixes"},
+	},
 }, {
 	name:    "deregister",
 	short:   "End an owner's session",

@@ -144,7 +144,7 @@ func (x *sender) submit(c change) error {
 	if _, isRegister := c.request.(*pb.RegisterRequest); !isRegister && !slices.Contains(x.owners, c.owner) {
 		x.owners = append(x.owners, c.owner)
 	}
-	return x.show(x.command, view{message: response, print: func(w io.Writer) { fmt.Fprintf(w, "ok: %s%s\n", c.title, outcome(response)) }})
+	return x.show(x.command, view{message: response, print: func(w io.Writer) { fmt.Fprintf(w, "ok: %s%s\n", c.title, outcome(c.request, response)) }})
 }
 
 // send registers only when the agent asks for it, so that it never takes over a running program's session.
@@ -178,10 +178,12 @@ func (x *sender) register(ctx context.Context, request *pb.RegisterRequest) (*pb
 }
 
 // outcome is what a response adds to "ok".
-func outcome(response proto.Message) string {
+func outcome(request, response proto.Message) string {
 	switch m := response.(type) {
 	case *pb.RegisterResponse:
-		return fmt.Sprintf("\nsession:  %s\nprefixes: %s\npeers:    %s", m.SessionId, orDash(strings.Join(m.CurrentPrefixes, ", ")), orDash(strings.Join(m.CurrentPeers, ", ")))
+		asked, _ := request.(*pb.RegisterRequest)
+		prefixes := when(!asked.GetOmitPrefixes(), "\nprefixes: "+orDash(strings.Join(m.CurrentPrefixes, ", ")))
+		return fmt.Sprintf("\nsession:  %s%s\npeers:    %s", m.SessionId, prefixes, orDash(strings.Join(m.CurrentPeers, ", ")))
 	case *pb.ConfigureBGPResponse:
 		if m.PreviousAs != 0 {
 			return fmt.Sprintf(" (before: AS %d, router id %s)", m.PreviousAs, orDash(m.PreviousRouterId))
