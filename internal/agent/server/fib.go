@@ -28,7 +28,8 @@ func (s *service) GetFIB(_ context.Context, m *pb.GetFIBRequest) (*pb.GetFIBResp
 		response.OffReason, response.LeftOut = report.Off, report.LeftOut
 	}
 	idOf := func(f fib.Finding) intents.ID {
-		return intents.ID{Key: intents.Key{Prefix: f.Prefix}, Owner: string(f.Kind)}
+		what, _, _ := strings.Cut(f.String(), ";") // the rest is the routes, which may change
+		return intents.ID{Key: intents.Key{Prefix: f.Prefix, Name: what}}
 	}
 	response.Mismatches = rowsOn(page, observedPart, report.Findings, idOf, mismatch)
 	response.NextPageToken = page.next
