@@ -41,6 +41,8 @@ type fakeFRR struct {
 	// lost is a prefix whose static routes zebra does not show.
 	lost netip.Prefix
 	sent []sentCommand
+	// holdReads, if set, keeps Running from answering until it is closed.
+	holdReads chan struct{}
 }
 
 type sentCommand struct {
@@ -50,11 +52,18 @@ type sentCommand struct {
 
 func (f *fakeFRR) Running(context.Context) (*frr.State, error) {
 	f.mu.Lock()
+	hold := f.holdReads
+	f.mu.Unlock()
+	if hold != nil {
+		<-hold
+	}
+	f.mu.Lock()
 	defer f.mu.Unlock()
 	if len(f.daemons) == 0 {
 		return nil, frr.ErrNotRunning
 	}
-	return &frr.State{Version: f.config.Version(), Daemons: slices.Clone(f.daemons), Config: f.config, Text: f.config.String()}, nil
+	text := f.config.String()
+	return &frr.State{Version: f.config.Version(), Daemons: slices.Clone(f.daemons), Config: f.config, Text: text, Printed: []frrconf.Source{{Text: []byte(text)}}}, nil
 }
 
 func (f *fakeFRR) Apply(_ context.Context, plan diffengine.Plan) (refusals []frr.Refusal, err error) {
