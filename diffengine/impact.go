@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// Impact is what a plan will disturb. It is worked out from the two configs, so it takes every
-// configured session to be up. It holds no secrets.
+// Impact is what a plan will disturb. Assess works it out from the two configs, so it takes every
+// configured session to be up, and leaves Routes and Coverage empty. It holds no secrets.
 type Impact struct {
 	// Resets are the BGP sessions that go down.
 	Resets []Disturbance `json:"resets,omitempty"`
@@ -22,6 +22,10 @@ type Impact struct {
 	Routing []Disturbance `json:"routing,omitempty"`
 	// Unknown lists the commands whose effect is not known.
 	Unknown []string `json:"unknown,omitempty"`
+	// Routes are those that move on a running router, with one entry for each prefix and place.
+	Routes []RouteChange `json:"routes,omitempty"`
+	// Coverage says how far Routes can be relied on. It is nil if no running router was asked.
+	Coverage *Coverage `json:"coverage,omitempty"`
 }
 
 // Disturbance is one thing that a plan disturbs.
@@ -54,6 +58,7 @@ func (i Impact) String() string {
 	}
 	writeSome(&out, "reroute", routing)
 	writeSome(&out, "unknown", i.Unknown)
+	i.writeRoutes(&out)
 	return out.String() + i.Summary() + "\n"
 }
 
@@ -87,7 +92,9 @@ func (i Impact) Summary() string {
 	add(len(i.Announced), "prefix announced", "prefixes announced")
 	add(len(i.Changed), "prefix changed", "prefixes changed")
 	add(len(i.Withdrawn), "prefix withdrawn", "prefixes withdrawn")
-	add(len(i.Routing), "change that may move traffic", "changes that may move traffic")
+	if !i.RoutesKnown() {
+		add(len(i.Routing), "change that may move traffic", "changes that may move traffic")
+	}
 	add(len(i.Unknown), "command of unknown effect", "commands of unknown effect")
-	return "Impact: " + strings.Join(parts, ", ") + "."
+	return "Impact: " + strings.Join(append(parts, i.routesInShort()...), ", ") + "."
 }
