@@ -46,7 +46,7 @@ func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, err
 		return Rehearsal{}, err
 	}
 	defer copied.Close()
-	start, err := copyConfig(ctx, copied, state)
+	start, err := CopyConfig(ctx, copied, state, state.Config)
 	if err != nil {
 		return Rehearsal{}, err
 	}
@@ -114,15 +114,27 @@ func send(ctx context.Context, copied *twin.Twin, plan diffengine.Plan) (s Sendi
 	return s, err
 }
 
-// copyConfig gives a twin the live config. It fails unless the twin then prints the same.
-func copyConfig(ctx context.Context, copied *twin.Twin, live *frr.State) (*frr.State, error) {
-	empty, err := copied.Running(ctx)
-	if err != nil {
-		return nil, err
+// CopyConfig gives a twin the live config, or a part of it. It fails unless the twin then prints the same.
+func CopyConfig(ctx context.Context, copied *twin.Twin, live *frr.State, config *frrconf.Config) (*frr.State, error) {
+	result, err := Bring(ctx, copied, live, func(now *frr.State, _ Pass) diffengine.Plan { return diffengine.Diff(now.Config, config) })
+	if err == nil && result.Failures != nil {
+		err = errors.New(result.Failures[0].String())
 	}
-	result, err := Run(ctx, empty, Steps{
-		Plan: func(_ context.Context, now *frr.State, _ Pass) (diffengine.Plan, error) {
-			plan := diffengine.Diff(now.Config, live.Config)
+	if err != nil {
+		return nil, fmt.Errorf("the twin cannot hold the running config: %w", err)
+	}
+	return result.State, nil
+}
+
+// Bring is Run on a twin of a live FRR, less the commands that no twin can try. It fails if a daemon ends.
+func Bring(ctx context.Context, copied *twin.Twin, live *frr.State, next func(*frr.State, Pass) diffengine.Plan) (Result, error) {
+	start, err := copied.Running(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	result, err := Run(ctx, start, Steps{
+		Plan: func(_ context.Context, now *frr.State, pass Pass) (diffengine.Plan, error) {
+			plan := next(now, pass)
 			plan.Commands = slices.DeleteFunc(plan.Commands, func(c diffengine.Command) bool { return !canBeTried(c, live) })
 			return plan, nil
 		},
@@ -131,11 +143,5 @@ func copyConfig(ctx context.Context, copied *twin.Twin, live *frr.State) (*frr.S
 	if err == nil {
 		_, err = Ended(live, result.State)
 	}
-	if err == nil && result.Failures != nil {
-		err = errors.New(result.Failures[0].String())
-	}
-	if err != nil {
-		return nil, fmt.Errorf("the twin cannot hold the running config: %w", err)
-	}
-	return result.State, nil
+	return result, err
 }

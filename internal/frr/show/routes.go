@@ -13,7 +13,7 @@ import (
 type Route struct {
 	// Prefix is followed by "from SOURCE" in a source-specific route.
 	Prefix, Protocol                    string
-	Distance, InternalFlags             int
+	Distance, Metric, InternalFlags     int
 	Selected, Installed, Queued, Failed bool
 	NextHops                            []NextHop
 }

@@ -20,6 +20,10 @@ func (show Func) decode(ctx context.Context, daemon, command string, into any) e
 	if err != nil {
 		return err
 	}
+	return decodeAnswer(daemon, command, output, into)
+}
+
+func decodeAnswer(daemon, command string, output []byte, into any) error {
 	output = bytes.TrimSpace(output)
 	if len(output) == 0 || output[0] != '{' && output[0] != '[' {
 		return nil

@@ -54,6 +54,16 @@ func (show Func) Routes(ctx context.Context, vrf string, prefix netip.Prefix) (r
 	}), nil
 }
 
+// RoutesOf returns all routes of one protocol in the default VRF. The caller must know that they are few.
+func (show Func) RoutesOf(ctx context.Context, family netip.Prefix, protocol string) (routes []Route, err error) {
+	var table map[string][]Route
+	err = show.decode(ctx, "zebra", fmt.Sprintf("%s %s json", routeTable("", family), protocol), &table)
+	for _, list := range table {
+		routes = append(routes, list...)
+	}
+	return routes, err
+}
+
 // RouteCounts returns how many routes of each protocol zebra has, in the family of a prefix.
 func (show Func) RouteCounts(ctx context.Context, vrf string, family netip.Prefix) (map[string]int, error) {
 	var summary struct {

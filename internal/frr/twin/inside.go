@@ -10,7 +10,10 @@ import (
 	"os/exec"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
+
+	"github.com/vishvananda/netlink"
 
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/frr/release"
@@ -40,6 +43,7 @@ func init() {
 func serve() {
 	time.AfterFunc(timeLimit, func() { os.Exit(1) })
 	requests, replies := json.NewDecoder(os.Stdin), json.NewEncoder(os.Stdout)
+	syscall.CloseOnExec(handoverFD)
 	var s setup
 	if requests.Decode(&s) != nil {
 		return
@@ -47,22 +51,48 @@ func serve() {
 	go func() {
 		var r reply
 		if err := s.start(); err != nil {
-			r = reply{err.Error(), true}
+			r = reply{Output: err.Error(), Failed: true}
 		}
 		_ = replies.Encode(r)
 	}()
 	for {
-		var text []byte
-		if requests.Decode(&text) != nil {
+		var r request
+		if requests.Decode(&r) != nil {
 			return
 		}
-		go func() { _ = replies.Encode(s.load(text)) }()
+		go func() { _ = replies.Encode(s.answer(r)) }()
 	}
 }
 
-func (s setup) start() error {
+func (s *setup) answer(r request) (a reply) {
+	var err error
+	switch {
+	case r.Load != nil:
+		return s.load(*r.Load)
+	case r.Dial != nil:
+		err = s.far.dial(*r.Dial)
+	case r.Trace != nil:
+		a.Output = trace(*r.Trace)
+	case r.List:
+		a.Routes, err = listRoutes()
+	default:
+		err = errors.Join(changeRoutes(netlink.RouteReplace, r.Add), changeRoutes(netlink.RouteDel, r.Remove))
+	}
+	if err != nil {
+		return reply{Output: err.Error(), Failed: true}
+	}
+	return a
+}
+
+func (s *setup) start() error {
 	if err := s.isolate(); err != nil {
 		return fmt.Errorf("the twin cannot be isolated: %w", err)
+	}
+	if s.Wired {
+		var err error
+		if s.far, err = newFarSide(); err != nil {
+			return fmt.Errorf("the twin cannot have neighbors: %w", err)
+		}
 	}
 	if err := s.addLinks(); err != nil {
 		return err
@@ -146,10 +176,10 @@ func (d startingDaemon) isReady(ctx context.Context, client *frr.Client, hasMgmt
 func (s setup) load(text []byte) reply {
 	const path = workDir + "/frr.conf"
 	if err := errors.Join(os.WriteFile(path, append(text, '\n'), 0o600), os.WriteFile(workDir+"/vtysh.conf", nil, 0o600)); err != nil {
-		return reply{err.Error(), true}
+		return reply{Output: err.Error(), Failed: true}
 	}
 	cmd := exec.Command(s.Vtysh, "--vty_socket", socketDir, "--config_dir", workDir, "-f", path)
 	cmd.Dir = workDir
 	output, err := cmd.CombinedOutput()
-	return reply{string(output), err != nil}
+	return reply{Output: string(output), Failed: err != nil}
 }

@@ -92,7 +92,7 @@ func mount(source, target, kind string, flags uintptr) error {
 	return nil
 }
 
-// addLinks gives the twin its interfaces. They lead nowhere.
+// addLinks gives the twin its interfaces. They lead nowhere, or to the far side.
 func (s setup) addLinks() error {
 	if err := netlink.LinkSetUp(&netlink.Device{LinkAttrs: netlink.LinkAttrs{Name: "lo"}}); err != nil {
 		return fmt.Errorf("the twin has no loopback: %w", err)
@@ -120,9 +120,16 @@ func (s setup) addLinks() error {
 		default:
 			made = &netlink.Veth{LinkAttrs: attributes, PeerName: far}
 		}
-		if l.Name == "lo" {
+		var err error
+		switch {
+		case l.Name == "lo":
 			made = &netlink.Device{LinkAttrs: attributes}
-		} else if err := netlink.LinkAdd(made); err != nil {
+		case s.Wired && l.Kind != "vrf":
+			made, err = s.far.wire(attributes, i, l.Running)
+		default:
+			err = netlink.LinkAdd(made)
+		}
+		if err != nil {
 			return fmt.Errorf("the twin cannot have an interface like %s: %w", l.Name, err)
 		}
 		if l.Up {

@@ -26,6 +26,10 @@ type setup struct {
 	Private, Sockets []string
 	VtyGroup         string
 	Links            []link
+	// Wired is set if the links lead to a far side, from which neighbors can call.
+	Wired bool
+
+	far *farSide
 }
 
 type daemon struct {
@@ -37,11 +41,11 @@ type daemon struct {
 type link struct {
 	Name, Kind, Master string
 	Table              uint32
-	Up                 bool
+	Up, Running        bool
 	Addresses          []netip.Prefix
 }
 
-func setupFor(ctx context.Context, live *frr.Client, state *frr.State, configs string) (s setup, err error) {
+func setupFor(ctx context.Context, live *frr.Client, state *frr.State, configs string, wired bool) (s setup, err error) {
 	for _, line := range state.Config.All() {
 		if line.Key() == "netns" {
 			return s, errors.New("the VRFs are network namespaces")
@@ -59,7 +63,8 @@ func setupFor(ctx context.Context, live *frr.Client, state *frr.State, configs s
 			return s, err
 		}
 	}
-	s.Links, err = linksNamedIn(state.Text + "\n" + configs)
+	s.Wired = wired
+	s.Links, err = linksNamedIn(state.Text+"\n"+configs, wired)
 	return s, err
 }
 
@@ -146,7 +151,8 @@ func machineSockets() (paths []string) {
 }
 
 // linksNamedIn returns the machine's interfaces whose names are words of a text, after the VRFs that they are in.
-func linksNamedIn(text string) (links []link, err error) {
+// For a wired twin it adds those that have an address, since their subnets are routes.
+func linksNamedIn(text string, wired bool) (links []link, err error) {
 	all, err := netlink.LinkList()
 	if err != nil && !errors.Is(err, netlink.ErrDumpInterrupted) {
 		return nil, fmt.Errorf("listing the interfaces: %w", err)
@@ -161,15 +167,23 @@ func linksNamedIn(text string) (links []link, err error) {
 			links = append(links, link{Name: vrf.Name, Kind: "vrf", Table: vrf.Table, Up: isUp(l)})
 		}
 	}
+	addressed := map[int]bool{}
+	if wired {
+		addresses, _ := netlink.AddrList(nil, netlink.FAMILY_ALL)
+		for _, address := range addresses {
+			addressed[address.LinkIndex] = addressed[address.LinkIndex] || address.IP.IsGlobalUnicast()
+		}
+	}
 	for _, l := range all {
 		a := l.Attrs()
-		if !named[a.Name] && a.Name != "lo" || vrfs[a.Index] != "" {
+		if !named[a.Name] && !addressed[a.Index] && a.Name != "lo" || vrfs[a.Index] != "" {
 			continue
 		}
-		own := link{Name: a.Name, Kind: l.Type(), Master: vrfs[a.MasterIndex], Up: isUp(l)}
+		own := link{Name: a.Name, Kind: l.Type(), Master: vrfs[a.MasterIndex], Up: isUp(l), Running: a.Flags&net.FlagRunning != 0}
 		addresses, _ := netlink.AddrList(l, netlink.FAMILY_ALL)
 		for _, address := range addresses {
-			if prefix, err := netip.ParsePrefix(address.IPNet.String()); err == nil && prefix.Addr().IsGlobalUnicast() {
+			prefix, _ := netip.ParsePrefix(address.IPNet.String())
+			if prefix.Addr().IsGlobalUnicast() || wired && prefix.Addr().IsLinkLocalUnicast() {
 				own.Addresses = append(own.Addresses, prefix)
 			}
 		}

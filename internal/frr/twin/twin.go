@@ -34,18 +34,29 @@ type Twin struct {
 	input    io.Closer
 	requests *json.Encoder
 	replies  *json.Decoder
+	// handover brings the sockets that Dial has asked for.
+	handover *os.File
 }
 
-// reply is what the twin's first process says to its setup, and to each text to load.
+// request asks the twin's first process for one thing.
+type request struct {
+	Load        *[]byte
+	Dial, Trace *Call
+	Add, Remove []Route
+	List        bool
+}
+
+// reply is what the twin's first process says to its setup, and to each request.
 type reply struct {
 	Output string
 	Failed bool
+	Routes []Route
 }
 
 // Start starts a twin of a live FRR, with the same daemons and an empty config. It has the machine's
 // interfaces, as far as one of the configs names them. An error says why no twin can be had.
 func Start(ctx context.Context, live *frr.Client, state *frr.State, configs ...string) (*Twin, error) {
-	s, err := setupFor(ctx, live, state, strings.Join(configs, "\n"))
+	s, err := setupFor(ctx, live, state, strings.Join(configs, "\n"), false)
 	if err != nil {
 		return nil, err
 	}
@@ -87,12 +98,19 @@ func launch(ctx context.Context, ownUsers bool) (*Twin, error) {
 	if err := errors.Join(errInput, errOutput); err != nil {
 		return nil, err
 	}
-	if err := cmd.Start(); err != nil {
+	pair, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_SEQPACKET|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
 		return nil, err
+	}
+	ours, theirs := os.NewFile(uintptr(pair[0]), "handover"), os.NewFile(uintptr(pair[1]), "handover")
+	defer theirs.Close()
+	cmd.ExtraFiles = []*os.File{theirs}
+	if err := cmd.Start(); err != nil {
+		return nil, errors.Join(err, ours.Close())
 	}
 	return &Twin{
 		Client:  frr.New(frr.Options{SocketDir: fmt.Sprintf("/proc/%d/root%s", cmd.Process.Pid, socketDir), KeepGrammar: true}),
-		process: cmd, input: input, requests: json.NewEncoder(input), replies: json.NewDecoder(output),
+		process: cmd, input: input, requests: json.NewEncoder(input), replies: json.NewDecoder(output), handover: ours,
 	}, nil
 }
 
@@ -123,7 +141,7 @@ func (t *Twin) ask(request any) (r reply, err error) {
 
 // Load has vtysh load a text, as FRR does when it starts. The output may hold secrets.
 func (t *Twin) Load(text []byte) (output string, ok bool, err error) {
-	r, err := t.ask(text)
+	r, err := t.ask(request{Load: &text})
 	return r.Output, !r.Failed, errors.Join(err, frr.Denied([]byte(r.Output)))
 }
 
@@ -132,5 +150,6 @@ func (t *Twin) Close() {
 	_ = t.process.Process.Kill()
 	_ = t.input.Close()
 	_ = t.process.Wait()
+	_ = t.handover.Close()
 	_ = t.Client.Close()
 }

@@ -1,0 +1,144 @@
+package forecast
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/gaissmai/bart"
+	"github.com/vishvananda/netlink"
+	"golang.org/x/sys/unix"
+)
+
+// sampleTime bounds the look-ups, which are slow through vtysh.
+const sampleTime = 15 * time.Second
+
+// readSample looks up prefixes one by one, which never holds bgpd up: first those on which sessions and
+// next hops rest, then those that the plan names, then some from each gateway.
+func (s *study) readSample(ctx context.Context) error {
+	room, began := s.budget()/2, time.Now()
+	named := slices.SortedFunc(maps.Keys(s.policy.naming), netip.Prefix.Compare)
+	installed, err := sampleInstalled(ctx, named, room)
+	if err != nil {
+		return fmt.Errorf("listing the kernel's routes: %w", err)
+	}
+	covered := map[netip.Addr]bool{}
+	var lookUp func(ipv6 bool, target fmt.Stringer) error
+	cover := func(address netip.Addr) error {
+		if covered[address] || !address.IsGlobalUnicast() {
+			return nil
+		}
+		covered[address] = true
+		return lookUp(address.Is6(), address)
+	}
+	lookUp = func(ipv6 bool, target fmt.Stringer) error {
+		prefix, paths, err := s.live.BGPPathsTo(ctx, ipv6, target)
+		if err != nil || paths == nil || s.table[prefix] != nil {
+			return err
+		}
+		s.table[prefix], room = paths, room-len(paths)
+		for _, path := range paths {
+			err = errors.Join(err, cover(path.NextHop))
+		}
+		return err
+	}
+	for _, n := range s.neighbors {
+		if err := cover(n.call.From); err != nil {
+			return err
+		}
+	}
+	for i, prefix := range slices.Concat(named, installed) {
+		if room <= 0 || time.Since(began) > sampleTime {
+			break
+		}
+		if i%1000 == 0 {
+			s.doing("Sampling %d routes, %d so far", s.impact.Coverage.Held, len(s.table))
+		}
+		if err := lookUp(prefix.Addr().Is6(), prefix); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sampleInstalled returns about this many of the kernel's BGP prefixes, which no daemon has to list.
+// Those inside the named prefixes come first, and may take four fifths of the room.
+func sampleInstalled(ctx context.Context, named []netip.Prefix, room int) ([]netip.Prefix, error) {
+	var ranges bart.Lite
+	for _, prefix := range named {
+		ranges.Insert(prefix)
+	}
+	inside, byGateway := map[netip.Prefix]*thinner{}, map[string]*thinner{}
+	take := func(r netlink.Route) bool {
+		address, _ := netip.AddrFromSlice(r.Dst.IP)
+		bits, _ := r.Dst.Mask.Size()
+		prefix := netip.PrefixFrom(address.Unmap(), bits)
+		if within, found := ranges.LookupPrefixLPM(prefix); found && within.Bits() > 0 {
+			addTo(inside, within, prefix, room)
+		} else {
+			addTo(byGateway, gatewayOf(r), prefix, room)
+		}
+		return ctx.Err() == nil
+	}
+	for _, family := range []int{netlink.FAMILY_V4, netlink.FAMILY_V6} {
+		err := netlink.RouteListFilteredIter(family, &netlink.Route{Protocol: unix.RTPROT_BGP}, netlink.RT_FILTER_PROTOCOL, take)
+		if err != nil && !errors.Is(err, netlink.ErrDumpInterrupted) {
+			return nil, err
+		}
+	}
+	first := shareOut(slices.SortedFunc(maps.Values(inside), (*thinner).compare), room*4/5)
+	return append(first, shareOut(slices.SortedFunc(maps.Values(byGateway), (*thinner).compare), room-len(first))...), nil
+}
+
+func gatewayOf(r netlink.Route) string {
+	if len(r.MultiPath) > 0 {
+		r.LinkIndex, r.Gw = r.MultiPath[0].LinkIndex, r.MultiPath[0].Gw
+	}
+	return string(rune(r.LinkIndex)) + string(r.Gw)
+}
+
+// A thinner keeps an even spread of the prefixes that it is given, in bounded memory.
+type thinner struct {
+	kept         []netip.Prefix
+	seen, stride int
+}
+
+func addTo[K comparable](thinners map[K]*thinner, key K, prefix netip.Prefix, room int) {
+	t := thinners[key]
+	if t == nil {
+		t = &thinner{stride: 1}
+		thinners[key] = t
+	}
+	if t.seen%t.stride == 0 {
+		t.kept = append(t.kept, prefix)
+	}
+	if t.seen++; len(t.kept) == 2*room {
+		t.kept, t.stride = spread(t.kept, room), 2*t.stride
+	}
+}
+
+// compare puts the smaller first.
+func (t *thinner) compare(other *thinner) int {
+	return cmp.Or(t.seen-other.seen, t.kept[0].Compare(other.kept[0]))
+}
+
+func spread(prefixes []netip.Prefix, count int) []netip.Prefix {
+	taken := make([]netip.Prefix, min(count, len(prefixes)))
+	for i := range taken {
+		taken[i] = prefixes[i*len(prefixes)/len(taken)]
+	}
+	return taken
+}
+
+// shareOut gives each the same room, and what a small one leaves to the larger ones after it.
+func shareOut(thinners []*thinner, room int) (prefixes []netip.Prefix) {
+	for i, t := range thinners {
+		prefixes = append(prefixes, spread(t.kept, (room-len(prefixes))/(len(thinners)-i))...)
+	}
+	return prefixes
+}
