@@ -3,6 +3,7 @@ package diffengine
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr/release"
@@ -16,10 +17,13 @@ import (
 // The first rule that fits counts, and a command that fits none is of unknown effect.
 //
 //	none               nothing that a neighbor or a packet would notice
-//	reset NAME         the session of that neighbor, of a group's members, or "all" or "internal" ones
+//	reset NAME         the session of that neighbor, of a group's members, or of a class: see instance.concerned
 //	close NAME         the same, and it stays down
 //	restart NAME       a reset of those whose mode of graceful restart changes
+//	unlisten GROUP     the sessions of its dynamic neighbors end
 //	drop PROTOCOL      its adjacencies on this interface, or on all
+//	network PREFIX     OSPF starts or stops on the interfaces with such an address
+//	address PREFIX     an interface gains or loses it
 //	reroute SUBJECT    traffic may move
 //	limit NAME         a neighbor's limit on prefixes, which can close its session unless it is raised
 //	filter NAME        a list or route-map changes, which matters if it is in use
@@ -34,10 +38,16 @@ type assessor struct {
 	Impact
 	running, desired *frrconf.Line
 	release          release.Number
-	tables           map[string]phrase.Table // by enclosing blocks
-	instances        map[string]*instance
-	inUse            map[string]bool
-	named            map[string]bool // the subjects so far
+	tables           map[string]phrase.Table  // by enclosing blocks, and by their text
+	instances        map[string]*instance     // by vrfOf
+	was, want        map[string]*frrconf.Line // the first lines of those
+	leaking          map[string]bool          // by vrfOf
+	igps             map[igp]igpUse
+	links            *links
+	// doubts are the commands that may end sessions, unless the plan is known to end those anyway.
+	doubts []doubt
+	inUse  map[string]bool
+	named  map[string]bool // the subjects so far
 }
 
 // Assess says what a plan from running to desired will disturb.
@@ -47,11 +57,12 @@ func Assess(running, desired *frrconf.Config, plan Plan) Impact {
 	}
 	a := assessor{
 		running: running.Root(), desired: desired.Root(), release: rulesOf(running),
-		tables: map[string]phrase.Table{}, instances: map[string]*instance{}, named: map[string]bool{},
+		tables: map[string]phrase.Table{}, instances: map[string]*instance{}, igps: map[igp]igpUse{}, named: map[string]bool{},
 	}
 	for _, c := range plan.Commands {
 		a.command(c)
 	}
+	a.settleDoubts()
 	a.windows(plan.Commands)
 	a.longCommits(plan.Commands)
 	a.prefixes()
@@ -64,6 +75,12 @@ func (a *assessor) command(c Command) {
 	case "none":
 	case "reset", "close", "restart":
 		a.sessions(c, verb, subject)
+	case "unlisten":
+		a.unlisten(c, subject)
+	case "network":
+		a.ospfNetwork(c, subject)
+	case "address":
+		a.address(c, subject)
 	case "drop":
 		a.adjacencies(c, subject)
 	case "reroute":
@@ -89,8 +106,7 @@ func (a *assessor) effect(c Command) string {
 	if positive, negative := strings.CutPrefix(line, "no "); negative {
 		line, sign = positive, pick(c.Remove, "+", "-")
 	}
-	blocks := strings.Join(append([]string{"top"}, c.Blocks...), " > ")
-	for _, r := range a.table(blocks) {
+	for _, r := range a.table(c.Blocks) {
 		pattern := strings.TrimPrefix(r.Pattern, sign)
 		if !c.Remove && c.Old != "" {
 			pattern = strings.TrimPrefix(pattern, "~")
@@ -102,26 +118,40 @@ func (a *assessor) effect(c Command) string {
 	return "unknown"
 }
 
-// expandBlock puts the name of the outermost block, such as an interface's, in place of "$name".
+// expandBlock puts the name of the outermost block, such as an interface's, in place of "$name",
+// and that of the innermost in place of "$block".
 func expandBlock(effect string, c Command) string {
-	if !strings.Contains(effect, "$name") {
-		return effect
+	switch {
+	case strings.Contains(effect, "$name"):
+		return strings.ReplaceAll(effect, "$name", strings.Fields(c.Blocks[0])[1])
+	case strings.Contains(effect, "$block"):
+		return strings.ReplaceAll(effect, "$block", strings.Fields(c.Blocks[len(c.Blocks)-1])[1])
 	}
-	return strings.ReplaceAll(effect, "$name", strings.Fields(c.Blocks[0])[1])
+	return effect
 }
 
-func (a *assessor) table(blocks string) phrase.Table {
-	t, ok := a.tables[blocks]
-	if !ok {
-		for _, e := range slices.Concat(bgpEffects, igpEffects, systemEffects) {
-			if e.during.Has(a.release) && phrase.Fits(e.in, blocks) {
-				t.Add(e.rules)
-			}
-		}
-		a.tables[blocks] = t
+// table returns the rules for the commands in some blocks. A thousand VRFs or route-maps share one.
+func (a *assessor) table(blocks []string) phrase.Table {
+	path := strings.Join(append([]string{"top"}, blocks...), " > ")
+	t, ok := a.tables[path]
+	if ok {
+		return t
 	}
+	var fitting []string
+	for _, e := range allEffects() {
+		if e.during.Has(a.release) && phrase.Fits(e.in, path) {
+			fitting = append(fitting, e.rules)
+		}
+	}
+	text := strings.Join(fitting, "\n")
+	if t, ok = a.tables[text]; !ok {
+		t.Add(text)
+	}
+	a.tables[path], a.tables[text] = t, t
 	return t
 }
+
+var allEffects = sync.OnceValue(func() []effects { return slices.Concat(bgpEffects, leakEffects, igpEffects, systemEffects) })
 
 func (a *assessor) note(list *[]Disturbance, subject string, c Command, ends bool) {
 	if !a.named[subject] {
@@ -151,7 +181,8 @@ func vrfOf(header string) string {
 	return ""
 }
 
-// reroute passes over the settings of what is new, gone or built anew, since they move nothing more.
+// reroute passes over the settings of what is new, gone or built anew, since they move nothing more,
+// except between instances.
 func (a *assessor) reroute(c Command, subject string) {
 	header := outermost(c)
 	if strings.HasPrefix(header, defaultInstanceKey) {
@@ -159,7 +190,11 @@ func (a *assessor) reroute(c Command, subject string) {
 		if parts := phrase.Match("... neighbor * ...", line); parts != nil {
 			name = parts[2]
 		}
-		if in := a.instance(header); in.was == nil || in.want == nil || identity(in.was) != identity(in.want) || name != "" && in.running[name] == nil {
+		in := a.instance(header)
+		isReplaced := in.was == nil || in.want == nil || identity(in.was) != identity(in.want)
+		if isReplaced && a.isLeaking(header) {
+			subject = leakedRoutes
+		} else if isReplaced || name != "" && in.running[name] == nil {
 			return
 		}
 	}

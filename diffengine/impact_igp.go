@@ -1,6 +1,8 @@
 package diffengine
 
 import (
+	"maps"
+	"net/netip"
 	"slices"
 	"strings"
 
@@ -25,6 +27,7 @@ var igpEffects = []effects{
 			ip ospf area|passive|hello-interval|dead-interval|network|authentication|authentication-key ... => drop OSPF
 			ipv6 ospf6 area|passive|hello-interval|dead-interval|network|instance-id ... => drop OSPFv3
 			ip|ipv6 ospf|ospf6 cost ... => reroute paths over $name
+			+ip|ipv6 ospf|ospf6 bfd ... => none
 			ip|ipv6 ospf|ospf6 retransmit-interval|transmit-delay|mtu-ignore ... => none
 			-ip|ipv6 router isis * => drop IS-IS
 			+isis passive => drop IS-IS
@@ -34,7 +37,11 @@ var igpEffects = []effects{
 		in: "top > router ospf|ospf6 ...",
 		rules: `
 			ospf|ospf6 router-id * => none
-			log-adjacency-changes ... => none
+			log-adjacency-changes|timers ... => none
+			network * area * => network $1
+			+passive-interface default => drop OSPF
+			-passive-interface default => reroute paths over the interfaces that were passive
+			maximum-paths|distance ... => reroute the choice among $name paths
 			redistribute * ... => reroute routes redistributed into $name
 			default-information ... => reroute the default route of $name
 			max-metric|stub-router|auto-cost ... => reroute $name paths through this router`,
@@ -53,34 +60,119 @@ var igps = map[string]igp{
 	"IS-IS":  {"router isis ...", "ip|ipv6 router isis *", "isis passive", "isis hello-interval", "isis hello-multiplier"},
 }
 
+// adjacencies notes those on the interface that a command is in, or else on all.
 func (a *assessor) adjacencies(c Command, protocol string) {
 	p, header := igps[protocol], outermost(c)
-	if !holds(a.running, p.router) {
+	if !a.runs(p).was {
 		return
 	}
-	byNetwork := a.choosesByNetwork(p)
-	onInterface := strings.HasPrefix(header, "interface ")
-	for _, was := range a.running.Lines {
-		if was.Kind() != "interface" || onInterface && was.Text != header || !holds(was, p.enables) || holds(was, p.passive) {
-			continue
+	if strings.HasPrefix(header, "interface ") {
+		if was := a.running.Find(header); holds(was, p.enables) || a.runs(p).byNetwork && a.mayRunOSPF(was) {
+			a.drop(c, protocol, header)
 		}
-		want := a.desired.Find(was.Key())
-		ends := !holds(want, p.enables) || holds(want, p.passive) || !holds(a.desired, p.router)
-		a.note(&a.Adjacencies, protocol+" on "+strings.TrimPrefix(was.Text, "interface "), c, ends)
+		return
 	}
-	switch {
-	case byNetwork && onInterface:
-		a.note(&a.Adjacencies, protocol+" on "+strings.TrimPrefix(header, "interface "), c, false)
-	case byNetwork:
-		a.note(&a.Adjacencies, protocol+" on the interfaces of its networks"+vrfOf(header), c, true)
+	for _, was := range a.running.Lines {
+		if was.Kind() == "interface" && holds(was, p.enables) {
+			a.drop(c, protocol, was.Text)
+		}
+	}
+	if a.runs(p).byNetwork {
+		a.dropByNetwork(c, slices.Collect(maps.Keys(a.linksOf().ospf)))
 	}
 }
 
-// choosesByNetwork reports whether "network" lines choose interfaces by their addresses, which a config need not tell.
-func (a *assessor) choosesByNetwork(p igp) bool {
-	return slices.ContainsFunc(a.running.Lines, func(router *frrconf.Line) bool {
-		return phrase.Fits(p.router, router.Text) && holds(router, "network * area *")
-	})
+// drop notes the adjacencies on an interface that runs a protocol, unless it forms none.
+func (a *assessor) drop(c Command, protocol, header string) {
+	p, want := igps[protocol], a.desired.Find(header)
+	runs := a.runs(p)
+	if header == "interface lo" || isPassive(p, a.running.Find(header), runs.wasPassive) {
+		return
+	}
+	// An interface that is to stay active outlasts the moment between a default and its exception.
+	if (c.Text == p.passive || c.Text == "passive-interface default") && !runs.willBePassive(want) {
+		return
+	}
+	ends := !runs.want || !holds(want, p.enables) && !runs.willChoose || runs.willBePassive(want)
+	a.note(&a.Adjacencies, protocol+" on "+strings.TrimPrefix(header, "interface "), c, ends)
+}
+
+// dropByNetwork notes the adjacencies on the interfaces that "network" lines choose.
+func (a *assessor) dropByNetwork(c Command, networks []netip.Prefix) {
+	l, runs, chosen := a.linksOf(), a.runs(igps["OSPF"]), subnets{}
+	for _, network := range networks {
+		chosen[network] = true
+	}
+	for _, was := range a.running.Lines {
+		if slices.ContainsFunc(addressesOf(was), func(p netip.Prefix) bool { return chosen.covers(netip.PrefixFrom(p.Addr(), 32)) }) {
+			a.drop(c, "OSPF", was.Text)
+		}
+	}
+	if slices.ContainsFunc(networks, func(network netip.Prefix) bool { return !l.was.covers(network) }) {
+		a.note(&a.Adjacencies, "OSPF on the interfaces of its networks"+vrfOf(outermost(c)), c, !runs.want)
+	}
+}
+
+// igpUse is what the two configs have of a protocol, outside the interfaces.
+type igpUse struct {
+	igp
+	was, want               bool
+	byNetwork, willChoose   bool // "network" lines choose interfaces, now or then
+	wasPassive, wantPassive bool // by default
+}
+
+func (a *assessor) runs(p igp) igpUse {
+	use, known := a.igps[p]
+	if !known {
+		const network, passive = "network * area *", "passive-interface default"
+		use = igpUse{
+			p, holds(a.running, p.router), holds(a.desired, p.router),
+			p.has(a.running, network), p.has(a.desired, network), p.has(a.running, passive), p.has(a.desired, passive),
+		}
+		a.igps[p] = use
+	}
+	return use
+}
+
+// has reports whether some instance of the protocol has such a line.
+func (p igp) has(top *frrconf.Line, pattern string) bool {
+	return slices.ContainsFunc(top.Lines, func(router *frrconf.Line) bool { return phrase.Fits(p.router, router.Text) && holds(router, pattern) })
+}
+
+func (use igpUse) willBePassive(link *frrconf.Line) bool {
+	return isPassive(use.igp, link, use.wantPassive)
+}
+
+func isPassive(p igp, link *frrconf.Line, byDefault bool) bool {
+	return holds(link, p.passive) || byDefault && !holds(link, "no "+p.passive)
+}
+
+// mayRunOSPF reports whether a "network" line may choose an interface. It cannot if the config gives
+// the interface other addresses, and has each network on a link of its own.
+func (a *assessor) mayRunOSPF(link *frrconf.Line) bool {
+	own := addressesOf(link)
+	if !slices.ContainsFunc(own, func(p netip.Prefix) bool { return p.Addr().Is4() }) {
+		return true
+	}
+	l := a.linksOf()
+	for network := range l.ospf {
+		if hasAddressIn(own, network) || !l.was.covers(network) {
+			return true
+		}
+	}
+	return false
+}
+
+// ospfNetwork notes what a "network" line does by coming or going.
+func (a *assessor) ospfNetwork(c Command, prefix string) {
+	network, _ := netip.ParsePrefix(prefix)
+	a.reroute(c, "OSPF paths to and through "+prefix)
+	// A new line may move an interface to another area only if it overlaps an old one.
+	if c.Old != "" || slices.ContainsFunc(slices.Collect(maps.Keys(a.linksOf().ospf)), network.Overlaps) {
+		a.dropByNetwork(c, []netip.Prefix{network})
+		// The far end of a session may lose its route to this router.
+		a.doubts = append(a.doubts, doubt{c, a.linksOf().distant})
+	}
 }
 
 func holds(block *frrconf.Line, pattern string) bool {

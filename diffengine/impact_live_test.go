@@ -26,6 +26,7 @@ var neighborSettings = []string{
 	"@ remove-private-AS", "@ allowas-in", "@ weight 5", "@ attribute-unchanged med", "no @ send-community", "@ default-originate",
 	"@ route-map M in", "@ route-map M out", "@ prefix-list L in", "@ filter-list F out", "@ unsuppress-map M",
 	"@ route-server-client", "@ capability orf prefix-list both", "@ addpath-tx-all-paths",
+	"@ extended-optional-parameters", "@ advertise-map M exist-map M", "address-family ipv4 unicast\n @ disable-addpath-rx\n exit-address-family",
 	"address-family ipv6 unicast\n @ activate\n exit-address-family",
 }
 
@@ -36,6 +37,10 @@ var instanceSettings = []string{
 	"bgp log-neighbor-changes", "timers bgp 20 60", "no bgp ebgp-requires-policy", "no bgp network import-check", "bgp default ipv6-unicast",
 	"bgp bestpath as-path multipath-relax", "bgp always-compare-med", "bgp deterministic-med", "bgp default local-preference 50",
 	"bgp default show-hostname", "no bgp suppress-duplicates", "no bgp fast-external-failover", "bgp listen limit 5",
+	"bgp suppress-fib-pending", "bgp fast-convergence", "no bgp hard-administrative-reset", "no bgp graceful-restart notification",
+	"bgp long-lived-graceful-restart stale-time 60", "bgp conditional-advertisement timer 30", "update-delay 5", "coalesce-time 50",
+	"no bgp client-to-client reflection", "bgp route-reflector allow-outbound-policy", "bgp max-med administrative",
+	"bgp disable-ebgp-connected-route-check", "bgp dampening",
 	"maximum-paths 2", "redistribute connected", "aggregate-address 192.0.2.0/24", "table-map M", "distance bgp 30 30 30",
 }
 
@@ -147,7 +152,7 @@ func TestImpactOfInstanceSettings(t *testing.T) {
 		var rounds, harmless []string
 		for _, setting := range instanceSettings {
 			was, want := configOf(t, versionOf(t, v), p.config("", nil)), configOf(t, versionOf(t, v), p.config(setting, nil))
-			if diffengine.Assess(was, want, diffengine.Diff(was, want)).Resets != nil || strings.Contains(setting, "graceful-restart") {
+			if diffengine.Assess(was, want, diffengine.Diff(was, want)).Resets != nil || strings.HasPrefix(setting, "bgp graceful-restart") {
 				rounds = append(rounds, setting)
 			} else {
 				harmless = append(harmless, setting)

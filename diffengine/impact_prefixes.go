@@ -1,8 +1,7 @@
 package diffengine
 
 import (
-	"crypto/sha256"
-	"fmt"
+	"net/netip"
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
@@ -15,9 +14,7 @@ type announcements struct {
 	// attributes are equal for a prefix in two configs if it is announced alike.
 	attributes map[string]string
 
-	top      *frrconf.Line
-	maps     map[string][]*frrconf.Line
-	contents map[string]string // by route-map
+	*policy
 }
 
 func (a *assessor) prefixes() {
@@ -37,7 +34,7 @@ func (a *assessor) prefixes() {
 }
 
 func announcedBy(top *frrconf.Line) *announcements {
-	all := &announcements{attributes: map[string]string{}, top: top, maps: routeMapEntries(top), contents: map[string]string{}}
+	all := &announcements{attributes: map[string]string{}, policy: newPolicy(top)}
 	for _, router := range top.Lines {
 		switch router.Kind() {
 		case "bgp":
@@ -62,49 +59,34 @@ func (all *announcements) networks(router *frrconf.Line) {
 	}
 	for _, family := range router.Lines {
 		for _, line := range family.Lines {
-			if rest, ok := strings.CutPrefix(line.Text, "network "); ok {
-				prefix, options, _ := strings.Cut(rest, " ")
-				if name, ok := strings.CutPrefix(options, "route-map "); ok && all.maps[name] != nil {
-					options = all.content(name)
-				}
-				all.add(prefix+where, options)
+			rest, isNetwork := strings.CutPrefix(line.Text, "network ")
+			if !isNetwork {
+				continue
 			}
+			prefix, options, _ := strings.Cut(rest, " ")
+			if before, after, hasMap := strings.Cut(options, "route-map "); hasMap {
+				name, more, _ := strings.Cut(after, " ")
+				parsed, _ := netip.ParsePrefix(prefix)
+				t := all.treat(name, parsed)
+				if t.denied {
+					continue
+				}
+				options = before + more + t.steps
+			}
+			all.add(prefix+where, options)
 		}
 	}
-}
-
-// content is what a route-map does, whatever its name.
-func (all *announcements) content(name string) string {
-	text, ok := all.contents[name]
-	if !ok {
-		var out strings.Builder
-		all.contents[name] = "" // in case it calls itself
-		for _, entry := range all.maps[name] {
-			out.WriteString(strings.TrimPrefix(entry.Text, "route-map "+name))
-			for _, line := range entry.Lines {
-				if called, calls := strings.CutPrefix(line.Text, "call "); calls {
-					fmt.Fprintf(&out, "\ncall %x", sha256.Sum256([]byte(all.content(called))))
-				} else {
-					out.WriteString("\n" + line.Text)
-				}
-			}
-		}
-		text = out.String()
-		all.contents[name] = text
-	}
-	return text
 }
 
 // redistributed adds the prefixes that a filter on "redistribute static" lets into OSPF one by one.
 func (all *announcements) redistributed(router *frrconf.Line) {
-	_, lists := listsOf(all.top)
 	for _, line := range router.Lines {
 		parts := phrase.Match("redistribute static ... route-map *", line.Text)
 		if parts == nil {
 			continue
 		}
 		for _, entry := range all.maps[parts[2]] {
-			for _, prefix := range permitted(entry, lists) {
+			for _, prefix := range permitted(entry, all.lists()) {
 				all.add(prefix+" (OSPF"+vrfOf(router.Text)+")", parts[1]+settings(entry))
 			}
 		}

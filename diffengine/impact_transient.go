@@ -111,7 +111,7 @@ func (a *assessor) silence(c Command, length time.Duration) {
 		if !holds(a.running, p.router) {
 			continue
 		}
-		byNetwork := a.choosesByNetwork(p)
+		byNetwork := a.runs(p).byNetwork
 		for _, was := range a.running.Lines {
 			runs := holds(was, p.enables) || byNetwork && holds(was, p.hello+" ...") || byNetwork && holds(was, p.dead+" ...")
 			if was.Kind() == "interface" && runs && !holds(was, p.passive) && length >= patience(protocol, was) {
