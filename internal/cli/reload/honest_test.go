@@ -2,6 +2,7 @@ package reload_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -67,6 +68,41 @@ func TestALineIsImpliedOnlyWhereFRRAddsIt(t *testing.T) {
 		n.Vtysh("configure terminal", "router bgp 1", "no neighbor 10.0.0.3 attribute-unchanged next-hop")
 		n.reload(0, clients)
 		n.has(true, "10.0.0.3 attribute-unchanged next-hop")
+	})
+}
+
+// Before 10.7, a map that is defined further down is printed as the VPN command's, which is the same setting.
+func TestALineThatFRRPrintsAsAnotherCommand(t *testing.T) {
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		n := newNode(t, lab.Start(t, v, "zebra", "bgpd"))
+		const family = "router bgp 1\nrouter bgp 1 vrf left\nrouter bgp 1 vrf right\n address-family ipv4 unicast\n"
+		const filter = "  import vrf route-map M\nroute-map M permit 10\n"
+		n.reload(0, family+"  import vrf left\n"+filter)
+		n.reload(0, family+filter)
+		n.has(false, "import vrf left")
+		n.has(true, " M\n exit-address-family")
+		n.reload(0, family+filter, " 0 commands sent")
+	})
+}
+
+func TestAListThatOutlivedMgmtdIsRemoved(t *testing.T) {
+	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
+		n := newNode(t, lab.Start(t, v, "zebra", "bgpd"))
+		const kept = "ip prefix-list KEPT seq 5 permit 10.0.0.0/8\n"
+		n.reload(0, kept+"ip prefix-list KEPT seq 10 permit any\nip prefix-list GOES seq 5 permit any\n")
+		if v.From(10, 0) {
+			n.Kill("mgmtd")
+			n.StartDaemon("mgmtd")
+			lab.Eventually(t, "zebra to register with the new mgmtd", func() error {
+				if backends := n.Show("mgmtd", "show mgmt backend-adapter all"); !strings.Contains(backends, "zebra") {
+					return errors.New(backends)
+				}
+				return nil
+			})
+		}
+		n.reload(0, kept)
+		n.has(false, "permit any")
+		n.has(true, kept)
 	})
 }
 
