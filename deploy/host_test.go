@@ -15,7 +15,7 @@ import (
 	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
-var hostPrograms = []string{"novaroute", "novaroute-agent", "novaroutectl", "novaroute-test"}
+var hostPrograms = []string{"novaroute", "novaroute-reload", "novaroute-agent", "novaroutectl", "novaroute-test"}
 
 // A host is a router with FRR running and a BGP peer, on which commands run outside the checkout.
 type host struct {

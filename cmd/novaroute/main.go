@@ -3,20 +3,12 @@ package main
 
 import (
 	"os"
-	"runtime"
-	"runtime/debug"
 
 	"github.com/novaroute/novaroute/internal/cli"
+	"github.com/novaroute/novaroute/internal/cli/program"
 )
 
 func main() {
-	delayFirstCollection()
+	program.DelayFirstCollection()
 	os.Exit(cli.Main(os.Args, os.Stdin, os.Stdout, os.Stderr))
-}
-
-// delayFirstCollection lets the heap reach 16 MiB, not 4, so that most runs end without collecting
-// garbage. A run on a large config collects as usual from then on.
-func delayFirstCollection() {
-	usual := debug.SetGCPercent(400)
-	runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
 }

@@ -24,7 +24,7 @@ mkdir -p "$dist"
 build() {
   rm -rf "${STAGE:?}/bin"
   CGO_ENABLED=0 GOOS=$1 GOARCH=$2 go build -trimpath -ldflags "$LDFLAGS" -o "$STAGE/bin/" \
-    ./cmd/novaroute ./cmd/novaroute-agent ./cmd/novaroutectl ./cmd/novaroute-test
+    ./cmd/novaroute ./cmd/novaroute-reload ./cmd/novaroute-agent ./cmd/novaroutectl ./cmd/novaroute-test
 }
 
 # The programs write their own help and completions, so first come ones that run here.

@@ -18,7 +18,7 @@ import (
 
 func applyCommand() *cobra.Command {
 	var intents intentFile
-	var c change
+	c := change{limits: apply.Limits{}}
 	cmd := &cobra.Command{
 		Use:   "apply (NEW.conf | PLAN | -f INTENTS)",
 		Short: "Show a change, ask, and make it on the running FRR",
@@ -27,11 +27,12 @@ novaroute diff --out. What the config does not have is removed. The diff and its
 first. If FRR refuses a line, the earlier config is put back. FRR's own frr.conf is not written.`,
 		Example: `  novaroute apply -f intents.yaml
   novaroute apply frr.conf --confirm-within 2m
-  novaroute apply change.plan --yes`,
+  novaroute apply change.plan --yes --max-resets 0 --max-lost-routes 10`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	intents.addFlags(cmd)
 	c.addFlags(cmd)
+	c.limits.AddFlags(cmd.Flags())
 	cmd.Flags().DurationVar(&c.confirmWithin, "confirm-within", 0, "undo the change unless novaroute confirm is run within this `time`, such as 2m")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		switch {
@@ -41,6 +42,9 @@ first. If FRR refuses a line, the earlier config is put back. FRR's own frr.conf
 			return errors.New("--confirm-within must be at least 1s")
 		case intents.path == "-" && !c.yes:
 			return errors.New("-f - needs --yes, since the answer would come from standard input too")
+		}
+		if err := c.limits.ReadEnvironment(); err != nil {
+			return err
 		}
 		if c.sources, err = readDesired(cmd, &intents, args, true); err != nil {
 			return err
@@ -69,6 +73,7 @@ type change struct {
 	router                  router
 	yes, force, showSecrets bool
 	confirmWithin           time.Duration
+	limits                  apply.Limits
 
 	origin   string
 	sources  []frrconf.Source
@@ -78,7 +83,7 @@ type change struct {
 
 func (c *change) addFlags(cmd *cobra.Command) {
 	c.router.addFlags(cmd)
-	addRehearseFlag(cmd, &c.router.rehearse)
+	c.router.rehearse.AddFlag(cmd)
 	cmd.Flags().BoolVarP(&c.yes, "yes", "y", false, "do not ask")
 	cmd.Flags().BoolVar(&c.force, "force", false, "go ahead although an agent runs this FRR")
 	cmd.Flags().BoolVar(&c.showSecrets, "show-secrets", false, "print passwords and keys")
@@ -93,6 +98,9 @@ func (c *change) make(cmd *cobra.Command) error {
 	if !p.plan.Empty() {
 		if err := p.show(cmd.OutOrStdout(), c.showSecrets); err != nil {
 			return err
+		}
+		if err := c.limits.Check(p.impact(), p.desired); err != nil {
+			return exitError{1, err}
 		}
 		if err := c.ask(cmd, p); err != nil {
 			return exitError{1, err}
@@ -170,7 +178,7 @@ func (c *change) send(cmd *cobra.Command, p proposal) error {
 		deadline time.Time
 		began    = time.Now()
 	)
-	options := apply.Options{Origin: c.origin, Exact: c.saved != nil}
+	options := apply.Options{Origin: c.origin, Exact: c.saved != nil, Limits: c.limits}
 	err := c.router.use(cmd, "Sending "+plural(len(p.plan.Commands), "command"), options, func(run *apply.Run) (err error) {
 		err = c.refuseAgent()
 		plan, _, _ := run.Plan(p.target)

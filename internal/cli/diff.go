@@ -38,9 +38,9 @@ Order, spelling and defaults make no difference. The exit status is 0 if they ar
 	}
 	o.intents.addFlags(cmd)
 	o.router.addFlags(cmd)
-	addRehearseFlag(cmd, &o.router.rehearse)
+	o.router.rehearse.AddFlag(cmd)
 	o.version.addFlag(cmd, "with OLD.conf: the FRR `release` to compare for (default: what a file names, or the newest known)")
-	addFormatFlag(cmd, &o.format, "unified", "commands", "json")
+	addFormatFlag(cmd, &o.format, "unified", "commands", "json", "markdown")
 	cmd.Flags().StringVar(&o.out, "out", "", "save the plan in this `file`, for novaroute apply")
 	cmd.Flags().BoolVar(&o.showSecrets, "show-secrets", false, "print passwords and keys")
 	return cmd
@@ -56,6 +56,8 @@ func (o *diffOptions) run(cmd *cobra.Command, args []string) error {
 		return errors.New("give NEW.conf or -f INTENTS, and before it at most OLD.conf")
 	case old == 1 && o.out != "":
 		return errors.New("--out saves a plan for the running FRR, so it cannot go with OLD.conf")
+	case o.format == "markdown" && o.showSecrets:
+		return errors.New("--format markdown is for others to read, so it cannot go with --show-secrets")
 	case old == 0 && o.version != versionFlag{}:
 		return errors.New("--frr-version goes with OLD.conf: a running FRR tells its own")
 	}
@@ -174,6 +176,12 @@ func (o *diffOptions) print(w io.Writer, p proposal) error {
 			Impact   diffengine.Impact `json:"impact"`
 			Summary  string            `json:"summary"`
 		}{!p.plan.Empty(), diffengine.Unified(p.running, p.desired, o.showSecrets), commands, impact, impact.Summary()})
+	case o.format == "markdown" && p.plan.Empty():
+		_, err := io.WriteString(w, "No changes.\n")
+		return err
+	case o.format == "markdown":
+		_, err := io.WriteString(w, markdown(p.impact(), diffengine.Unified(p.running, p.desired, false)))
+		return err
 	case o.format == "commands", p.plan.Empty():
 		_, err := io.WriteString(w, commands)
 		return err

@@ -2,28 +2,25 @@
 package cli
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"path/filepath"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
-	"github.com/novaroute/novaroute/internal/version"
+	"github.com/novaroute/novaroute/internal/cli/program"
+	"github.com/novaroute/novaroute/internal/cli/reload"
 )
 
-// exitError ends the program with a status. Its cause is printed, if it has one.
-// Any other error, such as a wrong flag, gives status 2.
+// exitError is a program.Failure.
 type exitError struct {
 	status int
 	cause  error
 }
 
 func (e exitError) Error() string { return fmt.Sprintf("exit status %d", e.status) }
+
+func (e exitError) Exit() (int, error) { return e.status, e.cause }
 
 // Main runs the command for a program's arguments, its own name first, and returns the exit status.
 func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
@@ -34,33 +31,11 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
   novaroute diff -f intents.yaml                 show what that would change on the running FRR
   novaroute apply -f intents.yaml                show it, ask, and make the change
   novaroute rollback                             take the last change back`,
-		Version:       version.String(),
-		SilenceUsage:  true,
-		SilenceErrors: true,
 	}
 	root.AddCommand(renderCommand(), diffCommand(), checkCommand(), applyCommand(), confirmCommand(), watchCommand(),
-		historyCommand(), rollbackCommand(), reloadCommand(), goldenCommand(), templatesCommand())
-	root.SetIn(stdin)
-	root.SetOut(stdout)
-	root.SetErr(stderr)
+		historyCommand(), rollbackCommand(), reload.Command(besideAgent), goldenCommand(), templatesCommand())
 	if name := filepath.Base(args[0]); name == "frr-reload.py" || name == "frr-reload" {
-		root.SetArgs(append([]string{"reload"}, args[1:]...))
-	} else {
-		root.SetArgs(args[1:])
+		args = append([]string{name, "reload"}, args[1:]...)
 	}
-
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	defer stop()
-	err := root.ExecuteContext(ctx)
-	if err == nil {
-		return 0
-	}
-	exit, ok := errors.AsType[exitError](err)
-	if !ok {
-		exit = exitError{2, err}
-	}
-	if exit.cause != nil {
-		_, _ = fmt.Fprintln(stderr, "novaroute:", exit.cause)
-	}
-	return exit.status
+	return program.Run(root, args[1:], stdin, stdout, stderr)
 }

@@ -6,7 +6,6 @@ import (
 	"io"
 	"log/slog"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -22,12 +21,6 @@ import (
 type router struct {
 	socketDir, stateDir string
 	rehearse            apply.When
-}
-
-func addRehearseFlag(cmd *cobra.Command, when *apply.When) {
-	*when = apply.Auto
-	cmd.Flags().Var(when, "rehearse", "which plans to try in a throwaway copy of FRR first; auto leaves out harmless ones")
-	_ = cmd.RegisterFlagCompletionFunc("rehearse", cobra.FixedCompletions(strings.Split(when.Type(), "|"), cobra.ShellCompDirectiveNoFileComp))
 }
 
 func (r *router) addFlags(cmd *cobra.Command) {

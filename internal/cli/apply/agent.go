@@ -4,15 +4,30 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/agent/ownership"
 )
+
+// Agent returns a view of the agent that runs an FRR. It is called before that FRR is read.
+type Agent func(stateDir, socketDir string) (Sharing, error)
+
+// Sharing fits a desired config around an agent's lines in a running one.
+type Sharing func(running, desired *frrconf.Config) (Share, error)
+
+// Share is a desired config that leaves an agent's lines as they are.
+type Share struct {
+	Config *frrconf.Config
+	// Conflicts name the desired lines that contradict the agent, and Notes the other differences.
+	Conflicts, Notes []string
+	// Check returns an error if a plan takes one of the agent's lines away for a moment.
+	Check func(diffengine.Plan) error
+}
 
 // besideAgent is what a run knows of the agent that runs its FRR.
 type besideAgent struct {
-	sharing *ownership.Sharing
+	sharing Sharing
 	// last is the latest share. After err, nothing more is sent.
-	last *ownership.Share
+	last Share
 	err  error
 }
 
@@ -23,7 +38,7 @@ func (r *Run) spare(running, desired *frrconf.Config) *frrconf.Config {
 		return desired
 	}
 	if a.err == nil {
-		a.last, a.err = a.sharing.Share(running, desired)
+		a.last, a.err = a.sharing(running, desired)
 	}
 	if a.err != nil {
 		return running

@@ -17,7 +17,6 @@ import (
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
-	"github.com/novaroute/novaroute/internal/agent/ownership"
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/frr/converge"
 	"github.com/novaroute/novaroute/internal/frr/presence"
@@ -37,8 +36,9 @@ type Options struct {
 	// KeepGoing leaves in place whatever FRR takes, although other lines fail.
 	KeepGoing bool
 	Rehearse  When // Auto if empty
-	// SparesAgent leaves alone the lines of an agent that runs this FRR. StateDir must be its state_dir.
-	SparesAgent bool
+	// Agent, if set, leaves alone the lines of an agent that runs this FRR. StateDir must be its state_dir.
+	Agent  Agent
+	Limits Limits
 }
 
 // Run is sole access to one FRR, from Begin to Close.
@@ -113,10 +113,13 @@ func Begin(ctx context.Context, client *frr.Client, options Options) (*Run, erro
 		return nil, fmt.Errorf("locking %s: %w", client.SocketDir(), err)
 	}
 	r := &Run{client: client, options: options, lock: lock, store: newStore(options.StateDir, client.SocketDir())}
-	if options.SparesAgent && presence.Agent(client.SocketDir()) {
-		r.agent.sharing = ownership.NewSharing(options.StateDir, client.SocketDir())
+	if options.Agent != nil && presence.Agent(client.SocketDir()) {
+		r.agent.sharing, err = options.Agent(options.StateDir, client.SocketDir())
 	}
-	if r.Before, err = r.read(ctx); err != nil {
+	if err == nil {
+		r.Before, err = r.read(ctx)
+	}
+	if err != nil {
 		r.Close()
 		return nil, err
 	}
@@ -147,6 +150,9 @@ func (r *Run) Apply(ctx context.Context, target *Target) (result Result, err err
 		return result, target.skipped
 	}
 	if err := r.Unconfirmed(); err != nil {
+		return result, err
+	}
+	if err := r.CheckLimits(ctx, target); err != nil {
 		return result, err
 	}
 	note, err := r.Rehearse(ctx, target)

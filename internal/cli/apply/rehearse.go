@@ -5,6 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr"
@@ -32,6 +35,13 @@ func (w *When) Set(text string) error {
 		return errors.New("give auto, always or never")
 	}
 	return nil
+}
+
+// AddFlag adds --rehearse.
+func (w *When) AddFlag(cmd *cobra.Command) {
+	*w = Auto
+	cmd.Flags().Var(w, "rehearse", "which plans to try in a throwaway copy of FRR first; auto leaves out harmless ones")
+	_ = cmd.RegisterFlagCompletionFunc("rehearse", cobra.FixedCompletions(strings.Split(w.Type(), "|"), cobra.ShellCompDirectiveNoFileComp))
 }
 
 // errRehearsed is the Restore of a run that has sent nothing.

@@ -37,6 +37,9 @@ func (r *Run) reach(ctx context.Context, target *Target, first diffengine.Plan) 
 			return first, nil
 		}
 		left, err := target.Plan(ctx, state, pass)
+		if err == nil && !pass.CutShort {
+			err = r.checkSequel(state, target, left)
+		}
 		if err != nil || stop == nil {
 			return left, err
 		}

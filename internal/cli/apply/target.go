@@ -20,6 +20,8 @@ type Target struct {
 	note string
 	// foreseen has, by ID, the refusals of a rehearsal that ended well. It is nil without one.
 	foreseen map[string]bool
+	// allowed has the sessions and adjacencies that the plan takes down within its limits.
+	allowed []diffengine.Disturbance
 }
 
 // Target works out what files mean to this FRR. It returns an error with each line that FRR cannot parse.

@@ -39,6 +39,8 @@ type Options struct {
 	SocketDir string // if empty, RunDir if that has sockets, or else FRR's usual one, within Pathspace
 	RunDir    string
 
+	Agent       apply.Agent
+	Limits      apply.Limits
 	KeepGoing   bool
 	Rehearse    apply.When
 	StateDir    string
@@ -46,7 +48,7 @@ type Options struct {
 	Log         *slog.Logger
 }
 
-// Test prints what Reload would send.
+// Test prints what Reload would send, unless the limits forbid that.
 func Test(ctx context.Context, o Options, out io.Writer) error {
 	file, err := o.read()
 	if err != nil {
@@ -96,7 +98,7 @@ func Reload(ctx context.Context, o Options) error {
 func (o Options) begin(ctx context.Context, client *frr.Client) (*apply.Run, error) {
 	return apply.Begin(ctx, client, apply.Options{
 		StateDir: o.StateDir, Log: o.Log, Daemon: o.Daemon, Origin: "reload " + o.File, KeepGoing: o.KeepGoing, Rehearse: o.Rehearse,
-		SparesAgent: true,
+		Agent: o.Agent, Limits: o.Limits,
 	})
 }
 
@@ -209,8 +211,11 @@ func (o Options) againstRouter(ctx context.Context, file frrconf.Source) (plan d
 	for _, conflict := range conflicts {
 		o.Log.Warn(conflict.Error())
 	}
+	if err != nil {
+		return plan, err
+	}
 	plan, _ = target.First(run.Before)
-	return plan, err
+	return plan, run.CheckLimits(ctx, target)
 }
 
 // againstInput needs no FRR. If one runs, its release counts.
@@ -236,7 +241,11 @@ func (o Options) againstInput(ctx context.Context, file frrconf.Source) (plan di
 	if _, err := apply.CheckSyntax(ctx, o.vtysh(), file, desired); err != nil {
 		return plan, err
 	}
-	return apply.ForDaemon(diffengine.Diff(running, desired), o.Daemon), nil
+	plan = apply.ForDaemon(diffengine.Diff(running, desired), o.Daemon)
+	if len(o.Limits) == 0 {
+		return plan, nil
+	}
+	return plan, o.Limits.Check(diffengine.Assess(running, desired, plan), desired)
 }
 
 // report fails only for a daemon that FRR is set up to run. Lines for one that is switched off

@@ -17,7 +17,4 @@ jobs:
       - run: go install github.com/novaroute/novaroute/cmd/novaroute@latest
       - name: Check the pinned text, and show what changes on each node
         shell: bash
-        run: |
-          echo '```diff' >>"$GITHUB_STEP_SUMMARY"
-          ./review.sh "origin/$GITHUB_BASE_REF" | tee -a "$GITHUB_STEP_SUMMARY"
-          echo '```' >>"$GITHUB_STEP_SUMMARY"
+        run: ./review.sh "origin/$GITHUB_BASE_REF" >>"$GITHUB_STEP_SUMMARY"
