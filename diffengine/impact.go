@@ -56,7 +56,9 @@ func (i Impact) String() string {
 	for n, d := range i.Routing {
 		routing[n] = d.Subject + ", by: " + d.Cause
 	}
-	writeSome(&out, "reroute", routing)
+	if !i.RoutesKnown() {
+		writeSome(&out, "reroute", routing)
+	}
 	writeSome(&out, "unknown", i.Unknown)
 	i.writeRoutes(&out)
 	return out.String() + i.Summary() + "\n"

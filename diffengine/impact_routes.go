@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 )
 
@@ -75,42 +76,64 @@ func (i Impact) PrefixesMoved(change Movement) int {
 	return len(prefixes)
 }
 
-// A routeGroup is the routes that move alike in one place.
+// A routeGroup is the routes that move alike, in one place or at several neighbors.
 type routeGroup struct {
 	RouteChange // the first
+	places      []string
 	prefixes    []netip.Prefix
 	mixed       bool // their details differ
 }
 
 func groupRoutes(routes []RouteChange, change Movement) (groups []*routeGroup) {
-	byKey := map[[2]string]*routeGroup{}
+	var byPlace []*routeGroup
+	found := map[[2]string]*routeGroup{}
 	for _, r := range routes {
 		if r.Change != change {
 			continue
 		}
 		key := [2]string{r.At, r.Cause}
-		if byKey[key] == nil {
-			byKey[key] = &routeGroup{RouteChange: r}
-			groups = append(groups, byKey[key])
+		if found[key] == nil {
+			found[key] = &routeGroup{RouteChange: r, places: []string{pick(r.Description == "", r.At, r.Description+" ("+r.At+")")}}
+			byPlace = append(byPlace, found[key])
 		}
-		g := byKey[key]
+		g := found[key]
 		g.prefixes, g.mixed = append(g.prefixes, r.Prefix), g.mixed || r.Detail != g.Detail
+	}
+	for _, g := range byPlace {
+		at := slices.IndexFunc(groups, func(other *routeGroup) bool {
+			return other.At != AtTable && other.Cause == g.Cause && other.Detail == g.Detail && other.mixed == g.mixed && slices.Equal(other.prefixes, g.prefixes)
+		})
+		if at < 0 {
+			groups = append(groups, g)
+		} else {
+			groups[at].places = append(groups[at].places, g.places...)
+		}
 	}
 	return groups
 }
 
-// String gives a headline, and below it what changes and why.
+// headline says who gets or loses how many prefixes.
+func (g *routeGroup) headline() string {
+	const shownPlaces = 3
+	count := fmt.Sprintf("%d %s", len(g.prefixes), pick(len(g.prefixes) == 1, "prefix", "prefixes"))
+	if g.At == AtTable {
+		return "the table " + map[Movement]string{RouteGained: "gains ", RouteLost: "loses ", RouteChanged: "changes for "}[g.Change] + count
+	}
+	places := g.places
+	if len(places) > shownPlaces {
+		places = append(places[:shownPlaces-1:shownPlaces-1], fmt.Sprintf("%d more", len(places)-shownPlaces+1))
+	}
+	who, gets := places[0], " gets "
+	if last := len(places) - 1; last > 0 {
+		who, gets = strings.Join(places[:last], ", ")+" and "+places[last], " get "
+	}
+	return who + map[Movement]string{RouteGained: " now" + gets, RouteLost: " no longer" + gets, RouteChanged: gets + "another route to "}[g.Change] + count
+}
+
+// String gives the headline with the first prefixes, and below it what changes and why.
 func (g *routeGroup) String() string {
 	const shownPrefixes, indent = 3, "\n          "
-	place, verbs := g.At, map[Movement]string{RouteGained: "%s now gets %s", RouteLost: "%s no longer gets %s", RouteChanged: "%s gets %s changed"}
-	switch {
-	case g.At == AtTable:
-		place, verbs = "the table", map[Movement]string{RouteGained: "%s gains %s", RouteLost: "%s loses %s", RouteChanged: "%s changes for %s"}
-	case g.Description != "":
-		place = fmt.Sprintf("%s (%s)", g.Description, g.At)
-	}
-	n := len(g.prefixes)
-	text := fmt.Sprintf(verbs[g.Change], place, fmt.Sprintf("%d %s", n, pick(n == 1, "prefix", "prefixes")))
+	text, n := g.headline(), len(g.prefixes)
 	for i, prefix := range g.prefixes[:min(n, shownPrefixes)] {
 		text += pick(i == 0, ": ", ", ") + prefix.String()
 	}

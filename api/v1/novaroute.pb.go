@@ -4466,7 +4466,9 @@ type DryRunRequest struct {
 	Change      isDryRunRequest_Change `protobuf_oneof:"change"`
 	ShowSecrets bool                   `protobuf:"varint,50,opt,name=show_secrets,json=showSecrets,proto3" json:"show_secrets,omitempty"`
 	// Changes to suppose made before this one. The plan covers them all. Up to 10,000.
-	After         []*DryRunRequest `protobuf:"bytes,51,rep,name=after,proto3" json:"after,omitempty"`
+	After []*DryRunRequest `protobuf:"bytes,51,rep,name=after,proto3" json:"after,omitempty"`
+	// Leaves out the routes that move, which take a second or more to work out.
+	SkipRoutes    bool `protobuf:"varint,52,opt,name=skip_routes,json=skipRoutes,proto3" json:"skip_routes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -4691,6 +4693,13 @@ func (x *DryRunRequest) GetAfter() []*DryRunRequest {
 		return x.After
 	}
 	return nil
+}
+
+func (x *DryRunRequest) GetSkipRoutes() bool {
+	if x != nil {
+		return x.SkipRoutes
+	}
+	return false
 }
 
 type isDryRunRequest_Change interface {
@@ -4922,7 +4931,11 @@ type Impact struct {
 	// All of the above for people to read, ending with the summary.
 	Text string `protobuf:"bytes,8,opt,name=text,proto3" json:"text,omitempty"`
 	// What keeps every session up but may move traffic, such as filters, costs and static routes.
-	Routing       []*Disturbance `protobuf:"bytes,9,rep,name=routing,proto3" json:"routing,omitempty"`
+	Routing []*Disturbance `protobuf:"bytes,9,rep,name=routing,proto3" json:"routing,omitempty"`
+	// The routes that move, with one entry for each prefix and place.
+	Routes []*RouteChange `protobuf:"bytes,10,rep,name=routes,proto3" json:"routes,omitempty"`
+	// How far routes can be relied on. Missing if they were not asked for, or if nothing changes.
+	Coverage      *Coverage `protobuf:"bytes,11,opt,name=coverage,proto3" json:"coverage,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -5020,6 +5033,242 @@ func (x *Impact) GetRouting() []*Disturbance {
 	return nil
 }
 
+func (x *Impact) GetRoutes() []*RouteChange {
+	if x != nil {
+		return x.Routes
+	}
+	return nil
+}
+
+func (x *Impact) GetCoverage() *Coverage {
+	if x != nil {
+		return x.Coverage
+	}
+	return nil
+}
+
+type RouteChange struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Prefix string                 `protobuf:"bytes,1,opt,name=prefix,proto3" json:"prefix,omitempty"`
+	// "table", "OSPF", or the address or interface of the BGP neighbor that is sent the route.
+	At string `protobuf:"bytes,2,opt,name=at,proto3" json:"at,omitempty"`
+	// That of the neighbor, if it has one.
+	Description string `protobuf:"bytes,3,opt,name=description,proto3" json:"description,omitempty"`
+	// "gained", "lost" or "changed".
+	Change string `protobuf:"bytes,4,opt,name=change,proto3" json:"change,omitempty"`
+	// What differs in a changed route.
+	Detail string `protobuf:"bytes,5,opt,name=detail,proto3" json:"detail,omitempty"`
+	// The command that bears on the route most closely.
+	Cause         string `protobuf:"bytes,6,opt,name=cause,proto3" json:"cause,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RouteChange) Reset() {
+	*x = RouteChange{}
+	mi := &file_v1_novaroute_proto_msgTypes[57]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RouteChange) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RouteChange) ProtoMessage() {}
+
+func (x *RouteChange) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[57]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RouteChange.ProtoReflect.Descriptor instead.
+func (*RouteChange) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{57}
+}
+
+func (x *RouteChange) GetPrefix() string {
+	if x != nil {
+		return x.Prefix
+	}
+	return ""
+}
+
+func (x *RouteChange) GetAt() string {
+	if x != nil {
+		return x.At
+	}
+	return ""
+}
+
+func (x *RouteChange) GetDescription() string {
+	if x != nil {
+		return x.Description
+	}
+	return ""
+}
+
+func (x *RouteChange) GetChange() string {
+	if x != nil {
+		return x.Change
+	}
+	return ""
+}
+
+func (x *RouteChange) GetDetail() string {
+	if x != nil {
+		return x.Detail
+	}
+	return ""
+}
+
+func (x *RouteChange) GetCause() string {
+	if x != nil {
+		return x.Cause
+	}
+	return ""
+}
+
+type Coverage struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Why the routes could not be worked out at all.
+	Failure string `protobuf:"bytes,1,opt,name=failure,proto3" json:"failure,omitempty"`
+	// What cannot be known, although the other routes were worked out.
+	Gaps []*Gap `protobuf:"bytes,2,rep,name=gaps,proto3" json:"gaps,omitempty"`
+	// The router has too many BGP routes to try them all, so more may move than are listed.
+	Sampled bool `protobuf:"varint,3,opt,name=sampled,proto3" json:"sampled,omitempty"`
+	// How many routes the router has from its BGP neighbors, and how many of them were tried.
+	Held          uint32 `protobuf:"varint,4,opt,name=held,proto3" json:"held,omitempty"`
+	Tried         uint32 `protobuf:"varint,5,opt,name=tried,proto3" json:"tried,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Coverage) Reset() {
+	*x = Coverage{}
+	mi := &file_v1_novaroute_proto_msgTypes[58]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Coverage) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Coverage) ProtoMessage() {}
+
+func (x *Coverage) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[58]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Coverage.ProtoReflect.Descriptor instead.
+func (*Coverage) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
+}
+
+func (x *Coverage) GetFailure() string {
+	if x != nil {
+		return x.Failure
+	}
+	return ""
+}
+
+func (x *Coverage) GetGaps() []*Gap {
+	if x != nil {
+		return x.Gaps
+	}
+	return nil
+}
+
+func (x *Coverage) GetSampled() bool {
+	if x != nil {
+		return x.Sampled
+	}
+	return false
+}
+
+func (x *Coverage) GetHeld() uint32 {
+	if x != nil {
+		return x.Held
+	}
+	return 0
+}
+
+func (x *Coverage) GetTried() uint32 {
+	if x != nil {
+		return x.Tried
+	}
+	return 0
+}
+
+type Gap struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The neighbor concerned, if it is about one.
+	At            string `protobuf:"bytes,1,opt,name=at,proto3" json:"at,omitempty"`
+	Reason        string `protobuf:"bytes,2,opt,name=reason,proto3" json:"reason,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Gap) Reset() {
+	*x = Gap{}
+	mi := &file_v1_novaroute_proto_msgTypes[59]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Gap) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Gap) ProtoMessage() {}
+
+func (x *Gap) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[59]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Gap.ProtoReflect.Descriptor instead.
+func (*Gap) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
+}
+
+func (x *Gap) GetAt() string {
+	if x != nil {
+		return x.At
+	}
+	return ""
+}
+
+func (x *Gap) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
 type Disturbance struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The session or adjacency, or what is routed differently.
@@ -5034,7 +5283,7 @@ type Disturbance struct {
 
 func (x *Disturbance) Reset() {
 	*x = Disturbance{}
-	mi := &file_v1_novaroute_proto_msgTypes[57]
+	mi := &file_v1_novaroute_proto_msgTypes[60]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5046,7 +5295,7 @@ func (x *Disturbance) String() string {
 func (*Disturbance) ProtoMessage() {}
 
 func (x *Disturbance) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[57]
+	mi := &file_v1_novaroute_proto_msgTypes[60]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5059,7 +5308,7 @@ func (x *Disturbance) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Disturbance.ProtoReflect.Descriptor instead.
 func (*Disturbance) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{57}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
 }
 
 func (x *Disturbance) GetSubject() string {
@@ -5095,7 +5344,7 @@ type DiffRequest struct {
 
 func (x *DiffRequest) Reset() {
 	*x = DiffRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5107,7 +5356,7 @@ func (x *DiffRequest) String() string {
 func (*DiffRequest) ProtoMessage() {}
 
 func (x *DiffRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5120,7 +5369,7 @@ func (x *DiffRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiffRequest.ProtoReflect.Descriptor instead.
 func (*DiffRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
 }
 
 func (x *DiffRequest) GetOwner() string {
@@ -5164,7 +5413,7 @@ type ApproveRequest struct {
 
 func (x *ApproveRequest) Reset() {
 	*x = ApproveRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5176,7 +5425,7 @@ func (x *ApproveRequest) String() string {
 func (*ApproveRequest) ProtoMessage() {}
 
 func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5189,7 +5438,7 @@ func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveRequest.ProtoReflect.Descriptor instead.
 func (*ApproveRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
 }
 
 func (x *ApproveRequest) GetOwner() string {
@@ -5230,7 +5479,7 @@ type ApproveResponse struct {
 
 func (x *ApproveResponse) Reset() {
 	*x = ApproveResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5242,7 +5491,7 @@ func (x *ApproveResponse) String() string {
 func (*ApproveResponse) ProtoMessage() {}
 
 func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5255,7 +5504,7 @@ func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveResponse.ProtoReflect.Descriptor instead.
 func (*ApproveResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
 }
 
 func (x *ApproveResponse) GetOwners() []string {
@@ -5283,7 +5532,7 @@ type RejectRequest struct {
 
 func (x *RejectRequest) Reset() {
 	*x = RejectRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5295,7 +5544,7 @@ func (x *RejectRequest) String() string {
 func (*RejectRequest) ProtoMessage() {}
 
 func (x *RejectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5308,7 +5557,7 @@ func (x *RejectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectRequest.ProtoReflect.Descriptor instead.
 func (*RejectRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
 }
 
 func (x *RejectRequest) GetOwner() string {
@@ -5341,7 +5590,7 @@ type RejectResponse struct {
 
 func (x *RejectResponse) Reset() {
 	*x = RejectResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5353,7 +5602,7 @@ func (x *RejectResponse) String() string {
 func (*RejectResponse) ProtoMessage() {}
 
 func (x *RejectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5366,7 +5615,7 @@ func (x *RejectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectResponse.ProtoReflect.Descriptor instead.
 func (*RejectResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
 }
 
 func (x *RejectResponse) GetOwners() []string {
@@ -5386,7 +5635,7 @@ type ConfirmRequest struct {
 
 func (x *ConfirmRequest) Reset() {
 	*x = ConfirmRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5398,7 +5647,7 @@ func (x *ConfirmRequest) String() string {
 func (*ConfirmRequest) ProtoMessage() {}
 
 func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5411,7 +5660,7 @@ func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmRequest.ProtoReflect.Descriptor instead.
 func (*ConfirmRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
 }
 
 func (x *ConfirmRequest) GetOwner() string {
@@ -5437,7 +5686,7 @@ type ConfirmResponse struct {
 
 func (x *ConfirmResponse) Reset() {
 	*x = ConfirmResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5449,7 +5698,7 @@ func (x *ConfirmResponse) String() string {
 func (*ConfirmResponse) ProtoMessage() {}
 
 func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5462,7 +5711,7 @@ func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmResponse.ProtoReflect.Descriptor instead.
 func (*ConfirmResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
 }
 
 func (x *ConfirmResponse) GetOwners() []string {
@@ -5484,7 +5733,7 @@ type GetHistoryRequest struct {
 
 func (x *GetHistoryRequest) Reset() {
 	*x = GetHistoryRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5496,7 +5745,7 @@ func (x *GetHistoryRequest) String() string {
 func (*GetHistoryRequest) ProtoMessage() {}
 
 func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5509,7 +5758,7 @@ func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryRequest.ProtoReflect.Descriptor instead.
 func (*GetHistoryRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
 }
 
 func (x *GetHistoryRequest) GetOwner() string {
@@ -5550,7 +5799,7 @@ type GetHistoryResponse struct {
 
 func (x *GetHistoryResponse) Reset() {
 	*x = GetHistoryResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5562,7 +5811,7 @@ func (x *GetHistoryResponse) String() string {
 func (*GetHistoryResponse) ProtoMessage() {}
 
 func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5575,7 +5824,7 @@ func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryResponse.ProtoReflect.Descriptor instead.
 func (*GetHistoryResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
 }
 
 func (x *GetHistoryResponse) GetPlans() []*AppliedPlan {
@@ -5603,7 +5852,7 @@ type AppliedPlan struct {
 
 func (x *AppliedPlan) Reset() {
 	*x = AppliedPlan{}
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5615,7 +5864,7 @@ func (x *AppliedPlan) String() string {
 func (*AppliedPlan) ProtoMessage() {}
 
 func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5628,7 +5877,7 @@ func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AppliedPlan.ProtoReflect.Descriptor instead.
 func (*AppliedPlan) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
 }
 
 func (x *AppliedPlan) GetNumber() uint64 {
@@ -5691,7 +5940,7 @@ type EnableLivenessRequest struct {
 
 func (x *EnableLivenessRequest) Reset() {
 	*x = EnableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5703,7 +5952,7 @@ func (x *EnableLivenessRequest) String() string {
 func (*EnableLivenessRequest) ProtoMessage() {}
 
 func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5716,7 +5965,7 @@ func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*EnableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
 }
 
 func (x *EnableLivenessRequest) GetOwner() string {
@@ -5783,7 +6032,7 @@ type EnableLivenessResponse struct {
 
 func (x *EnableLivenessResponse) Reset() {
 	*x = EnableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5795,7 +6044,7 @@ func (x *EnableLivenessResponse) String() string {
 func (*EnableLivenessResponse) ProtoMessage() {}
 
 func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5808,7 +6057,7 @@ func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*EnableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
 }
 
 type DisableLivenessRequest struct {
@@ -5824,7 +6073,7 @@ type DisableLivenessRequest struct {
 
 func (x *DisableLivenessRequest) Reset() {
 	*x = DisableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5836,7 +6085,7 @@ func (x *DisableLivenessRequest) String() string {
 func (*DisableLivenessRequest) ProtoMessage() {}
 
 func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5849,7 +6098,7 @@ func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*DisableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
 }
 
 func (x *DisableLivenessRequest) GetOwner() string {
@@ -5895,7 +6144,7 @@ type DisableLivenessResponse struct {
 
 func (x *DisableLivenessResponse) Reset() {
 	*x = DisableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5907,7 +6156,7 @@ func (x *DisableLivenessResponse) String() string {
 func (*DisableLivenessResponse) ProtoMessage() {}
 
 func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5920,7 +6169,7 @@ func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*DisableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
 }
 
 type SetLivenessAdminRequest struct {
@@ -5937,7 +6186,7 @@ type SetLivenessAdminRequest struct {
 
 func (x *SetLivenessAdminRequest) Reset() {
 	*x = SetLivenessAdminRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5949,7 +6198,7 @@ func (x *SetLivenessAdminRequest) String() string {
 func (*SetLivenessAdminRequest) ProtoMessage() {}
 
 func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5962,7 +6211,7 @@ func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminRequest.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
 }
 
 func (x *SetLivenessAdminRequest) GetOwner() string {
@@ -6015,7 +6264,7 @@ type SetLivenessAdminResponse struct {
 
 func (x *SetLivenessAdminResponse) Reset() {
 	*x = SetLivenessAdminResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6027,7 +6276,7 @@ func (x *SetLivenessAdminResponse) String() string {
 func (*SetLivenessAdminResponse) ProtoMessage() {}
 
 func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6040,7 +6289,7 @@ func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminResponse.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
 }
 
 type GetLivenessRequest struct {
@@ -6052,7 +6301,7 @@ type GetLivenessRequest struct {
 
 func (x *GetLivenessRequest) Reset() {
 	*x = GetLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6064,7 +6313,7 @@ func (x *GetLivenessRequest) String() string {
 func (*GetLivenessRequest) ProtoMessage() {}
 
 func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6077,7 +6326,7 @@ func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessRequest.ProtoReflect.Descriptor instead.
 func (*GetLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
 }
 
 func (x *GetLivenessRequest) GetOwnerFilter() string {
@@ -6096,7 +6345,7 @@ type GetLivenessResponse struct {
 
 func (x *GetLivenessResponse) Reset() {
 	*x = GetLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6108,7 +6357,7 @@ func (x *GetLivenessResponse) String() string {
 func (*GetLivenessResponse) ProtoMessage() {}
 
 func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6121,7 +6370,7 @@ func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessResponse.ProtoReflect.Descriptor instead.
 func (*GetLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
 }
 
 func (x *GetLivenessResponse) GetSessions() []*LivenessStatus {
@@ -6162,7 +6411,7 @@ type LivenessStatus struct {
 
 func (x *LivenessStatus) Reset() {
 	*x = LivenessStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6174,7 +6423,7 @@ func (x *LivenessStatus) String() string {
 func (*LivenessStatus) ProtoMessage() {}
 
 func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6187,7 +6436,7 @@ func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LivenessStatus.ProtoReflect.Descriptor instead.
 func (*LivenessStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
 }
 
 func (x *LivenessStatus) GetInterfaceName() string {
@@ -6338,7 +6587,7 @@ type GetFIBRequest struct {
 
 func (x *GetFIBRequest) Reset() {
 	*x = GetFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6350,7 +6599,7 @@ func (x *GetFIBRequest) String() string {
 func (*GetFIBRequest) ProtoMessage() {}
 
 func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6363,7 +6612,7 @@ func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBRequest.ProtoReflect.Descriptor instead.
 func (*GetFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
 }
 
 type GetFIBResponse struct {
@@ -6379,7 +6628,7 @@ type GetFIBResponse struct {
 
 func (x *GetFIBResponse) Reset() {
 	*x = GetFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6391,7 +6640,7 @@ func (x *GetFIBResponse) String() string {
 func (*GetFIBResponse) ProtoMessage() {}
 
 func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6404,7 +6653,7 @@ func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBResponse.ProtoReflect.Descriptor instead.
 func (*GetFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
 }
 
 func (x *GetFIBResponse) GetOffReason() string {
@@ -6445,7 +6694,7 @@ type FIBMismatch struct {
 
 func (x *FIBMismatch) Reset() {
 	*x = FIBMismatch{}
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6457,7 +6706,7 @@ func (x *FIBMismatch) String() string {
 func (*FIBMismatch) ProtoMessage() {}
 
 func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6470,7 +6719,7 @@ func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FIBMismatch.ProtoReflect.Descriptor instead.
 func (*FIBMismatch) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
 }
 
 func (x *FIBMismatch) GetPrefix() string {
@@ -6534,7 +6783,7 @@ type PruneFIBRequest struct {
 
 func (x *PruneFIBRequest) Reset() {
 	*x = PruneFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6546,7 +6795,7 @@ func (x *PruneFIBRequest) String() string {
 func (*PruneFIBRequest) ProtoMessage() {}
 
 func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6559,7 +6808,7 @@ func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBRequest.ProtoReflect.Descriptor instead.
 func (*PruneFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
 }
 
 func (x *PruneFIBRequest) GetOwner() string {
@@ -6594,7 +6843,7 @@ type PruneFIBResponse struct {
 
 func (x *PruneFIBResponse) Reset() {
 	*x = PruneFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6606,7 +6855,7 @@ func (x *PruneFIBResponse) String() string {
 func (*PruneFIBResponse) ProtoMessage() {}
 
 func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6619,7 +6868,7 @@ func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBResponse.ProtoReflect.Descriptor instead.
 func (*PruneFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
 }
 
 func (x *PruneFIBResponse) GetPruned() []*FIBMismatch {
@@ -6647,7 +6896,7 @@ type ExplainRequest struct {
 
 func (x *ExplainRequest) Reset() {
 	*x = ExplainRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6659,7 +6908,7 @@ func (x *ExplainRequest) String() string {
 func (*ExplainRequest) ProtoMessage() {}
 
 func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6672,7 +6921,7 @@ func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainRequest.ProtoReflect.Descriptor instead.
 func (*ExplainRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{85}
 }
 
 func (x *ExplainRequest) GetPrefix() string {
@@ -6701,7 +6950,7 @@ type ExplainResponse struct {
 
 func (x *ExplainResponse) Reset() {
 	*x = ExplainResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[86]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6713,7 +6962,7 @@ func (x *ExplainResponse) String() string {
 func (*ExplainResponse) ProtoMessage() {}
 
 func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[86]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6726,7 +6975,7 @@ func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainResponse.ProtoReflect.Descriptor instead.
 func (*ExplainResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{86}
 }
 
 func (x *ExplainResponse) GetPrefix() string {
@@ -6763,7 +7012,7 @@ type ExplainStep struct {
 
 func (x *ExplainStep) Reset() {
 	*x = ExplainStep{}
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[87]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6775,7 +7024,7 @@ func (x *ExplainStep) String() string {
 func (*ExplainStep) ProtoMessage() {}
 
 func (x *ExplainStep) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[87]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6788,7 +7037,7 @@ func (x *ExplainStep) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainStep.ProtoReflect.Descriptor instead.
 func (*ExplainStep) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{87}
 }
 
 func (x *ExplainStep) GetName() string {
@@ -7145,7 +7394,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12!\n" +
 	"\fshow_secrets\x18\x03 \x01(\bR\vshowSecrets\"(\n" +
 	"\x0eRenderResponse\x12\x16\n" +
-	"\x06config\x18\x01 \x01(\tR\x06config\"\xce\v\n" +
+	"\x06config\x18\x01 \x01(\tR\x06config\"\xef\v\n" +
 	"\rDryRunRequest\x12A\n" +
 	"\n" +
 	"deregister\x18\x01 \x01(\v2\x1f.novaroute.v1.DeregisterRequestH\x00R\n" +
@@ -7175,7 +7424,9 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\rsync_prefixes\x18\x12 \x01(\v2!.novaroute.v1.SyncPrefixesRequestH\x00R\fsyncPrefixes\x122\n" +
 	"\x05drain\x18\x13 \x01(\v2\x1a.novaroute.v1.DrainRequestH\x00R\x05drain\x12!\n" +
 	"\fshow_secrets\x182 \x01(\bR\vshowSecrets\x121\n" +
-	"\x05after\x183 \x03(\v2\x1b.novaroute.v1.DryRunRequestR\x05afterB\b\n" +
+	"\x05after\x183 \x03(\v2\x1b.novaroute.v1.DryRunRequestR\x05after\x12\x1f\n" +
+	"\vskip_routes\x184 \x01(\bR\n" +
+	"skipRoutesB\b\n" +
 	"\x06change\"\xc2\x01\n" +
 	"\x04Plan\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x16\n" +
@@ -7184,7 +7435,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x04diff\x18\x04 \x01(\tR\x04diff\x12\x1a\n" +
 	"\bcommands\x18\x05 \x01(\tR\bcommands\x12,\n" +
 	"\x06impact\x18\x06 \x01(\v2\x14.novaroute.v1.ImpactR\x06impact\x12\x1a\n" +
-	"\bwarnings\x18\a \x03(\tR\bwarnings\"\xcb\x02\n" +
+	"\bwarnings\x18\a \x03(\tR\bwarnings\"\xb2\x03\n" +
 	"\x06Impact\x121\n" +
 	"\x06resets\x18\x01 \x03(\v2\x19.novaroute.v1.DisturbanceR\x06resets\x12;\n" +
 	"\vadjacencies\x18\x02 \x03(\v2\x19.novaroute.v1.DisturbanceR\vadjacencies\x12\x1c\n" +
@@ -7194,7 +7445,26 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\aunknown\x18\x06 \x03(\tR\aunknown\x12\x18\n" +
 	"\asummary\x18\a \x01(\tR\asummary\x12\x12\n" +
 	"\x04text\x18\b \x01(\tR\x04text\x123\n" +
-	"\arouting\x18\t \x03(\v2\x19.novaroute.v1.DisturbanceR\arouting\"Q\n" +
+	"\arouting\x18\t \x03(\v2\x19.novaroute.v1.DisturbanceR\arouting\x121\n" +
+	"\x06routes\x18\n" +
+	" \x03(\v2\x19.novaroute.v1.RouteChangeR\x06routes\x122\n" +
+	"\bcoverage\x18\v \x01(\v2\x16.novaroute.v1.CoverageR\bcoverage\"\x9d\x01\n" +
+	"\vRouteChange\x12\x16\n" +
+	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12\x0e\n" +
+	"\x02at\x18\x02 \x01(\tR\x02at\x12 \n" +
+	"\vdescription\x18\x03 \x01(\tR\vdescription\x12\x16\n" +
+	"\x06change\x18\x04 \x01(\tR\x06change\x12\x16\n" +
+	"\x06detail\x18\x05 \x01(\tR\x06detail\x12\x14\n" +
+	"\x05cause\x18\x06 \x01(\tR\x05cause\"\x8f\x01\n" +
+	"\bCoverage\x12\x18\n" +
+	"\afailure\x18\x01 \x01(\tR\afailure\x12%\n" +
+	"\x04gaps\x18\x02 \x03(\v2\x11.novaroute.v1.GapR\x04gaps\x12\x18\n" +
+	"\asampled\x18\x03 \x01(\bR\asampled\x12\x12\n" +
+	"\x04held\x18\x04 \x01(\rR\x04held\x12\x14\n" +
+	"\x05tried\x18\x05 \x01(\rR\x05tried\"-\n" +
+	"\x03Gap\x12\x0e\n" +
+	"\x02at\x18\x01 \x01(\tR\x02at\x12\x16\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\"Q\n" +
 	"\vDisturbance\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x14\n" +
 	"\x05cause\x18\x02 \x01(\tR\x05cause\x12\x12\n" +
@@ -7440,7 +7710,7 @@ func file_v1_novaroute_proto_rawDescGZIP() []byte {
 }
 
 var file_v1_novaroute_proto_enumTypes = make([]protoimpl.EnumInfo, 8)
-var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 86)
+var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 89)
 var file_v1_novaroute_proto_goTypes = []any{
 	(PeerType)(0),                    // 0: novaroute.v1.PeerType
 	(AddressFamily)(0),               // 1: novaroute.v1.AddressFamily
@@ -7507,35 +7777,38 @@ var file_v1_novaroute_proto_goTypes = []any{
 	(*DryRunRequest)(nil),            // 62: novaroute.v1.DryRunRequest
 	(*Plan)(nil),                     // 63: novaroute.v1.Plan
 	(*Impact)(nil),                   // 64: novaroute.v1.Impact
-	(*Disturbance)(nil),              // 65: novaroute.v1.Disturbance
-	(*DiffRequest)(nil),              // 66: novaroute.v1.DiffRequest
-	(*ApproveRequest)(nil),           // 67: novaroute.v1.ApproveRequest
-	(*ApproveResponse)(nil),          // 68: novaroute.v1.ApproveResponse
-	(*RejectRequest)(nil),            // 69: novaroute.v1.RejectRequest
-	(*RejectResponse)(nil),           // 70: novaroute.v1.RejectResponse
-	(*ConfirmRequest)(nil),           // 71: novaroute.v1.ConfirmRequest
-	(*ConfirmResponse)(nil),          // 72: novaroute.v1.ConfirmResponse
-	(*GetHistoryRequest)(nil),        // 73: novaroute.v1.GetHistoryRequest
-	(*GetHistoryResponse)(nil),       // 74: novaroute.v1.GetHistoryResponse
-	(*AppliedPlan)(nil),              // 75: novaroute.v1.AppliedPlan
-	(*EnableLivenessRequest)(nil),    // 76: novaroute.v1.EnableLivenessRequest
-	(*EnableLivenessResponse)(nil),   // 77: novaroute.v1.EnableLivenessResponse
-	(*DisableLivenessRequest)(nil),   // 78: novaroute.v1.DisableLivenessRequest
-	(*DisableLivenessResponse)(nil),  // 79: novaroute.v1.DisableLivenessResponse
-	(*SetLivenessAdminRequest)(nil),  // 80: novaroute.v1.SetLivenessAdminRequest
-	(*SetLivenessAdminResponse)(nil), // 81: novaroute.v1.SetLivenessAdminResponse
-	(*GetLivenessRequest)(nil),       // 82: novaroute.v1.GetLivenessRequest
-	(*GetLivenessResponse)(nil),      // 83: novaroute.v1.GetLivenessResponse
-	(*LivenessStatus)(nil),           // 84: novaroute.v1.LivenessStatus
-	(*GetFIBRequest)(nil),            // 85: novaroute.v1.GetFIBRequest
-	(*GetFIBResponse)(nil),           // 86: novaroute.v1.GetFIBResponse
-	(*FIBMismatch)(nil),              // 87: novaroute.v1.FIBMismatch
-	(*PruneFIBRequest)(nil),          // 88: novaroute.v1.PruneFIBRequest
-	(*PruneFIBResponse)(nil),         // 89: novaroute.v1.PruneFIBResponse
-	(*ExplainRequest)(nil),           // 90: novaroute.v1.ExplainRequest
-	(*ExplainResponse)(nil),          // 91: novaroute.v1.ExplainResponse
-	(*ExplainStep)(nil),              // 92: novaroute.v1.ExplainStep
-	nil,                              // 93: novaroute.v1.RouteEvent.MetadataEntry
+	(*RouteChange)(nil),              // 65: novaroute.v1.RouteChange
+	(*Coverage)(nil),                 // 66: novaroute.v1.Coverage
+	(*Gap)(nil),                      // 67: novaroute.v1.Gap
+	(*Disturbance)(nil),              // 68: novaroute.v1.Disturbance
+	(*DiffRequest)(nil),              // 69: novaroute.v1.DiffRequest
+	(*ApproveRequest)(nil),           // 70: novaroute.v1.ApproveRequest
+	(*ApproveResponse)(nil),          // 71: novaroute.v1.ApproveResponse
+	(*RejectRequest)(nil),            // 72: novaroute.v1.RejectRequest
+	(*RejectResponse)(nil),           // 73: novaroute.v1.RejectResponse
+	(*ConfirmRequest)(nil),           // 74: novaroute.v1.ConfirmRequest
+	(*ConfirmResponse)(nil),          // 75: novaroute.v1.ConfirmResponse
+	(*GetHistoryRequest)(nil),        // 76: novaroute.v1.GetHistoryRequest
+	(*GetHistoryResponse)(nil),       // 77: novaroute.v1.GetHistoryResponse
+	(*AppliedPlan)(nil),              // 78: novaroute.v1.AppliedPlan
+	(*EnableLivenessRequest)(nil),    // 79: novaroute.v1.EnableLivenessRequest
+	(*EnableLivenessResponse)(nil),   // 80: novaroute.v1.EnableLivenessResponse
+	(*DisableLivenessRequest)(nil),   // 81: novaroute.v1.DisableLivenessRequest
+	(*DisableLivenessResponse)(nil),  // 82: novaroute.v1.DisableLivenessResponse
+	(*SetLivenessAdminRequest)(nil),  // 83: novaroute.v1.SetLivenessAdminRequest
+	(*SetLivenessAdminResponse)(nil), // 84: novaroute.v1.SetLivenessAdminResponse
+	(*GetLivenessRequest)(nil),       // 85: novaroute.v1.GetLivenessRequest
+	(*GetLivenessResponse)(nil),      // 86: novaroute.v1.GetLivenessResponse
+	(*LivenessStatus)(nil),           // 87: novaroute.v1.LivenessStatus
+	(*GetFIBRequest)(nil),            // 88: novaroute.v1.GetFIBRequest
+	(*GetFIBResponse)(nil),           // 89: novaroute.v1.GetFIBResponse
+	(*FIBMismatch)(nil),              // 90: novaroute.v1.FIBMismatch
+	(*PruneFIBRequest)(nil),          // 91: novaroute.v1.PruneFIBRequest
+	(*PruneFIBResponse)(nil),         // 92: novaroute.v1.PruneFIBResponse
+	(*ExplainRequest)(nil),           // 93: novaroute.v1.ExplainRequest
+	(*ExplainResponse)(nil),          // 94: novaroute.v1.ExplainResponse
+	(*ExplainStep)(nil),              // 95: novaroute.v1.ExplainStep
+	nil,                              // 96: novaroute.v1.RouteEvent.MetadataEntry
 }
 var file_v1_novaroute_proto_depIdxs = []int32{
 	0,   // 0: novaroute.v1.BGPPeer.peer_type:type_name -> novaroute.v1.PeerType
@@ -7580,7 +7853,7 @@ var file_v1_novaroute_proto_depIdxs = []int32{
 	49,  // 39: novaroute.v1.BFDSessionStatus.intent:type_name -> novaroute.v1.IntentStatus
 	49,  // 40: novaroute.v1.OSPFInterfaceStatus.intent:type_name -> novaroute.v1.IntentStatus
 	6,   // 41: novaroute.v1.RouteEvent.type:type_name -> novaroute.v1.EventType
-	93,  // 42: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
+	96,  // 42: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
 	10,  // 43: novaroute.v1.DryRunRequest.deregister:type_name -> novaroute.v1.DeregisterRequest
 	12,  // 44: novaroute.v1.DryRunRequest.configure_bgp:type_name -> novaroute.v1.ConfigureBGPRequest
 	19,  // 45: novaroute.v1.DryRunRequest.apply_peer:type_name -> novaroute.v1.ApplyPeerRequest
@@ -7593,100 +7866,103 @@ var file_v1_novaroute_proto_depIdxs = []int32{
 	47,  // 52: novaroute.v1.DryRunRequest.disable_ospf:type_name -> novaroute.v1.DisableOSPFRequest
 	37,  // 53: novaroute.v1.DryRunRequest.add_route:type_name -> novaroute.v1.AddRouteRequest
 	39,  // 54: novaroute.v1.DryRunRequest.remove_route:type_name -> novaroute.v1.RemoveRouteRequest
-	76,  // 55: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
-	78,  // 56: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
-	80,  // 57: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
+	79,  // 55: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
+	81,  // 56: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
+	83,  // 57: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
 	31,  // 58: novaroute.v1.DryRunRequest.add_prefixes:type_name -> novaroute.v1.AddPrefixesRequest
 	32,  // 59: novaroute.v1.DryRunRequest.withdraw_prefixes:type_name -> novaroute.v1.WithdrawPrefixesRequest
 	33,  // 60: novaroute.v1.DryRunRequest.sync_prefixes:type_name -> novaroute.v1.SyncPrefixesRequest
 	23,  // 61: novaroute.v1.DryRunRequest.drain:type_name -> novaroute.v1.DrainRequest
 	62,  // 62: novaroute.v1.DryRunRequest.after:type_name -> novaroute.v1.DryRunRequest
 	64,  // 63: novaroute.v1.Plan.impact:type_name -> novaroute.v1.Impact
-	65,  // 64: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
-	65,  // 65: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
-	65,  // 66: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
-	75,  // 67: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
-	7,   // 68: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
-	84,  // 69: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
-	7,   // 70: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
-	7,   // 71: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
-	49,  // 72: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
-	87,  // 73: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
-	87,  // 74: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
-	92,  // 75: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
-	8,   // 76: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
-	10,  // 77: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
-	12,  // 78: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
-	19,  // 79: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
-	21,  // 80: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
-	27,  // 81: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
-	29,  // 82: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
-	41,  // 83: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
-	43,  // 84: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
-	45,  // 85: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
-	47,  // 86: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
-	37,  // 87: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
-	39,  // 88: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
-	76,  // 89: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
-	78,  // 90: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
-	80,  // 91: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
-	31,  // 92: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
-	32,  // 93: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
-	33,  // 94: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
-	62,  // 95: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
-	23,  // 96: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
-	67,  // 97: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
-	69,  // 98: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
-	71,  // 99: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
-	88,  // 100: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
-	50,  // 101: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
-	58,  // 102: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
-	35,  // 103: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
-	60,  // 104: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
-	66,  // 105: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
-	73,  // 106: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
-	82,  // 107: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
-	85,  // 108: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
-	90,  // 109: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
-	9,   // 110: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
-	11,  // 111: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
-	13,  // 112: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
-	20,  // 113: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
-	22,  // 114: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
-	28,  // 115: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
-	30,  // 116: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
-	42,  // 117: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
-	44,  // 118: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
-	46,  // 119: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
-	48,  // 120: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
-	38,  // 121: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
-	40,  // 122: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
-	77,  // 123: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
-	79,  // 124: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
-	81,  // 125: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
-	34,  // 126: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 127: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 128: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
-	63,  // 129: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
-	24,  // 130: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
-	68,  // 131: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
-	70,  // 132: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
-	72,  // 133: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
-	89,  // 134: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
-	51,  // 135: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
-	59,  // 136: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
-	36,  // 137: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
-	61,  // 138: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
-	63,  // 139: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
-	74,  // 140: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
-	83,  // 141: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
-	86,  // 142: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
-	91,  // 143: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
-	110, // [110:144] is the sub-list for method output_type
-	76,  // [76:110] is the sub-list for method input_type
-	76,  // [76:76] is the sub-list for extension type_name
-	76,  // [76:76] is the sub-list for extension extendee
-	0,   // [0:76] is the sub-list for field type_name
+	68,  // 64: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
+	68,  // 65: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
+	68,  // 66: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
+	65,  // 67: novaroute.v1.Impact.routes:type_name -> novaroute.v1.RouteChange
+	66,  // 68: novaroute.v1.Impact.coverage:type_name -> novaroute.v1.Coverage
+	67,  // 69: novaroute.v1.Coverage.gaps:type_name -> novaroute.v1.Gap
+	78,  // 70: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
+	7,   // 71: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
+	87,  // 72: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
+	7,   // 73: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
+	7,   // 74: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
+	49,  // 75: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
+	90,  // 76: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
+	90,  // 77: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
+	95,  // 78: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
+	8,   // 79: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
+	10,  // 80: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
+	12,  // 81: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
+	19,  // 82: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
+	21,  // 83: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
+	27,  // 84: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
+	29,  // 85: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
+	41,  // 86: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
+	43,  // 87: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
+	45,  // 88: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
+	47,  // 89: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
+	37,  // 90: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
+	39,  // 91: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
+	79,  // 92: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
+	81,  // 93: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
+	83,  // 94: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
+	31,  // 95: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
+	32,  // 96: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
+	33,  // 97: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
+	62,  // 98: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
+	23,  // 99: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
+	70,  // 100: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
+	72,  // 101: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
+	74,  // 102: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
+	91,  // 103: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
+	50,  // 104: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
+	58,  // 105: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
+	35,  // 106: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
+	60,  // 107: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
+	69,  // 108: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
+	76,  // 109: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
+	85,  // 110: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
+	88,  // 111: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
+	93,  // 112: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
+	9,   // 113: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
+	11,  // 114: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
+	13,  // 115: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
+	20,  // 116: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
+	22,  // 117: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
+	28,  // 118: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
+	30,  // 119: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
+	42,  // 120: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
+	44,  // 121: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
+	46,  // 122: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
+	48,  // 123: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
+	38,  // 124: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
+	40,  // 125: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
+	80,  // 126: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
+	82,  // 127: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
+	84,  // 128: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
+	34,  // 129: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
+	34,  // 130: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
+	34,  // 131: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
+	63,  // 132: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
+	24,  // 133: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
+	71,  // 134: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
+	73,  // 135: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
+	75,  // 136: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
+	92,  // 137: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
+	51,  // 138: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
+	59,  // 139: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
+	36,  // 140: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
+	61,  // 141: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
+	63,  // 142: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
+	77,  // 143: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
+	86,  // 144: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
+	89,  // 145: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
+	94,  // 146: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
+	113, // [113:147] is the sub-list for method output_type
+	79,  // [79:113] is the sub-list for method input_type
+	79,  // [79:79] is the sub-list for extension type_name
+	79,  // [79:79] is the sub-list for extension extendee
+	0,   // [0:79] is the sub-list for field type_name
 }
 
 func init() { file_v1_novaroute_proto_init() }
@@ -7722,7 +7998,7 @@ func file_v1_novaroute_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_v1_novaroute_proto_rawDesc), len(file_v1_novaroute_proto_rawDesc)),
 			NumEnums:      8,
-			NumMessages:   86,
+			NumMessages:   89,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

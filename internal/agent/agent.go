@@ -83,6 +83,7 @@ func assemble(cfg *config.Config, log *slog.Logger, claim *presence.Claim) (*age
 		return nil, err
 	}
 	a.Auditor = fib.New(a.reader, fib.Options{Disabled: !cfg.KernelAudit, Logger: log, Registerer: a.Metrics.Registry, OnEvents: a.emitFindings})
+	a.Forecast = forecaster(cfg)
 	a.Reconciler = reconcile.New(reconcile.Options{Config: cfg.Startup, FRR: splitFRR{a.configReader, a.writer},
 		AskTwin: converge.Router{Client: a.configReader, Log: log}.Ask, Rehearse: converge.Router{Client: a.reader, Log: log}.Rehearse, Learn: a.configReader.Learn,
 		Zebra: fib.Zebra{Show: a.Show}, Alarm: a.alarm, Ledger: a.Ledger, Gates: a.Gates,

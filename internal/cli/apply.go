@@ -139,7 +139,11 @@ func (c *change) prepare(cmd *cobra.Command) (p proposal, err error) {
 		if err != nil {
 			return err
 		}
-		return p.rehearse(cmd, run)
+		// A rollback that asks nothing is in a hurry.
+		if err := p.rehearse(cmd, run); err != nil || c.rollBack && c.yes {
+			return err
+		}
+		return p.forecast(cmd.Context(), run)
 	})
 	return p, err
 }

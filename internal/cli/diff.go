@@ -109,7 +109,10 @@ func (o *diffOptions) againstRouter(cmd *cobra.Command, sources []frrconf.Source
 		if p, err = propose(cmd.Context(), run, sources); err != nil {
 			return err
 		}
-		return p.rehearse(cmd, run)
+		if err := p.rehearse(cmd, run); err != nil || o.format == "commands" {
+			return err
+		}
+		return p.forecast(cmd.Context(), run)
 	})
 	if err != nil {
 		return p, err

@@ -34,7 +34,9 @@ func (r router) client() *frr.Client { return apply.Client(r.stateDir, r.socketD
 
 // use gives work sole access to the router.
 func (r router) use(cmd *cobra.Command, doing string, options apply.Options, work func(*apply.Run) error) error {
-	defer paint.Progress(cmd.ErrOrStderr(), doing)()
+	next, done := paint.Steps(cmd.ErrOrStderr(), doing)
+	defer done()
+	options.Progress = next
 	client := r.client()
 	defer client.Close()
 	options.StateDir, options.Rehearse, options.Log = r.stateDir, r.rehearse, reload.ConsoleLog(slog.LevelWarn, cmd.ErrOrStderr())
@@ -53,6 +55,8 @@ type proposal struct {
 	target           *apply.Target // nil if it is against a file
 	// idle lists the daemons that the desired config has lines for, and that do not run.
 	idle []string
+	// live is the impact on the running router, once that has been asked.
+	live *diffengine.Impact
 }
 
 func propose(ctx context.Context, run *apply.Run, sources []frrconf.Source) (proposal, error) {
@@ -79,7 +83,20 @@ func (p proposal) rehearse(cmd *cobra.Command, run *apply.Run) error {
 	return err
 }
 
-func (p proposal) impact() diffengine.Impact { return diffengine.Assess(p.running, p.desired, p.plan) }
+func (p proposal) impact() diffengine.Impact {
+	if p.live != nil {
+		return *p.live
+	}
+	return diffengine.Assess(p.running, p.desired, p.plan)
+}
+
+// forecast works out which routes the plan moves. It fails only if it is interrupted.
+func (p *proposal) forecast(ctx context.Context, run *apply.Run) error {
+	if !p.plan.Empty() {
+		p.live = new(run.Impact(ctx, p.target))
+	}
+	return ctx.Err()
+}
 
 // show prints the diff, and below it the impact.
 func (p proposal) show(w io.Writer, showSecrets bool) error {

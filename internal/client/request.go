@@ -38,13 +38,13 @@ func Sign(request proto.Message, owner, token string) {
 	}
 }
 
-// DryRunOf returns the request for the dry run of a change.
+// DryRunOf returns the request for the dry run of a change, without the routes that move.
 func DryRunOf(request proto.Message) *pb.DryRunRequest {
 	if m, isRegister := request.(*pb.RegisterRequest); isRegister {
 		// Register has no dry run. This too changes no intent, and has the token checked.
 		request = &pb.DeregisterRequest{Owner: m.Owner, Token: m.Token}
 	}
-	dryRun := (&pb.DryRunRequest{}).ProtoReflect()
+	dryRun := (&pb.DryRunRequest{SkipRoutes: true}).ProtoReflect()
 	fields := dryRun.Descriptor().Oneofs().ByName("change").Fields()
 	for i := range fields.Len() {
 		if field := fields.Get(i); field.Message().FullName() == proto.MessageName(request) {

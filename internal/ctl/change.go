@@ -127,7 +127,7 @@ func (s *settings) makeOne(command *cobra.Command, c change) error {
 		if !s.dryRun {
 			return x.submit(c)
 		}
-		plan, err := x.plan([]change{c})
+		plan, err := x.plan([]change{c}, true)
 		if err != nil {
 			return c.locate(err)
 		}

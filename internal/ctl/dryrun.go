@@ -19,7 +19,7 @@ import (
 const maxDryRunChanges = 10_000
 
 // plan asks for the one plan of some changes.
-func (x *sender) plan(changes []change) (*pb.Plan, error) {
+func (x *sender) plan(changes []change, withRoutes bool) (*pb.Plan, error) {
 	if len(changes) == 0 {
 		return &pb.Plan{}, nil
 	}
@@ -42,7 +42,7 @@ func (x *sender) plan(changes []change) (*pb.Plan, error) {
 		steps = append(steps, client.DryRunOf(noChange))
 	}
 	last := steps[len(steps)-1]
-	last.After, last.ShowSecrets = steps[:len(steps)-1], x.showSecrets
+	last.After, last.ShowSecrets, last.SkipRoutes = steps[:len(steps)-1], x.showSecrets, !withRoutes
 	return x.agent.DryRun(x.command.Context(), last)
 }
 
@@ -53,13 +53,13 @@ func (x *sender) planAccepted(changes []change) (plan *pb.Plan, refusals []error
 	accepted := 0
 	for len(refusals) < maxRefusals {
 		var refusal *client.Refusal
-		plan, err = x.plan(changes)
+		plan, err = x.plan(changes, x.dryRun)
 		if !errors.As(err, &refusal) {
 			return plan, refusals, err
 		}
 		for refused := len(changes); refused > accepted+1; {
 			middle := (accepted + refused) / 2
-			_, err := x.plan(changes[:middle])
+			_, err := x.plan(changes[:middle], false)
 			switch {
 			case err == nil:
 				accepted = middle

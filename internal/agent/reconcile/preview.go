@@ -19,6 +19,8 @@ import (
 type Preview struct {
 	Before, After *frrconf.Config
 	Plan          diffengine.Plan
+	// State is what FRR ran. It has no daemons if FRR could not be read.
+	State *frr.State
 	// Warnings say what could not be read of FRR, and which proposed intents would not be in full effect.
 	Warnings []string
 }
@@ -55,7 +57,7 @@ func (r *Reconciler) Preview(ctx context.Context, proposal ledger.Proposal) (Pre
 		return Preview{}, err
 	}
 	before, after := targets[0], targets[1]
-	preview := Preview{Before: before.Config, After: after.Config, Plan: diffengine.Diff(before.Config, after.Config)}
+	preview := Preview{Before: before.Config, After: after.Config, Plan: diffengine.Diff(before.Config, after.Config), State: state}
 	preview.Warnings = unreadWarnings(state, proposal.Changes)
 	for _, change := range proposal.Changes {
 		reason := after.Rendered.Resolved.KeptOut[change.ID].Reason

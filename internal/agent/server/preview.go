@@ -12,6 +12,7 @@ import (
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/agent/ledger"
+	"github.com/novaroute/novaroute/internal/agent/reconcile"
 	"github.com/novaroute/novaroute/internal/wire"
 )
 
@@ -82,9 +83,12 @@ func (s *service) DryRun(ctx context.Context, m *pb.DryRunRequest) (*pb.Plan, er
 	if err != nil {
 		return nil, err
 	}
-	plan, err := s.plan(ctx, proposal, m.ShowSecrets)
+	plan, preview, err := s.plan(ctx, proposal, m.ShowSecrets)
 	if err != nil {
 		return nil, err
+	}
+	if !m.SkipRoutes {
+		s.addRoutes(ctx, plan, preview)
 	}
 	plan.Warnings = append(plan.Warnings, s.dryRunWarnings(proposal, plan.Impact)...)
 	for _, owner := range plan.Owners {
@@ -95,10 +99,17 @@ func (s *service) DryRun(ctx context.Context, m *pb.DryRunRequest) (*pb.Plan, er
 	return plan, nil
 }
 
-func (s *service) plan(ctx context.Context, proposal ledger.Proposal, showSecrets bool) (*pb.Plan, error) {
+// addRoutes puts the impact on the running router in place of the one that follows from the configs.
+func (s *service) addRoutes(ctx context.Context, plan *pb.Plan, preview reconcile.Preview) {
+	if s.Forecast != nil && !preview.Plan.Empty() {
+		plan.Impact = wire.FromImpact(s.Forecast(ctx, preview))
+	}
+}
+
+func (s *service) plan(ctx context.Context, proposal ledger.Proposal, showSecrets bool) (*pb.Plan, reconcile.Preview, error) {
 	preview, err := s.Reconciler.Preview(ctx, proposal)
 	if err != nil {
-		return nil, cannotRender(err)
+		return nil, preview, cannotRender(err)
 	}
 	owners := map[string]bool{}
 	for _, change := range proposal.Changes {
@@ -111,7 +122,7 @@ func (s *service) plan(ctx context.Context, proposal ledger.Proposal, showSecret
 		Commands: masked(preview.Plan.String(), showSecrets),
 		Impact:   wire.FromImpact(diffengine.Assess(preview.Before, preview.After, preview.Plan)),
 		Warnings: preview.Warnings,
-	}, nil
+	}, preview, nil
 }
 
 func (s *service) GetHistory(_ context.Context, m *pb.GetHistoryRequest) (*pb.GetHistoryResponse, error) {

@@ -42,7 +42,7 @@ func idPart(owner, revision string, plan *pb.Plan) string {
 // partOf returns an owner's part of an ID as things stand, and the revision that it is for.
 func (s *service) partOf(ctx context.Context, owner string) (part, revision string, err error) {
 	proposal := s.Ledger.Waiting(owner)
-	plan, err := s.plan(ctx, proposal, false)
+	plan, _, err := s.plan(ctx, proposal, false)
 	if err != nil {
 		return "", "", err
 	}
@@ -61,7 +61,7 @@ func (s *service) Diff(ctx context.Context, m *pb.DiffRequest) (*pb.Plan, error)
 		return &pb.Plan{}, nil
 	}
 	proposal := s.Ledger.Waiting(owners...)
-	plan, err := s.plan(ctx, proposal, m.ShowSecrets)
+	plan, preview, err := s.plan(ctx, proposal, m.ShowSecrets)
 	if err != nil {
 		return nil, err
 	}
@@ -69,13 +69,15 @@ func (s *service) Diff(ctx context.Context, m *pb.DiffRequest) (*pb.Plan, error)
 	for _, owner := range plan.Owners {
 		own := plan
 		if len(plan.Owners) > 1 {
-			if own, err = s.plan(ctx, s.Ledger.Waiting(owner), false); err != nil {
+			if own, _, err = s.plan(ctx, s.Ledger.Waiting(owner), false); err != nil {
 				return nil, err
 			}
 		}
 		parts = append(parts, idPart(owner, proposal.Revisions[owner], own))
 	}
+	// Routes come and go all the time, so they are no part of an ID.
 	plan.Id = strings.Join(parts, "-")
+	s.addRoutes(ctx, plan, preview)
 	return plan, nil
 }
 

@@ -22,6 +22,7 @@ import (
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/internal/agent/events"
 	"github.com/novaroute/novaroute/internal/agent/fib"
 	"github.com/novaroute/novaroute/internal/agent/gates"
@@ -56,6 +57,8 @@ type Parts struct {
 	Log        *slog.Logger
 	// ReloadProblems says why the config or intents_dir, as they are on disk, are not in force.
 	ReloadProblems func() []string
+	// Forecast gives a preview's impact with the routes that move. It may be nil.
+	Forecast func(context.Context, reconcile.Preview) diffengine.Impact
 }
 
 type service struct {

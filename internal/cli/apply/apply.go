@@ -39,6 +39,8 @@ type Options struct {
 	// Agent, if set, leaves alone the lines of an agent that runs this FRR. StateDir must be its state_dir.
 	Agent  Agent
 	Limits Limits
+	// Progress, if set, is told of each step that may take long.
+	Progress func(doing string)
 }
 
 // Run is sole access to one FRR, from Begin to Close.

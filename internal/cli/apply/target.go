@@ -20,6 +20,7 @@ type Target struct {
 	note string
 	// foreseen has, by ID, the refusals of a rehearsal that ended well. It is nil without one.
 	foreseen map[string]bool
+	impact   *diffengine.Impact // nil until it is asked for
 	// allowed has the sessions and adjacencies that the plan takes down within its limits.
 	allowed []diffengine.Disturbance
 }

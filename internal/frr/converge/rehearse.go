@@ -46,7 +46,7 @@ func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, err
 		return Rehearsal{}, err
 	}
 	defer copied.Close()
-	start, err := CopyConfig(ctx, copied, state, state.Config)
+	start, err := Copy(ctx, copied, state, func(now *frr.State, _ Pass) diffengine.Plan { return diffengine.Diff(now.Config, state.Config) })
 	if err != nil {
 		return Rehearsal{}, err
 	}
@@ -114,9 +114,9 @@ func send(ctx context.Context, copied *twin.Twin, plan diffengine.Plan) (s Sendi
 	return s, err
 }
 
-// CopyConfig gives a twin the live config, or a part of it. It fails unless the twin then prints the same.
-func CopyConfig(ctx context.Context, copied *twin.Twin, live *frr.State, config *frrconf.Config) (*frr.State, error) {
-	result, err := Bring(ctx, copied, live, func(now *frr.State, _ Pass) diffengine.Plan { return diffengine.Diff(now.Config, config) })
+// Copy is Bring for giving a twin the live config. It fails unless the twin then lacks nothing.
+func Copy(ctx context.Context, copied *twin.Twin, live *frr.State, lacking func(*frr.State, Pass) diffengine.Plan) (*frr.State, error) {
+	result, err := Bring(ctx, copied, live, lacking)
 	if err == nil && result.Failures != nil {
 		err = errors.New(result.Failures[0].String())
 	}

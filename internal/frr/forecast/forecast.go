@@ -28,6 +28,8 @@ type Change struct {
 	State            *frr.State
 	Running, Desired *frrconf.Config
 	Plan             diffengine.Plan
+	// NoTwin, if set, says why no twin may be started.
+	NoTwin string
 	// Progress, if set, is told what is going on.
 	Progress func(doing string)
 
@@ -61,7 +63,11 @@ func Impact(ctx context.Context, c Change) diffengine.Impact {
 		return s.impact
 	}
 	s.policy = newPolicy(c)
-	ctx, cancel := context.WithTimeoutCause(ctx, timeLimit, fmt.Errorf("it took longer than the limit of %v", timeLimit))
+	limit := timeLimit
+	if deadline, set := ctx.Deadline(); set {
+		limit = min(limit, time.Until(deadline)*3/4) // the caller still has to answer
+	}
+	ctx, cancel := context.WithTimeoutCause(ctx, limit, fmt.Errorf("it took longer than the limit of %v", limit.Round(time.Second)))
 	defer cancel()
 	err := s.readSessions(ctx)
 	if err == nil {
@@ -88,6 +94,7 @@ func (s *study) doing(format string, args ...any) {
 	if s.Progress != nil {
 		s.Progress(fmt.Sprintf(format, args...))
 	}
+	debugf(time.Now().Format("05.000"), format)
 }
 
 func (s *study) gap(at, format string, args ...any) {
@@ -98,6 +105,9 @@ func (s *study) gap(at, format string, args ...any) {
 }
 
 func (s *study) play(ctx context.Context) error {
+	if s.NoTwin != "" {
+		return errors.New(s.NoTwin)
+	}
 	s.doing("Starting a twin of FRR")
 	if err := s.readForeign(ctx); err != nil {
 		return err

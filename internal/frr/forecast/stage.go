@@ -27,6 +27,8 @@ type stage struct {
 	show show.Func
 	// hasOSPF is set if either config has OSPFv2 in the default VRF.
 	hasOSPF bool
+	// hasConditionalDefault is set if a default-originate has a route-map, which bgpd looks at seconds after a change.
+	hasConditionalDefault bool
 }
 
 // unplayed has the lines that the twin does not get. Some would keep a played neighbor out,
@@ -44,7 +46,8 @@ func played(config *frrconf.Config) *frrconf.Config {
 }
 
 func (s *study) startStage(ctx context.Context) (*stage, error) {
-	links := []string{s.Running.String(), s.Desired.String()}
+	configs := s.Running.String() + s.Desired.String()
+	links := []string{configs}
 	for _, n := range s.neighbors {
 		links = append(links, n.call.Link)
 	}
@@ -57,8 +60,9 @@ func (s *study) startStage(ctx context.Context) (*stage, error) {
 	if err != nil {
 		return nil, fmt.Errorf("no twin of FRR can be started: %w", err)
 	}
-	hasOSPF := slices.ContainsFunc(slices.Concat(s.Running.Root().Lines, s.Desired.Root().Lines), func(l *frrconf.Line) bool { return l.Text == "router ospf" })
-	return &stage{s, copied, copied.Show, hasOSPF && slices.Contains(s.State.Daemons, "ospfd")}, nil
+	return &stage{study: s, twin: copied, show: copied.Show,
+		hasOSPF:               strings.Contains(configs, "router ospf\n") && slices.Contains(s.State.Daemons, "ospfd"),
+		hasConditionalDefault: strings.Contains(configs, " default-originate route-map ")}, nil
 }
 
 func (st *stage) close() {
@@ -76,11 +80,33 @@ func (st *stage) load(ctx context.Context) error {
 	if err := st.twin.AddRoutes(routes); err != nil {
 		return err
 	}
-	loaded, err := converge.CopyConfig(ctx, st.twin, st.State, played(st.Running))
+	running := played(st.Running)
+	loaded, err := converge.Copy(ctx, st.twin, st.State, func(now *frr.State, _ converge.Pass) diffengine.Plan {
+		return withoutPauses(diffengine.Diff(now.Config, running))
+	})
 	if err != nil {
 		return err
 	}
 	return st.hurry(ctx, loaded.Config)
+}
+
+// withoutPauses leaves out the waits, which only keep a route from leaking on the way. It also takes a
+// small plan out of its commits, since bgpd holds new sessions back for seconds after one.
+func withoutPauses(plan diffengine.Plan) diffengine.Plan {
+	const worthACommit = 200
+	batched := 0
+	for _, c := range plan.Commands {
+		if c.Batch != 0 && slices.Contains(c.Daemons, "bgpd") {
+			batched++
+		}
+	}
+	for i, c := range plan.Commands {
+		plan.Commands[i].Wait = 0
+		if batched < worthACommit && slices.Contains(c.Daemons, "bgpd") {
+			plan.Commands[i].Batch = 0
+		}
+	}
+	return plan
 }
 
 // hurry takes away the pauses with which FRR gathers its work.
@@ -106,10 +132,7 @@ func (st *stage) sendPlan(ctx context.Context) error {
 			plan = diffengine.Diff(played(now.Config), desired)
 		}
 		plan.Commands = slices.DeleteFunc(plan.Commands, func(c diffengine.Command) bool { return !isPlayed(lineOf(c)) || !st.isInPlan(c) })
-		for i := range plan.Commands {
-			plan.Commands[i].Wait = 0 // it only keeps a route from leaking on the way
-		}
-		return plan
+		return withoutPauses(plan)
 	})
 	if err != nil {
 		return err
@@ -131,7 +154,7 @@ func (st *stage) isInPlan(c diffengine.Command) bool {
 
 // routine matches the timers that come round whatever happens, or that wait for a neighbor which is not played.
 var routine = regexp.MustCompile(`holdtime|connect|bgp_start|graceful|conditional_adv|wheel|rtadv|hello|wait_timer|walker|maxage|startup|` +
-	`rpki|bmp|label|zclient|nhg|sweep|ls_ack|ls_upd|poll|gr_|fpm|dump|reuse`)
+	`rpki|bmp|label|zclient|nhg|sweep|ls_ack|ls_upd|poll|gr_|fpm|dump|reuse|speed|ase_calc|spf`)
 
 // horizon is beyond the longest pause after which FRR acts on a change.
 const horizon = 6 * time.Second
@@ -180,6 +203,9 @@ func (st *stage) hasPutOffWork(ctx context.Context) (bool, error) {
 			if strings.HasSuffix(timer.Name, "route_map_update_timer") {
 				return true, st.actOnRouteMaps(ctx, daemon)
 			}
+			if strings.Contains(timer.Name, "default_originate") && !st.hasConditionalDefault {
+				continue
+			}
 			if timer.Due < horizon && !routine.MatchString(timer.Name) {
 				debugTimer(timer)
 				return true, nil
@@ -207,7 +233,7 @@ func (st *stage) actOnRouteMaps(ctx context.Context, daemon string) error {
 // connect brings up every session that the twin accepts. One may rest on the routes of another,
 // and the first call of an unnumbered neighbor only makes it known, so it goes on while that gets further.
 func (st *stage) connect(ctx context.Context) error {
-	const patience, maxFalls = 2, 4
+	const patience, maxFalls = 3, 4
 	if err := st.settle(ctx); err != nil {
 		return err
 	}

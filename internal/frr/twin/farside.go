@@ -39,8 +39,28 @@ func newFarSide() (*farSide, error) {
 		}
 		f.thread = unix.Gettid()
 		acceptAnySource()
-		return netlink.LinkSetUp(named("lo"))
+		_ = ignoreCalls(netip.IPv6Unspecified()) // the machine may have no IPv6
+		return errors.Join(ignoreCalls(netip.IPv4Unspecified()), netlink.LinkSetUp(named("lo")))
 	})
+}
+
+// ignoreCalls leaves the twin's own calls unanswered. If one is refused, FRR 10.7 calls an unnumbered neighbor again without pause.
+func ignoreCalls(address netip.Addr) error {
+	socket, err := unix.Socket(familyOf(address), unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return err
+	}
+	_ = unix.SetsockoptInt(socket, unix.IPPROTO_IPV6, unix.IPV6_V6ONLY, 1)
+	dropAll := unix.SockFprog{Len: 1, Filter: &unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K}}
+	return errors.Join(unix.SetsockoptSockFprog(socket, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &dropAll),
+		unix.Bind(socket, socketAddress(address, bgpPort, 0)), unix.Listen(socket, 1))
+}
+
+func familyOf(address netip.Addr) int {
+	if address.Is4() {
+		return unix.AF_INET
+	}
+	return unix.AF_INET6
 }
 
 // acceptAnySource undoes what a new network inherits from the machine, since a call and its answer may take different links.
@@ -144,16 +164,16 @@ func socketAddress(address netip.Addr, port, index int) unix.Sockaddr {
 
 // open returns a socket whose packets look as if they came from the same link, which ttl-security asks for.
 func open(from netip.Addr, index, kind, protocol int) (int, error) {
-	family, level, option := unix.AF_INET6, unix.IPPROTO_IPV6, unix.IPV6_UNICAST_HOPS
+	level, hops, freeBind := unix.IPPROTO_IPV6, unix.IPV6_UNICAST_HOPS, unix.IPV6_FREEBIND
 	if from.Is4() {
-		family, level, option = unix.AF_INET, unix.IPPROTO_IP, unix.IP_TTL
+		level, hops, freeBind = unix.IPPROTO_IP, unix.IP_TTL, unix.IP_FREEBIND
 	}
-	socket, err := unix.Socket(family, kind|unix.SOCK_CLOEXEC, protocol)
+	socket, err := unix.Socket(familyOf(from), kind|unix.SOCK_CLOEXEC, protocol)
 	if err != nil {
 		return -1, err
 	}
 	// The kernel needs a moment before it takes a new IPv6 address for its own.
-	if err := errors.Join(unix.SetsockoptInt(socket, level, option, 255), unix.SetsockoptInt(socket, unix.IPPROTO_IP, unix.IP_FREEBIND, 1),
+	if err := errors.Join(unix.SetsockoptInt(socket, level, hops, 255), unix.SetsockoptInt(socket, level, freeBind, 1),
 		unix.Bind(socket, socketAddress(from, 0, index))); err != nil {
 		return -1, errors.Join(err, unix.Close(socket))
 	}

@@ -90,7 +90,7 @@ func listRoutes() (routes []Route, err error) {
 		return nil, err
 	}
 	for _, family := range []int{netlink.FAMILY_V4, netlink.FAMILY_V6} {
-		err := netlink.RouteListFilteredIter(family, nil, 0, func(r netlink.Route) bool {
+		err := netlink.RouteListFilteredIter(family, &netlink.Route{}, 0, func(r netlink.Route) bool {
 			if r.Protocol != unix.RTPROT_KERNEL && r.Family == family {
 				routes = append(routes, routeOf(r, names))
 			}
