@@ -37,6 +37,10 @@ func (st *stage) change(ctx context.Context, before *scene) (*scene, error) {
 			if n.isUp() && (now.links[n.name] == "" || st.losesWayBack(n, before, now)) {
 				n.hangUp()
 				n.cut, falling = true, true
+				// The twin may not hear that, and has no hold time to wait for.
+				if _, err := st.show(ctx, "bgpd", "clear bgp "+n.name); err != nil {
+					return nil, err
+				}
 			}
 		}
 	}

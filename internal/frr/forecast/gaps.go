@@ -21,7 +21,7 @@ func (s *study) noteUnplayed(before, after *scene) {
 	}
 	for _, c := range s.Plan.Commands {
 		for daemon, protocol := range map[string]string{"ospfd": "OSPF", "ospf6d": "OSPFv3", "isisd": "IS-IS", "ripd": "RIP", "ripngd": "RIPng", "babeld": "Babel", "eigrpd": "EIGRP"} {
-			if len(c.Daemons) == 1 && (c.Daemons[0] == daemon || c.Daemons[0] == "mgmtd" && frr.ManagedFor(c) == daemon) && mayMoveRoutes(c) {
+			if len(c.Daemons) == 1 && (c.Daemons[0] == daemon || c.Daemons[0] == "mgmtd" && frr.ManagedFor(c) == daemon) && s.isSuspect(c) {
 				s.gap("", "The neighbors in %s are not played, so the paths that it computes may move too.", protocol)
 			}
 		}
@@ -29,6 +29,12 @@ func (s *study) noteUnplayed(before, after *scene) {
 	for _, config := range []*frrconf.Config{s.Running, s.Desired} {
 		s.noteUnplayedBlocks(config, len(s.impact.Routes) > 0)
 	}
+}
+
+// isSuspect reports whether the rules say that a command may move traffic, or do not know it.
+func (s *study) isSuspect(c diffengine.Command) bool {
+	text := shown(c)
+	return slices.Contains(s.impact.Unknown, text) || slices.ContainsFunc(s.impact.Routing, func(d diffengine.Disturbance) bool { return d.Cause == text })
 }
 
 // noteNewSessions names the neighbors that the plan adds, opens or gives another family. Nobody knows what they will send.
@@ -64,7 +70,8 @@ func (s *study) noteUnplayedBlocks(config *frrconf.Config, routesMove bool) {
 		isFamily := strings.HasPrefix(name, "address-family ")
 		isFor := func(c diffengine.Command) bool {
 			// The settings of an instance and its neighbors hold for each family.
-			return mayMoveRoutes(c) && (slices.Contains(c.Blocks, block.Text) || lineOf(c) == block.Text || isFamily && len(c.Blocks) == 1 && isDefaultInstance(c.Blocks[0]))
+			return mayMoveRoutes(c) && (slices.Contains(c.Blocks, block.Text) || lineOf(c) == block.Text) ||
+				isFamily && len(c.Blocks) == 1 && isDefaultInstance(c.Blocks[0]) && s.isSuspect(c)
 		}
 		takesOurs := routesMove && slices.ContainsFunc(lines, func(line string) bool {
 			return line == "import vrf default" || !strings.Contains(name, "vrf ") && phrase.Fits("redistribute|advertise ...", line)

@@ -104,7 +104,6 @@ func launch(ctx context.Context, ownUsers bool) (*Twin, error) {
 	}
 	ours, theirs := os.NewFile(uintptr(pair[0]), "handover"), os.NewFile(uintptr(pair[1]), "handover")
 	defer theirs.Close()
-	cmd.Stderr = os.Stderr // DEBUG
 	cmd.ExtraFiles = []*os.File{theirs}
 	if err := cmd.Start(); err != nil {
 		return nil, errors.Join(err, ours.Close())
