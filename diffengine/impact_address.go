@@ -17,10 +17,14 @@ type links struct {
 	was subnets
 	// ospf has the prefixes of OSPF's "network" lines.
 	ospf subnets
+	// ospfElsewhere is set if one of those may choose an address that the config does not have.
+	ospfElsewhere bool
+	// networks has the same prefixes, and addresses those of the interfaces.
+	networks, addresses byAddress[string]
 	// users has, by interface, address or subnet, the sessions that are known to need it.
 	users map[string][]session
-	// near has the sessions whose neighbor has an address, in the order of those.
-	near []session
+	// near has the sessions whose neighbor has an address.
+	near byAddress[session]
 	// distant has the sessions that may be routed, and that are on no known subnet.
 	distant []session
 	// gateways has the interfaces and subnets that static routes lead to.
@@ -40,6 +44,28 @@ type session struct {
 type doubt struct {
 	command  Command
 	sessions []session
+	// distant, if set, tells which of the distant sessions it may end, by their family and whether they have a source.
+	distant func(session) bool
+}
+
+// byAddress is things in the order of their addresses.
+type byAddress[T any] []addressed[T]
+
+type addressed[T any] struct {
+	at    netip.Addr
+	value T
+}
+
+func (all byAddress[T]) sort() {
+	slices.SortStableFunc(all, func(a, b addressed[T]) int { return a.at.Compare(b.at) })
+}
+
+func (all byAddress[T]) within(subnet netip.Prefix) (values []T) {
+	i, _ := slices.BinarySearchFunc(all, subnet.Addr(), func(a addressed[T], first netip.Addr) int { return a.at.Compare(first) })
+	for ; i < len(all) && subnet.Contains(all[i].at); i++ {
+		values = append(values, all[i].value)
+	}
+	return values
 }
 
 func addressesOf(link *frrconf.Line) (addresses []netip.Prefix) {
@@ -51,10 +77,6 @@ func addressesOf(link *frrconf.Line) (addresses []netip.Prefix) {
 		}
 	}
 	return addresses
-}
-
-func hasAddressIn(addresses []netip.Prefix, network netip.Prefix) bool {
-	return slices.ContainsFunc(addresses, func(p netip.Prefix) bool { return network.Contains(p.Addr()) })
 }
 
 // around returns the smallest subnet that holds all of a prefix.
@@ -72,6 +94,11 @@ func (all subnets) covers(network netip.Prefix) bool {
 	return found
 }
 
+// chooses reports whether a "network" line starts OSPF on an interface with this address.
+func (l *links) chooses(address netip.Prefix) bool {
+	return l.ospf.covers(netip.PrefixFrom(address.Addr(), address.Addr().BitLen()))
+}
+
 func (a *assessor) linksOf() *links {
 	if a.links != nil {
 		return a.links
@@ -79,7 +106,7 @@ func (a *assessor) linksOf() *links {
 	l := &links{was: subnets{}, ospf: subnets{}, users: map[string][]session{}, gateways: map[string]bool{}}
 	for _, link := range a.running.Lines {
 		for _, address := range addressesOf(link) {
-			l.was[address.Masked()] = true
+			l.was[address.Masked()], l.addresses = true, append(l.addresses, addressed[string]{address.Addr(), link.Text})
 		}
 	}
 	for _, block := range a.running.Lines {
@@ -89,7 +116,8 @@ func (a *assessor) linksOf() *links {
 		case "ospf":
 			for _, line := range linesStarting(block, "network ") {
 				network, _ := netip.ParsePrefix(strings.Fields(line.Text)[1])
-				l.ospf[network] = true
+				l.ospf[network], l.networks = true, append(l.networks, addressed[string]{network.Addr(), line.Text})
+				l.ospfElsewhere = l.ospfElsewhere || !l.was.covers(network)
 			}
 		case "vrf":
 			for _, line := range block.Lines {
@@ -99,7 +127,9 @@ func (a *assessor) linksOf() *links {
 			l.addGateways(block)
 		}
 	}
-	slices.SortStableFunc(l.near, func(a, b session) int { return a.far.Addr().Compare(b.far.Addr()) })
+	l.near.sort()
+	l.networks.sort()
+	l.addresses.sort()
 	a.links = l
 	return l
 }
@@ -141,7 +171,7 @@ func (l *links) addSessions(in *instance) {
 			l.users[n.name] = append(l.users[n.name], s)
 			return
 		}
-		l.near = append(l.near, s)
+		l.near = append(l.near, addressed[session]{far.Addr(), s})
 		if subnet, found := l.was.around(far); found {
 			l.users[subnet.String()] = append(l.users[subnet.String()], s)
 		} else if s.isRouted {
@@ -165,16 +195,6 @@ func (l *links) addSessions(in *instance) {
 // anyRange is where links.users has the listen ranges that are wider than any subnet.
 const anyRange = "<range>"
 
-// within returns the sessions with an address in a subnet.
-func (l *links) within(subnet netip.Prefix) []session {
-	start, _ := slices.BinarySearchFunc(l.near, subnet.Addr(), func(s session, first netip.Addr) int { return s.far.Addr().Compare(first) })
-	end := start
-	for end < len(l.near) && subnet.Contains(l.near[end].far.Addr()) {
-		end++
-	}
-	return l.near[start:end]
-}
-
 // address notes what an interface's address does by coming or going.
 func (a *assessor) address(c Command, text string) {
 	address, err := netip.ParsePrefix(text)
@@ -189,7 +209,7 @@ func (a *assessor) address(c Command, text string) {
 	}
 	// A new subnet draws the traffic for a neighbor that was reached another way.
 	l, drawn := a.linksOf(), doubt{command: c}
-	for _, s := range l.within(address.Masked()) {
+	for _, s := range l.near.within(address.Masked()) {
 		if subnet, found := l.was.around(s.far); found && subnet.Bits() < address.Bits() || !found && s.isRouted {
 			drawn.sessions = append(drawn.sessions, s)
 		}
@@ -216,15 +236,15 @@ func (a *assessor) loseAddress(c Command, address netip.Prefix) {
 	for _, s := range users {
 		a.note(&a.Resets, s.subject, c, !s.stays)
 	}
-	a.doubts = append(a.doubts, doubt{c, slices.DeleteFunc(slices.Clone(l.distant), func(s session) bool {
-		return !sameFamily(s) || s.source != "" && !l.gateways[subnet.String()] && !l.gateways[name]
-	})})
+	a.doubts = append(a.doubts, doubt{command: c, distant: func(s session) bool {
+		return sameFamily(s) && (s.source == "" || l.gateways[subnet.String()] || l.gateways[name])
+	}})
 
 	// OSPFv3, and IS-IS for IPv6, use link-local addresses.
 	link := a.running.Find(c.Blocks[0])
 	for _, protocol := range pick(address.Addr().Is4(), []string{"OSPF", "IS-IS"}, []string{"OSPFv3", "IS-IS"}) {
 		p := igps[protocol]
-		runs := holds(link, p.enables) || protocol == "OSPF" && l.ospf.covers(hostPrefix(address.Addr().String()))
+		runs := holds(link, p.enables) || protocol == "OSPF" && l.chooses(address)
 		if runs && (address.Addr().Is4() || address.Addr().IsLinkLocalUnicast()) {
 			a.drop(c, protocol, c.Blocks[0])
 		}
@@ -233,8 +253,21 @@ func (a *assessor) loseAddress(c Command, address netip.Prefix) {
 
 // settleDoubts calls a command unknown if a session that it may end is not named for another reason.
 func (a *assessor) settleDoubts() {
+	if a.doubts == nil {
+		return
+	}
+	isUnnamed := func(s session) bool { return !a.named[s.subject] }
+	var kinds []session // one unnamed distant session of each
+	for _, s := range a.linksOf().distant {
+		isAlike := func(other session) bool {
+			return other.far.Addr().Is4() == s.far.Addr().Is4() && (other.source == "") == (s.source == "")
+		}
+		if isUnnamed(s) && !slices.ContainsFunc(kinds, isAlike) {
+			kinds = append(kinds, s)
+		}
+	}
 	for _, d := range a.doubts {
-		if slices.ContainsFunc(d.sessions, func(s session) bool { return !a.named[s.subject] }) {
+		if slices.ContainsFunc(d.sessions, isUnnamed) || d.distant != nil && slices.ContainsFunc(kinds, d.distant) {
 			a.Unknown = append(a.Unknown, shown(d.command))
 		}
 	}

@@ -43,6 +43,7 @@ type assessor struct {
 	was, want        map[string]*frrconf.Line // the first lines of those
 	leaking          map[string]bool          // by vrfOf
 	igps             map[igp]igpUse
+	swept            map[[2]string]bool // the commands that have been held against every interface
 	links            *links
 	// doubts are the commands that may end sessions, unless the plan is known to end those anyway.
 	doubts []doubt
@@ -57,7 +58,8 @@ func Assess(running, desired *frrconf.Config, plan Plan) Impact {
 	}
 	a := assessor{
 		running: running.Root(), desired: desired.Root(), release: rulesOf(running),
-		tables: map[string]phrase.Table{}, instances: map[string]*instance{}, igps: map[igp]igpUse{}, named: map[string]bool{},
+		tables: map[string]phrase.Table{}, instances: map[string]*instance{}, igps: map[igp]igpUse{},
+		swept: map[[2]string]bool{}, named: map[string]bool{},
 	}
 	for _, c := range plan.Commands {
 		a.command(c)

@@ -248,7 +248,7 @@ func (in *instance) isInternal(n *declaration) bool {
 
 // hasSession reports whether a neighbor may be up now, or a group may have dynamic neighbors.
 func (in *instance) hasSession(n *declaration) bool {
-	return !isShut(in.was, n) && (!n.isGroup || listens(in.was, n.name))
+	return !isShut(in.was, n) && (!n.isGroup || in.ranges[n.name] != nil)
 }
 
 func sessionWith(n *declaration, header string) string {
@@ -325,13 +325,4 @@ func raisesLimit(c Command) bool {
 func isShut(router *frrconf.Line, n *declaration) bool {
 	return router.Find("bgp shutdown") != nil || router.Find("neighbor "+n.name+" shutdown") != nil ||
 		router.Find("neighbor "+n.group+" shutdown") != nil
-}
-
-func listens(router *frrconf.Line, group string) bool {
-	for _, line := range router.Lines {
-		if strings.HasPrefix(line.Text, "bgp listen range ") && strings.HasSuffix(line.Text, " "+group) {
-			return true
-		}
-	}
-	return false
 }

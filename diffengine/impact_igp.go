@@ -1,7 +1,6 @@
 package diffengine
 
 import (
-	"maps"
 	"net/netip"
 	"slices"
 	"strings"
@@ -72,13 +71,17 @@ func (a *assessor) adjacencies(c Command, protocol string) {
 		}
 		return
 	}
-	for _, was := range a.running.Lines {
-		if was.Kind() == "interface" && holds(was, p.enables) {
-			a.drop(c, protocol, was.Text)
-		}
+	if a.runs(p).byNetwork && a.linksOf().ospfElsewhere {
+		a.dropUnseen(c)
 	}
-	if a.runs(p).byNetwork {
-		a.dropByNetwork(c, slices.Collect(maps.Keys(a.linksOf().ospf)))
+	// A config need not tell which VRF an interface is in, so a second instance concerns no further one.
+	if sweep := [2]string{protocol, pick(c.Remove && len(c.Blocks) == 0, "", c.Text)}; !a.swept[sweep] {
+		a.swept[sweep] = true
+		for _, was := range a.running.Lines {
+			if holds(was, p.enables) || a.runs(p).byNetwork && slices.ContainsFunc(addressesOf(was), a.linksOf().chooses) {
+				a.drop(c, protocol, was.Text)
+			}
+		}
 	}
 }
 
@@ -97,20 +100,9 @@ func (a *assessor) drop(c Command, protocol, header string) {
 	a.note(&a.Adjacencies, protocol+" on "+strings.TrimPrefix(header, "interface "), c, ends)
 }
 
-// dropByNetwork notes the adjacencies on the interfaces that "network" lines choose.
-func (a *assessor) dropByNetwork(c Command, networks []netip.Prefix) {
-	l, runs, chosen := a.linksOf(), a.runs(igps["OSPF"]), subnets{}
-	for _, network := range networks {
-		chosen[network] = true
-	}
-	for _, was := range a.running.Lines {
-		if slices.ContainsFunc(addressesOf(was), func(p netip.Prefix) bool { return chosen.covers(netip.PrefixFrom(p.Addr(), 32)) }) {
-			a.drop(c, "OSPF", was.Text)
-		}
-	}
-	if slices.ContainsFunc(networks, func(network netip.Prefix) bool { return !l.was.covers(network) }) {
-		a.note(&a.Adjacencies, "OSPF on the interfaces of its networks"+vrfOf(outermost(c)), c, !runs.want)
-	}
+// dropUnseen notes the adjacencies on interfaces whose addresses the config does not have.
+func (a *assessor) dropUnseen(c Command) {
+	a.note(&a.Adjacencies, "OSPF on the interfaces of its networks"+vrfOf(outermost(c)), c, !a.runs(igps["OSPF"]).want)
 }
 
 // igpUse is what the two configs have of a protocol, outside the interfaces.
@@ -150,29 +142,27 @@ func isPassive(p igp, link *frrconf.Line, byDefault bool) bool {
 // mayRunOSPF reports whether a "network" line may choose an interface. It cannot if the config gives
 // the interface other addresses, and has each network on a link of its own.
 func (a *assessor) mayRunOSPF(link *frrconf.Line) bool {
-	own := addressesOf(link)
-	if !slices.ContainsFunc(own, func(p netip.Prefix) bool { return p.Addr().Is4() }) {
-		return true
-	}
-	l := a.linksOf()
-	for network := range l.ospf {
-		if hasAddressIn(own, network) || !l.was.covers(network) {
-			return true
-		}
-	}
-	return false
+	own, l := addressesOf(link), a.linksOf()
+	return l.ospfElsewhere || slices.ContainsFunc(own, l.chooses) || !slices.ContainsFunc(own, func(p netip.Prefix) bool { return p.Addr().Is4() })
 }
 
 // ospfNetwork notes what a "network" line does by coming or going.
 func (a *assessor) ospfNetwork(c Command, prefix string) {
 	network, _ := netip.ParsePrefix(prefix)
+	l := a.linksOf()
 	a.reroute(c, "OSPF paths to and through "+prefix)
 	// A new line may move an interface to another area only if it overlaps an old one.
-	if c.Old != "" || slices.ContainsFunc(slices.Collect(maps.Keys(a.linksOf().ospf)), network.Overlaps) {
-		a.dropByNetwork(c, []netip.Prefix{network})
-		// The far end of a session may lose its route to this router.
-		a.doubts = append(a.doubts, doubt{c, a.linksOf().distant})
+	if c.Old == "" && !l.ospf.covers(network) && l.networks.within(network) == nil {
+		return
 	}
+	for _, header := range l.addresses.within(network) {
+		a.drop(c, "OSPF", header)
+	}
+	if !l.was.covers(network) {
+		a.dropUnseen(c)
+	}
+	// The far end of a session may lose its route to this router.
+	a.doubts = append(a.doubts, doubt{command: c, distant: func(session) bool { return true }})
 }
 
 func holds(block *frrconf.Line, pattern string) bool {

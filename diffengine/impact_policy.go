@@ -3,6 +3,7 @@ package diffengine
 import (
 	"crypto/sha256"
 	"fmt"
+	"iter"
 	"maps"
 	"net/netip"
 	"slices"
@@ -24,6 +25,7 @@ type policy struct {
 	lately      map[string]treatment
 	latest      netip.Prefix
 	prefixLists map[string]prefixList
+	indexes     map[string]mapIndex
 	digests     map[string]string // of lists, by name
 }
 
@@ -38,13 +40,18 @@ type treatment struct {
 }
 
 func newPolicy(top *frrconf.Line) *policy {
-	p := &policy{maps: routeMapEntries(top), alike: map[string]treatment{}, lately: map[string]treatment{}, prefixLists: map[string]prefixList{}}
+	p := &policy{
+		maps: routeMapEntries(top), alike: map[string]treatment{}, lately: map[string]treatment{},
+		prefixLists: map[string]prefixList{}, indexes: map[string]mapIndex{},
+	}
 	p.lists = sync.OnceValue(func() map[string]*list { _, lists := listsOf(top); return lists })
 	for _, entries := range p.maps {
-		slices.SortFunc(entries, func(a, b *frrconf.Line) int { return seqOf(a) - seqOf(b) })
+		slices.SortFunc(entries, bySeq)
 	}
 	return p
 }
+
+func bySeq(a, b *frrconf.Line) int { return seqOf(a) - seqOf(b) }
 
 func seqOf(mapEntry *frrconf.Line) int {
 	seq, _ := strconv.Atoi(mapEntry.Text[strings.LastIndexByte(mapEntry.Text, ' ')+1:])
@@ -65,13 +72,54 @@ func (p *policy) treat(name string, prefix netip.Prefix) treatment {
 	}
 	p.lately[name] = treatment{} // in case it calls itself
 	t := treatment{denied: true}
-	for _, entry := range p.maps[name] {
+	for _, entry := range p.candidates(name, prefix, &t) {
 		if p.follow(entry, prefix, &t) {
 			break
 		}
 	}
 	pick(t.byPrefix, p.lately, p.alike)[name] = t
 	return t
+}
+
+// mapIndex has the entries of a long route-map by the prefixes that their prefix-lists name.
+// Those that any prefix may match are under the zero value.
+type mapIndex map[netip.Prefix][]*frrconf.Line
+
+// candidates spares each prefix the entries of the others, in a map that has an entry for each.
+func (p *policy) candidates(name string, prefix netip.Prefix, t *treatment) (entries []*frrconf.Line) {
+	const long = 16
+	if len(p.maps[name]) < long {
+		return p.maps[name]
+	}
+	family := pick(prefix.Addr().Is4(), "ip", "ipv6")
+	index := p.indexes[family+" "+name]
+	if index == nil {
+		index = mapIndex{}
+		for _, entry := range p.maps[name] {
+			named := prefixList{{}: nil}
+			for _, line := range linesStarting(entry, "match "+family+" address prefix-list ") {
+				named = p.prefixList(family + " prefix-list " + strings.Fields(line.Text)[4])
+			}
+			for key := range named {
+				index[key] = append(index[key], entry)
+			}
+		}
+		p.indexes[family+" "+name] = index
+	}
+	t.byPrefix = len(index[netip.Prefix{}]) < len(p.maps[name])
+	for key := range covering(prefix) {
+		entries = append(entries, index[key]...)
+	}
+	slices.SortFunc(entries, bySeq)
+	return slices.Compact(entries)
+}
+
+// covering yields the zero value, and each prefix that holds this one.
+func covering(prefix netip.Prefix) iter.Seq[netip.Prefix] {
+	return func(yield func(netip.Prefix) bool) {
+		for bits := -1; bits <= prefix.Bits() && yield(netip.PrefixFrom(prefix.Addr(), bits).Masked()); bits++ {
+		}
+	}
 }
 
 // follow adds one entry to a treatment, and reports whether no route gets past it.
@@ -173,9 +221,8 @@ func (p *policy) prefixList(name string) prefixList {
 
 func (l prefixList) permits(prefix netip.Prefix) bool {
 	var first *prefixRule
-	// A length of -1 gives the zero value.
-	for bits := -1; bits <= prefix.Bits(); bits++ {
-		for _, rule := range l[netip.PrefixFrom(prefix.Addr(), bits).Masked()] {
+	for key := range covering(prefix) {
+		for _, rule := range l[key] {
 			if rule.shortest <= prefix.Bits() && prefix.Bits() <= rule.longest && (first == nil || rule.seq < first.seq) {
 				first = &rule
 			}

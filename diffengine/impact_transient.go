@@ -53,14 +53,15 @@ func (a *assessor) windows(commands []Command) {
 
 // staleCommunities notes those that routes still carry when no list names them any more.
 func (a *assessor) staleCommunities(c Command) {
-	names := func(top *frrconf.Line, community string) bool {
+	listedIn := func(top *frrconf.Line) map[string]bool {
+		var words []string
 		_, lists := listsOf(top)
 		for name, l := range lists {
-			if definitionIn(name).isBGPList() && l.names(community) {
-				return true
+			if definitionIn(name).isBGPList() {
+				words = append(words, l.words()...)
 			}
 		}
-		return false
+		return setOf(words)
 	}
 	// Where no other takes its place, the desired config treats those routes differently anyway.
 	if communitiesDropped(a.desired, a.running) == nil {
@@ -74,9 +75,9 @@ func (a *assessor) staleCommunities(c Command) {
 			delete(maps, name)
 		}
 	}
-	used := referredFrom(a.running.Lines, maps, mayRefer)
+	used, was, want := referredFrom(a.running.Lines, maps, mayRefer), listedIn(a.running), listedIn(a.desired)
 	for _, community := range communitiesDropped(a.running, a.desired) {
-		if used[community] && names(a.running, community) && !names(a.desired, community) {
+		if used[community] && was[community] && !want[community] {
 			a.note(&a.Routing, "for a moment, routes that still carry "+community+" match no list, until FRR has tagged them again", c, false)
 		}
 	}
@@ -108,7 +109,7 @@ func (a *assessor) longCommits(commands []Command) {
 func (a *assessor) silence(c Command, length time.Duration) {
 	for _, protocol := range []string{"OSPF", "OSPFv3", "IS-IS"} {
 		p := igps[protocol]
-		if !holds(a.running, p.router) {
+		if !a.runs(p).was {
 			continue
 		}
 		byNetwork := a.runs(p).byNetwork

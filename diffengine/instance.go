@@ -13,6 +13,7 @@ type instance struct {
 	running, desired map[string]*declaration
 	members          map[string][]*declaration // that run, by group
 	desiredMembers   map[string][]string
+	ranges           map[string][]*frrconf.Line // the listen ranges that run, by group
 }
 
 func newInstance(was, want *frrconf.Line) *instance {
@@ -20,6 +21,11 @@ func newInstance(was, want *frrconf.Line) *instance {
 	in.neighbors, in.running = declarations(was)
 	for _, n := range in.neighbors {
 		in.members[n.group] = append(in.members[n.group], n)
+	}
+	in.ranges = map[string][]*frrconf.Line{}
+	for _, line := range linesStarting(was, "bgp listen range ") {
+		group := line.Text[strings.LastIndexByte(line.Text, ' ')+1:]
+		in.ranges[group] = append(in.ranges[group], line)
 	}
 	var all []*declaration
 	all, in.desired = declarations(want)

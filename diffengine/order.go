@@ -23,11 +23,12 @@ func partition(commands []Command, fits func(Command) bool) (these, others []Com
 // edits are the changes to lists and route-maps that filter routes while they change.
 type edits struct {
 	*usage
-	of map[definition]bool
+	of    map[definition]bool
+	named map[string][]definition // the same, by name
 }
 
 func (d *differ) editsInUse(top place) edits {
-	e := edits{of: map[definition]bool{}}
+	e := edits{of: map[definition]bool{}, named: map[string][]definition{}}
 	// A lone edit has no order to get wrong, which spares a large config the search.
 	if len(d.commands[define]) == 1 && len(d.commands[unset])+len(d.commands[set])+len(d.commands[withdraw]) == 0 {
 		return e
@@ -40,8 +41,8 @@ func (d *differ) editsInUse(top place) edits {
 		if e.usage == nil {
 			e.usage = usageOf(top)
 		}
-		if e.has(edited) {
-			e.of[edited] = true
+		if e.has(edited) && !e.of[edited] {
+			e.of[edited], e.named[edited.name] = true, append(e.named[edited.name], edited)
 		}
 	}
 	return e
@@ -52,11 +53,8 @@ func (e edits) reachedFrom(lines []*frrconf.Line) (reached []definition) {
 	if len(e.of) == 0 {
 		return nil
 	}
-	names := referredFrom(lines, e.maps, mayRefer)
-	for edited := range e.of {
-		if names[edited.name] {
-			reached = append(reached, edited)
-		}
+	for name := range referredFrom(lines, e.maps, mayRefer) {
+		reached = append(reached, e.named[name]...)
 	}
 	return reached
 }

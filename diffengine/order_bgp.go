@@ -68,48 +68,93 @@ func familyOf(c Command) string {
 
 // bgpOrder puts the commands of one instance in an order that lets no route through by mistake.
 type bgpOrder struct {
-	*differ
-	*instance // as the prepare phase leaves it
+	*instance                   // as the prepare phase leaves it
+	commands  [phases][]Command // its own
 	top       place
 	edits     edits
+	// routed has the prefixes of the static routes that the plan states.
+	routed map[string]bool
+	// switchesPolicy is set if "bgp ebgp-requires-policy" comes or goes.
+	switchesPolicy bool
+	// filterCounts has, by family, how many filters each neighbor is to have in each direction.
+	filterCounts map[string]map[[2]string]int
 }
 
 // orderBGP returns the filters that neighbors must gain before any definition in use is edited.
 func (d *differ) orderBGP(running *frrconf.Line, top place, e edits) (gained []Command) {
-	for _, want := range top.want.Lines {
-		if want.Kind() != "bgp" {
-			continue
+	orders, routed := map[string]*bgpOrder{}, map[string]bool{}
+	for _, c := range d.commands[reroute] {
+		if route := phrase.Match("ip|ipv6 route * ...", c.Text); route != nil {
+			routed[route[2]] = true
 		}
-		o := bgpOrder{differ: d, top: top, edits: e, instance: &instance{was: top.was.Find(want.Key()), want: want}}
-		o.awaitRedistribution()
-		if !slices.ContainsFunc(d.commands[set], func(c Command) bool { return o.owns(c) && !strings.HasPrefix(c.Text, "network ") }) &&
-			!slices.ContainsFunc(d.commands[unset], o.owns) {
-			continue
-		}
-		o.instance = newInstance(o.was, want)
-		o.handOver()
-		gained = append(gained, o.takeGainedFilters(running.Find(want.Key()))...)
-		o.activateLast()
 	}
+	for _, want := range top.want.Lines {
+		if want.Kind() == "bgp" {
+			orders[want.Spelling()] = &bgpOrder{instance: &instance{was: top.was.Find(want.Key()), want: want}, top: top, edits: e, routed: routed}
+		}
+	}
+	ordered, runs := []phase{unset, set, withdraw}, [phases][]*[]Command{}
+	for _, when := range ordered {
+		runs[when] = splitByInstance(d.commands[when], when, orders)
+	}
+	var late, opening []Command
+	for _, want := range top.want.Lines {
+		o := orders[want.Spelling()]
+		if o == nil {
+			continue
+		}
+		o.awaitRedistribution()
+		if o.commands[unset] == nil && !slices.ContainsFunc(o.commands[set], func(c Command) bool { return !strings.HasPrefix(c.Text, "network ") }) {
+			continue
+		}
+		switches := func(c Command) bool { return strings.HasSuffix(c.Text, requiresPolicyKey) }
+		o.instance = newInstance(o.was, want)
+		o.switchesPolicy = o.was != nil && (slices.ContainsFunc(o.commands[unset], switches) || slices.ContainsFunc(o.commands[set], switches))
+		late = append(late, o.handOver()...)
+		gained = append(gained, o.takeGainedFilters(running.Find(want.Key()))...)
+		opening = append(opening, o.activateLast()...)
+	}
+	for _, when := range ordered {
+		d.commands[when] = join(runs[when])
+	}
+	d.commands[set], d.commands[withdraw] = append(d.commands[set], opening...), slices.Insert(d.commands[withdraw], 0, late...)
 	return gained
 }
 
-func (o bgpOrder) owns(c Command) bool { return len(c.Blocks) > 0 && c.Blocks[0] == o.want.Spelling() }
+// splitByInstance gives each instance its commands of a phase, which follow each other. It returns
+// those runs, and the ones between them.
+func splitByInstance(commands []Command, when phase, orders map[string]*bgpOrder) (runs []*[]Command) {
+	blockOf := func(c Command) string { return strings.Join(c.Blocks[:min(len(c.Blocks), 1)], "") }
+	for len(commands) > 0 {
+		block, n := blockOf(commands[0]), 1
+		for n < len(commands) && blockOf(commands[n]) == block {
+			n++
+		}
+		run := new([]Command)
+		if o := orders[block]; o != nil && o.commands[when] == nil {
+			run = &o.commands[when]
+		}
+		*run, commands, runs = commands[:n:n], commands[n:], append(runs, run)
+	}
+	return runs
+}
 
-func (o bgpOrder) switchesPolicy() bool {
-	switches := func(c Command) bool { return o.owns(c) && strings.HasSuffix(c.Text, requiresPolicyKey) }
-	return o.was != nil && (slices.ContainsFunc(o.commands[unset], switches) || slices.ContainsFunc(o.commands[set], switches))
+func join(runs []*[]Command) (commands []Command) {
+	if len(runs) == 1 {
+		return *runs[0]
+	}
+	for _, run := range runs {
+		commands = append(commands, *run...)
+	}
+	return commands
 }
 
 // handOver keeps a line until its successor is there. Where FRR cannot hold both, the one follows
-// the other at once.
-func (o bgpOrder) handOver() {
+// the other at once. It returns the removals that have to wait.
+func (o *bgpOrder) handOver() (late []Command) {
 	type scope struct{ family, subject string }
 	stated, replacing := map[scope][]int{}, map[scope]int{}
 	for i, c := range o.commands[set] {
-		if !o.owns(c) {
-			continue
-		}
 		if name := settingOf(c).neighbor; name != "" {
 			stated[scope{familyOf(c), name}] = append(stated[scope{familyOf(c), name}], i)
 		}
@@ -117,16 +162,12 @@ func (o bgpOrder) handOver() {
 			replacing[scope{familyOf(c), c.Old}] = i
 		}
 	}
-	switches, before := o.switchesPolicy(), map[int][]Command{}
-	var early, late []Command
+	before := map[int][]Command{}
+	var early []Command
 	for _, c := range o.commands[unset] {
-		if !o.owns(c) {
-			early = append(early, c)
-			continue
-		}
 		old := settingOf(c)
 		at, replaced := replacing[scope{familyOf(c), c.Old}]
-		adjoins, holds := replaced && strings.HasPrefix(c.Old, "redistribute "), switches && old.direction != ""
+		adjoins, holds := replaced && strings.HasPrefix(c.Old, "redistribute "), o.switchesPolicy && old.direction != ""
 		for _, name := range o.relatives(old.neighbor) {
 			for _, i := range stated[scope{familyOf(c), name}] {
 				next := settingOf(o.commands[set][i])
@@ -146,7 +187,7 @@ func (o bgpOrder) handOver() {
 		}
 	}
 	o.commands[unset], o.commands[set] = early, insert(o.commands[set], before)
-	o.commands[withdraw] = append(late, o.commands[withdraw]...)
+	return late
 }
 
 // succeeds reports whether a setting takes over from one that the same neighbor, its group or a member loses.
@@ -174,9 +215,8 @@ func insert(commands []Command, before map[int][]Command) []Command {
 
 // takeGainedFilters takes out the filters that neighbors get beside those that they have, if one of those
 // is edited or "bgp ebgp-requires-policy" changes. A route has to pass every filter, so one more can do no harm.
-func (o bgpOrder) takeGainedFilters(original *frrconf.Line) (gained []Command) {
-	switches := o.switchesPolicy()
-	if o.was == nil || !switches && len(o.edits.of) == 0 {
+func (o *bgpOrder) takeGainedFilters(original *frrconf.Line) (gained []Command) {
+	if o.was == nil || !o.switchesPolicy && len(o.edits.of) == 0 {
 		return nil
 	}
 	_, existing := declarations(original)
@@ -188,8 +228,8 @@ func (o bgpOrder) takeGainedFilters(original *frrconf.Line) (gained []Command) {
 	gained, o.commands[set] = partition(o.commands[set], func(c Command) bool {
 		s, follows := settingOf(c), previous.Remove
 		previous = c
-		return o.owns(c) && s.direction != "" && c.Old == "" && !follows &&
-			existing[s.neighbor] != nil && o.running[s.neighbor] != nil && (switches || edited[familyOf(c)])
+		return s.direction != "" && c.Old == "" && !follows &&
+			existing[s.neighbor] != nil && o.running[s.neighbor] != nil && (o.switchesPolicy || edited[familyOf(c)])
 	})
 	return gained
 }
@@ -204,17 +244,17 @@ func linesStarting(block *frrconf.Line, prefix string) (lines []*frrconf.Line) {
 }
 
 // activateLast lets no session start before its policy is whole. A neighbor is activated after that.
-// One that is active as soon as it exists is shut until then.
-func (o bgpOrder) activateLast() {
+// One that is active as soon as it exists is shut until then: it returns the commands that let those go.
+func (o *bgpOrder) activateLast() (opening []Command) {
 	commands := o.commands[set]
 	policy := map[string][]int{} // by neighbor
 	for i, c := range commands {
-		if s := settingOf(c); o.owns(c) && familyOf(c) != "" && (s.isPolicy() || s.word == "activate" && s.negative) {
+		if s := settingOf(c); familyOf(c) != "" && (s.isPolicy() || s.word == "activate" && s.negative) {
 			policy[s.neighbor] = append(policy[s.neighbor], i)
 		}
 	}
 	if len(policy) == 0 {
-		return
+		return nil
 	}
 	// last returns the index of the last command of a neighbor's policy that counts, or -1.
 	last := func(name string, counts func(Command) bool) int {
@@ -235,7 +275,6 @@ func (o bgpOrder) activateLast() {
 		s, end := settingOf(c), -1
 		n := o.desired[s.neighbor]
 		switch listening := phrase.Match("bgp listen range * peer-group *", c.Text); {
-		case !o.owns(c):
 		case listening != nil && o.desired[listening[2]] != nil:
 			end = last(listening[2], func(p Command) bool { return o.startsActive(o.desired[listening[2]], familyOf(p)) })
 		case n == nil:
@@ -252,7 +291,7 @@ func (o bgpOrder) activateLast() {
 				shut := Command{Blocks: c.Blocks, Text: "neighbor " + n.name + " shutdown", Pos: c.Pos, Daemons: c.Daemons}
 				before[i+1] = append(before[i+1], shut)
 				shut.Text = "no " + shut.Text
-				before[len(commands)] = append(before[len(commands)], shut)
+				opening = append(opening, shut)
 			}
 		}
 		if end > i {
@@ -261,13 +300,12 @@ func (o bgpOrder) activateLast() {
 			kept = append(kept, c)
 		}
 	}
-	// Activations come before the shut neighbors are let go.
-	opening, activating := partition(before[len(commands)], func(c Command) bool { return settingOf(c).word == "shutdown" })
-	o.commands[set] = slices.Concat(kept, activating, opening)
+	o.commands[set] = append(kept, before[len(commands)]...)
+	return opening
 }
 
 // startsActive reports whether a neighbor that is created now, or a group, is active in a family.
-func (o bgpOrder) startsActive(n *declaration, family string) bool {
+func (o *bgpOrder) startsActive(n *declaration, family string) bool {
 	group := pick(n.isGroup, n.name, n.group)
 	if o.running[group] != nil {
 		return isActive(o.was, family, o.running[group])
@@ -277,25 +315,31 @@ func (o bgpOrder) startsActive(n *declaration, family string) bool {
 
 // isExposed reports whether a new neighbor would exchange routes of a family before its policy is whole.
 // While FRR requires a policy, an external one exchanges none before its first filter.
-func (o bgpOrder) isExposed(n *declaration, family string) bool {
+func (o *bgpOrder) isExposed(n *declaration, family string) bool {
 	if !o.startsActive(n, family) {
 		return false
 	}
-	if !requiresPolicy(o.top.want, o.want) || o.switchesPolicy() || isInternalAS(o.want, remoteAS(n, o.desired)) {
+	if !requiresPolicy(o.top.want, o.want) || o.switchesPolicy || isInternalAS(o.want, remoteAS(n, o.desired)) {
 		return true
 	}
-	for _, direction := range []string{"in", "out"} {
-		found := 0
-		for _, name := range []string{n.name, n.group} {
-			for _, line := range linesStarting(o.want.Find(family), "neighbor "+name+" ") {
-				found += count(settingIn(line.Text).direction == direction)
-			}
-		}
-		if found > 1 {
-			return true
+	counts := o.filtersIn(family)
+	return slices.ContainsFunc([]string{"in", "out"}, func(direction string) bool {
+		return counts[[2]string{n.name, direction}]+counts[[2]string{n.group, direction}] > 1
+	})
+}
+
+func (o *bgpOrder) filtersIn(family string) map[[2]string]int {
+	if o.filterCounts == nil {
+		o.filterCounts = map[string]map[[2]string]int{}
+	}
+	if o.filterCounts[family] == nil {
+		o.filterCounts[family] = map[[2]string]int{}
+		for _, line := range linesStarting(o.want.Find(family), "neighbor ") {
+			s := settingIn(line.Text)
+			o.filterCounts[family][[2]string{s.neighbor, s.direction}]++
 		}
 	}
-	return false
+	return o.filterCounts[family]
 }
 
 func requiresPolicy(top, router *frrconf.Line) bool {
@@ -306,11 +350,11 @@ func requiresPolicy(top, router *frrconf.Line) bool {
 }
 
 // awaitRedistribution keeps a network until the redistribution that may replace it has acted.
-func (o bgpOrder) awaitRedistribution() {
+func (o *bgpOrder) awaitRedistribution() {
 	waits := map[string]time.Duration{} // by family
 	first, longest := -1, time.Duration(0)
 	for i, c := range o.commands[withdraw] {
-		if !o.owns(c) || !strings.HasPrefix(c.Old, "network ") && !strings.HasPrefix(c.Old, "redistribute ") {
+		if !strings.HasPrefix(c.Old, "network ") && !strings.HasPrefix(c.Old, "redistribute ") {
 			continue
 		}
 		wait, known := waits[familyOf(c)]
@@ -329,20 +373,20 @@ func (o bgpOrder) awaitRedistribution() {
 }
 
 // redistributionWait returns how long FRR takes to redistribute what the plan lets into a family.
-func (o bgpOrder) redistributionWait(family string) time.Duration {
+func (o *bgpOrder) redistributionWait(family string) time.Duration {
 	sources := linesStarting(o.want.Find(family), "redistribute ")
 	isNewSource := func(c Command) bool {
-		return o.owns(c) && familyOf(c) == family && strings.HasPrefix(c.Text, "redistribute ")
+		return familyOf(c) == family && strings.HasPrefix(c.Text, "redistribute ")
 	}
-	replacesNetwork := func(c Command) bool {
-		route := phrase.Match("ip|ipv6 route * ...", c.Text)
-		return route != nil && o.was.Find(family).Find("network "+route[2]) != nil && o.want.Find(family).Find("network "+route[2]) == nil
+	isReplaced := func(network *frrconf.Line) bool {
+		prefix, isNetwork := strings.CutPrefix(network.Key(), "network ")
+		return isNetwork && o.routed[prefix] && o.want.Find(family).Find(network.Key()) == nil
 	}
 	switch {
 	case sources == nil:
 	case o.edits.reachedFrom(sources) != nil:
 		return routeMapDelay(o.top) + redistributionTime
-	case slices.ContainsFunc(o.commands[set], isNewSource), slices.ContainsFunc(o.commands[reroute], replacesNetwork):
+	case slices.ContainsFunc(o.commands[set], isNewSource), slices.ContainsFunc(linesOf(o.was.Find(family)), isReplaced):
 		return redistributionTime
 	}
 	return 0

@@ -50,11 +50,6 @@ func neighborsBFD(top *frrconf.Line, peer []string) (profile string, used bool) 
 	if strings.HasPrefix(name, "fe80:") {
 		name = option("interface")
 	}
-	for _, line := range linesOf(top.Find(instance)) {
-		used = used || line.Text == "neighbor "+name+" bfd"
-		if named, ok := strings.CutPrefix(line.Text, "neighbor "+name+" bfd profile "); ok {
-			profile = named
-		}
-	}
-	return profile, used
+	router, key := top.Find(instance), "neighbor "+name+" bfd"
+	return strings.TrimPrefix(textOf(router.Find(key+" profile")), key+" profile "), textOf(router.Find(key)) == key
 }

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr/release"
@@ -171,11 +172,11 @@ func isGroupByAddress(line string) bool {
 
 // removeNeighbors removes those that are not wanted, or that FRR cannot turn into what is.
 func (d *differ) removeNeighbors(router place) {
-	all, running := declarations(router.was)
-	_, desired := declarations(router.want)
+	in := newInstance(router.was, router.want)
+	all, running, desired := in.neighbors, in.running, in.desired
 	handsDown := map[string]bool{}
 	for _, was := range all {
-		handsDown[was.name] = was.isGroup && router.handsDownAS(was, all, desired)
+		handsDown[was.name] = was.isGroup && router.handsDownAS(was, in)
 	}
 	goes := func(was *declaration) bool {
 		want := desired[was.name]
@@ -187,7 +188,9 @@ func (d *differ) removeNeighbors(router place) {
 		switch group := running[was.group]; {
 		case !goes(was), group != nil && goes(group): // a group takes its members along
 		case was.isGroup:
-			d.removeListenRanges(router, was.name)
+			for _, line := range in.ranges[was.name] {
+				d.remove(prepare, router, line)
+			}
 			d.removeWith("no neighbor "+was.name+" peer-group", prepare, router, was.line)
 		case was.unnumbered:
 			d.removeWith("no neighbor "+was.name+" interface", prepare, router, was.line)
@@ -199,13 +202,13 @@ func (d *differ) removeNeighbors(router place) {
 
 // handsDownAS reports whether a group can leave its AS to its members as they are. Before 10.7 FRR
 // refuses a member's AS while the group has one, and ends all sessions when the group loses it.
-func (p place) handsDownAS(group *declaration, running []*declaration, desired map[string]*declaration) bool {
-	if want := desired[group.name]; want == nil || want.hasAS || !group.hasAS || !release.From(10, 7).Has(p.release) || listens(p.was, group.name) {
+func (p place) handsDownAS(group *declaration, in *instance) bool {
+	if want := in.desired[group.name]; want == nil || want.hasAS || !group.hasAS || !release.From(10, 7).Has(p.release) || in.ranges[group.name] != nil {
 		return false
 	}
 	members, stay := 0, 0
-	for _, was := range running {
-		if want := desired[was.name]; was.group == group.name && want != nil && want.group == group.name {
+	for _, was := range in.members[group.name] {
+		if want := in.desired[was.name]; want != nil && want.group == group.name {
 			members++
 			// A member that is given the very number that it has inherited is printed with "remote-as (null)".
 			stay += count(want.hasAS && !was.hasAS && (want.as != group.as || phrase.Fits("internal|external|auto", want.as)))
@@ -250,14 +253,6 @@ func (d *differ) joinGroups(router place) {
 	}
 }
 
-func (d *differ) removeListenRanges(router place, group string) {
-	for _, line := range router.was.Lines {
-		if strings.HasPrefix(line.Text, "bgp listen range ") && strings.HasSuffix(line.Text, " "+group) {
-			d.remove(prepare, router, line)
-		}
-	}
-}
-
 // chooseDefaults sets what neighbors get when they are created, before any is.
 func (d *differ) chooseDefaults(router place) {
 	isFamily := func(line *frrconf.Line) bool {
@@ -283,11 +278,13 @@ func (d *differ) chooseDefaults(router place) {
 
 // activateGroups comes before the members are compared, since it overrides them.
 func (d *differ) activateGroups(router place) {
+	in := sync.OnceValue(func() *instance { return newInstance(router.was, router.want) })
 	for _, block := range router.was.Lines {
 		if !strings.HasPrefix(block.Kind(), "family ") {
 			continue
 		}
 		family := router.inside(block, router.want.Find(block.Key()))
+		policies := sync.OnceValue(family.policies)
 		for _, group := range router.was.Lines {
 			name, isGroup := strings.CutSuffix(group.Text, " peer-group")
 			if !isGroup || isGroupByAddress(group.Text) {
@@ -296,12 +293,12 @@ func (d *differ) activateGroups(router place) {
 			switch was, want := block.Find(name+" activate"), family.want.Find(name+" activate"); {
 			case was == nil && want != nil:
 				if want.Text == name+" activate" {
-					d.statePolicy(router, family, strings.TrimPrefix(name, "neighbor "))
+					d.statePolicy(in(), family, policies(), strings.TrimPrefix(name, "neighbor "))
 				}
 				d.add(prepare, family, nil, want)
 			case was != nil && want == nil:
 				if was.Text != name+" activate" {
-					d.statePolicy(router, family, strings.TrimPrefix(name, "neighbor "))
+					d.statePolicy(in(), family, policies(), strings.TrimPrefix(name, "neighbor "))
 				}
 				d.remove(prepare, family, was)
 			}
@@ -309,24 +306,56 @@ func (d *differ) activateGroups(router place) {
 	}
 }
 
-// statePolicy gives a group and its members their policy, if some of them are about to become active.
-func (d *differ) statePolicy(router, family place, group string) {
-	in := newInstance(router.was, router.want)
-	if !listens(in.was, group) && !slices.ContainsFunc(in.members[group], func(n *declaration) bool { return !isActive(in.was, family.was.Text, n) }) {
-		return
-	}
-	relatives := in.relatives(group)
-	family.pairs(func(was, want *frrconf.Line) {
-		s := settingIn(want.Text)
-		// FRR takes a route reflector's client only once that is internal.
-		if !s.isPolicy() || s.word == "route-reflector-client" || in.running[s.neighbor] == nil || !slices.Contains(relatives, s.neighbor) {
-			return
+// neighborPolicy is what a neighbor or group has in a family, and which lines of its policy are to change.
+type neighborPolicy struct {
+	held    []setting
+	changes []lineChange
+}
+
+type lineChange struct {
+	order     int
+	was, want *frrconf.Line
+}
+
+// policies returns those of a family, by neighbor.
+func (p place) policies() map[string]neighborPolicy {
+	all, order := map[string]neighborPolicy{}, 0
+	for _, line := range p.was.Lines {
+		if s := settingIn(line.Text); s.direction != "" {
+			all[s.neighbor] = neighborPolicy{held: append(all[s.neighbor].held, s)}
 		}
-		if !slices.ContainsFunc(family.was.Lines, func(line *frrconf.Line) bool {
-			other := settingIn(line.Text)
-			return s.excludes(other) && slices.Contains(relatives, other.neighbor)
-		}) {
-			d.change(prepare, prepare, family, was, want)
+	}
+	p.pairs(func(was, want *frrconf.Line) {
+		// FRR takes a route reflector's client only once that is internal.
+		if s := settingIn(want.Text); s.isPolicy() && s.word != "route-reflector-client" {
+			order++
+			all[s.neighbor] = neighborPolicy{all[s.neighbor].held, append(all[s.neighbor].changes, lineChange{order, was, want})}
 		}
 	})
+	return all
+}
+
+// statePolicy gives a group and its members their policy, if some of them are about to become active.
+func (d *differ) statePolicy(in *instance, family place, policies map[string]neighborPolicy, group string) {
+	if in.ranges[group] == nil && !slices.ContainsFunc(in.members[group], func(n *declaration) bool { return !isActive(in.was, family.was.Text, n) }) {
+		return
+	}
+	var all neighborPolicy
+	for _, name := range in.relatives(group) {
+		for _, s := range policies[name].held {
+			s.neighbor = "" // which leaves a few kinds, however many members there are
+			if !slices.Contains(all.held, s) {
+				all.held = append(all.held, s)
+			}
+		}
+		if in.running[name] != nil {
+			all.changes = append(all.changes, policies[name].changes...)
+		}
+	}
+	slices.SortFunc(all.changes, func(a, b lineChange) int { return a.order - b.order })
+	for _, c := range all.changes {
+		if !slices.ContainsFunc(all.held, settingIn(c.want.Text).excludes) {
+			d.change(prepare, prepare, family, c.was, c.want)
+		}
+	}
 }

@@ -23,10 +23,14 @@ func (d *differ) standIns(running, desired *frrconf.Config) *frrconf.Config {
 		return running
 	}
 	names, lists := listsOf(top.was)
-	_, wanted := listsOf(top.want)
+	wantedNames, wanted := listsOf(top.want)
+	taken := map[string]bool{}
+	for _, name := range slices.Concat(names, wantedNames) {
+		taken[definitionIn(name).name] = true
+	}
 	var trial differ
 	trial.lists(top)
-	used, dropped := usageOf(top), communitiesDropped(top.was, top.want)
+	used, dropped := usageOf(top), setOf(communitiesDropped(top.was, top.want))
 	for _, name := range names {
 		list, was, want := definitionIn(name), lists[name], wanted[name]
 		if !list.isBGPList() || !used.has(list) || was.entries == nil {
@@ -36,21 +40,22 @@ func (d *differ) standIns(running, desired *frrconf.Config) *frrconf.Config {
 		// Routes keep the old community until FRR has tagged them again, so both have to match meanwhile.
 		bridges := want != nil && losesCommunity(was, want, dropped) && onlyPermits(was) && onlyPermits(want)
 		if bridges {
-			added := slices.DeleteFunc(rulesOfList(want), func(rule string) bool { return slices.Contains(rules, rule) })
+			held := setOf(rules)
+			added := slices.DeleteFunc(rulesOfList(want), func(rule string) bool { return held[rule] })
 			rules, bridges = append(rules, added...), len(added) > 0
 		}
 		if bridges || trial.whole[list] {
-			d.standIn(top, name, rules, used.bgpLists[list], bridges)
+			d.standIn(taken, name, rules, used.bgpLists[list], bridges)
 		}
 	}
 	return after(running, d.commands[cover])
 }
 
-func (d *differ) standIn(top place, name string, rules []string, uses []use, bridges bool) {
+func (d *differ) standIn(taken map[string]bool, name string, rules []string, uses []use, bridges bool) {
 	list, daemons := definitionIn(name), []string{"bgpd"}
 	copied := standInPrefix + list.name
 	// A run that was killed may have left one, and that may be in use.
-	for strings.Contains(listNames(top.was)+listNames(top.want), " "+copied+"\n") {
+	for taken[copied] {
 		copied += "-2"
 	}
 	head := strings.TrimSuffix(name, list.name)
@@ -69,9 +74,12 @@ func (d *differ) standIn(top place, name string, rules []string, uses []use, bri
 	}
 }
 
-func listNames(top *frrconf.Line) string {
-	names, _ := listsOf(top)
-	return strings.Join(names, "\n") + "\n"
+func setOf(texts []string) map[string]bool {
+	set := make(map[string]bool, len(texts))
+	for _, text := range texts {
+		set[text] = true
+	}
+	return set
 }
 
 // leaveBridges has the users of a stand-in that matches two communities go back last, after a wait.
@@ -79,10 +87,12 @@ func (d *differ) leaveBridges(top place) {
 	if d.bridged == nil {
 		return
 	}
+	isBridged := map[[2]string]bool{}
+	for _, c := range d.bridged {
+		isBridged[[2]string{c.Old, c.String()}] = true
+	}
 	var back []Command
-	back, d.commands[define] = partition(d.commands[define], func(c Command) bool {
-		return slices.ContainsFunc(d.bridged, func(b Command) bool { return c.Old == b.Old && c.String() == b.String() })
-	})
+	back, d.commands[define] = partition(d.commands[define], func(c Command) bool { return isBridged[[2]string{c.Old, c.String()}] })
 	if back != nil {
 		back[0].Wait = routeMapDelay(top) + refreshTime
 		d.commands[withdraw] = append(d.commands[withdraw], back...)
@@ -131,13 +141,15 @@ func communitiesDropped(was, want *frrconf.Line) (dropped []string) {
 }
 
 // losesCommunity reports whether a list stops naming one of the communities.
-func losesCommunity(was, want *list, communities []string) bool {
-	return slices.ContainsFunc(communities, func(c string) bool { return was.names(c) && !want.names(c) })
+func losesCommunity(was, want *list, communities map[string]bool) bool {
+	stays := setOf(want.words())
+	return slices.ContainsFunc(was.words(), func(word string) bool { return communities[word] && !stays[word] })
 }
 
-// names reports whether an entry has the community as it is, also inside a regular expression.
-func (l *list) names(community string) bool {
-	return slices.ContainsFunc(l.entries, func(e entry) bool {
-		return slices.Contains(strings.FieldsFunc(e.rule, func(r rune) bool { return strings.ContainsRune(" _^$()|", r) }), community)
-	})
+// words has each community that an entry names as it is, also inside a regular expression.
+func (l *list) words() (words []string) {
+	for _, e := range l.entries {
+		words = append(words, strings.FieldsFunc(e.rule, func(r rune) bool { return strings.ContainsRune(" _^$()|", r) })...)
+	}
+	return words
 }

@@ -119,14 +119,20 @@ func (k *kind) read(words []string) (reading, bool) {
 // mayFit compares a notation's leading keywords, which spares compiling most commands.
 func mayFit(notation string, words []string) bool {
 	for _, word := range words {
-		var keyword string
-		keyword, notation, _ = strings.Cut(notation, " ")
-		if keyword == "" || keyword[0] < 'a' || strings.ContainsAny(keyword, "<[{(.") {
+		if notation == "" || notation[0] < 'a' {
 			return true
 		}
-		if !strings.HasPrefix(keyword, word) {
+		end := 0
+		for ; end < len(notation) && notation[end] != ' '; end++ {
+			switch notation[end] {
+			case '<', '[', '{', '(', '.':
+				return true
+			}
+		}
+		if !strings.HasPrefix(notation[:end], word) {
 			return false
 		}
+		notation = notation[min(end+1, len(notation)):]
 	}
 	return true
 }
