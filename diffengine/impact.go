@@ -24,6 +24,9 @@ type Impact struct {
 	Unknown []string `json:"unknown,omitempty"`
 	// Routes are those that move on a running router, with one entry for each prefix and place.
 	Routes []RouteChange `json:"routes,omitempty"`
+	// Deferred are those that move only when routes are next sent, as after "clear bgp * soft". FRR applies
+	// some edits, such as one of an inbound prefix-list, to none of the routes that it has already.
+	Deferred []RouteChange `json:"deferred,omitempty"`
 	// Coverage says how far Routes can be relied on. It is nil if no running router was asked.
 	Coverage *Coverage `json:"coverage,omitempty"`
 }

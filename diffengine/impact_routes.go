@@ -59,16 +59,16 @@ type Gap struct {
 	Reason string `json:"reason"`
 }
 
-// RoutesKnown reports whether Routes has every route that moves: they were worked out, with no gap and no sampling.
+// RoutesKnown reports whether Routes and Deferred have every route that moves: they were worked out, with no gap and no sampling.
 func (i Impact) RoutesKnown() bool {
 	c := i.Coverage
 	return c != nil && c.Failure == "" && len(c.Gaps) == 0 && !c.Sampled
 }
 
-// PrefixesMoved returns how many prefixes move in this way, in at least one place.
+// PrefixesMoved returns how many prefixes move in this way, in at least one place, at once or later.
 func (i Impact) PrefixesMoved(change Movement) int {
 	prefixes := map[netip.Prefix]bool{}
-	for _, r := range i.Routes {
+	for _, r := range slices.Concat(i.Routes, i.Deferred) {
 		if r.Change == change {
 			prefixes[r.Prefix] = true
 		}
@@ -147,13 +147,21 @@ func (g *routeGroup) String() string {
 	return text
 }
 
-func (i Impact) writeRoutes(out *strings.Builder) {
+func writeGroups(out *strings.Builder, routes []RouteChange) {
 	for _, change := range []Movement{RouteLost, RouteChanged, RouteGained} {
 		var groups []string
-		for _, g := range groupRoutes(i.Routes, change) {
+		for _, g := range groupRoutes(routes, change) {
 			groups = append(groups, g.String())
 		}
 		writeSome(out, string(change), groups)
+	}
+}
+
+func (i Impact) writeRoutes(out *strings.Builder) {
+	writeGroups(out, i.Routes)
+	if i.Deferred != nil {
+		writeSome(out, "later", []string{`FRR moves the routes below only when they are next sent, as after "clear bgp * soft".`})
+		writeGroups(out, i.Deferred)
 	}
 	c := cmp.Or(i.Coverage, &Coverage{})
 	var unseen []string
@@ -175,6 +183,9 @@ func (i Impact) routesInShort() (parts []string) {
 		if n := i.PrefixesMoved(change); n > 0 {
 			parts = append(parts, fmt.Sprintf("%d %s %s", n, pick(n == 1, "route", "routes"), change))
 		}
+	}
+	if i.Deferred != nil {
+		parts[len(parts)-1] += pick(i.Routes == nil, " (later)", " (some later)")
 	}
 	switch {
 	case i.RoutesKnown() && parts == nil:

@@ -4935,7 +4935,9 @@ type Impact struct {
 	// The routes that move, with one entry for each prefix and place.
 	Routes []*RouteChange `protobuf:"bytes,10,rep,name=routes,proto3" json:"routes,omitempty"`
 	// How far routes can be relied on. Missing if they were not asked for, or if nothing changes.
-	Coverage      *Coverage `protobuf:"bytes,11,opt,name=coverage,proto3" json:"coverage,omitempty"`
+	Coverage *Coverage `protobuf:"bytes,11,opt,name=coverage,proto3" json:"coverage,omitempty"`
+	// The routes that move only when they are next sent, as after "clear bgp * soft".
+	Deferred      []*RouteChange `protobuf:"bytes,12,rep,name=deferred,proto3" json:"deferred,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -5043,6 +5045,13 @@ func (x *Impact) GetRoutes() []*RouteChange {
 func (x *Impact) GetCoverage() *Coverage {
 	if x != nil {
 		return x.Coverage
+	}
+	return nil
+}
+
+func (x *Impact) GetDeferred() []*RouteChange {
+	if x != nil {
+		return x.Deferred
 	}
 	return nil
 }
@@ -7435,7 +7444,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x04diff\x18\x04 \x01(\tR\x04diff\x12\x1a\n" +
 	"\bcommands\x18\x05 \x01(\tR\bcommands\x12,\n" +
 	"\x06impact\x18\x06 \x01(\v2\x14.novaroute.v1.ImpactR\x06impact\x12\x1a\n" +
-	"\bwarnings\x18\a \x03(\tR\bwarnings\"\xb2\x03\n" +
+	"\bwarnings\x18\a \x03(\tR\bwarnings\"\xe9\x03\n" +
 	"\x06Impact\x121\n" +
 	"\x06resets\x18\x01 \x03(\v2\x19.novaroute.v1.DisturbanceR\x06resets\x12;\n" +
 	"\vadjacencies\x18\x02 \x03(\v2\x19.novaroute.v1.DisturbanceR\vadjacencies\x12\x1c\n" +
@@ -7448,7 +7457,8 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\arouting\x18\t \x03(\v2\x19.novaroute.v1.DisturbanceR\arouting\x121\n" +
 	"\x06routes\x18\n" +
 	" \x03(\v2\x19.novaroute.v1.RouteChangeR\x06routes\x122\n" +
-	"\bcoverage\x18\v \x01(\v2\x16.novaroute.v1.CoverageR\bcoverage\"\x9d\x01\n" +
+	"\bcoverage\x18\v \x01(\v2\x16.novaroute.v1.CoverageR\bcoverage\x125\n" +
+	"\bdeferred\x18\f \x03(\v2\x19.novaroute.v1.RouteChangeR\bdeferred\"\x9d\x01\n" +
 	"\vRouteChange\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12\x0e\n" +
 	"\x02at\x18\x02 \x01(\tR\x02at\x12 \n" +
@@ -7880,89 +7890,90 @@ var file_v1_novaroute_proto_depIdxs = []int32{
 	68,  // 66: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
 	65,  // 67: novaroute.v1.Impact.routes:type_name -> novaroute.v1.RouteChange
 	66,  // 68: novaroute.v1.Impact.coverage:type_name -> novaroute.v1.Coverage
-	67,  // 69: novaroute.v1.Coverage.gaps:type_name -> novaroute.v1.Gap
-	78,  // 70: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
-	7,   // 71: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
-	87,  // 72: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
-	7,   // 73: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
-	7,   // 74: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
-	49,  // 75: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
-	90,  // 76: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
-	90,  // 77: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
-	95,  // 78: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
-	8,   // 79: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
-	10,  // 80: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
-	12,  // 81: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
-	19,  // 82: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
-	21,  // 83: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
-	27,  // 84: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
-	29,  // 85: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
-	41,  // 86: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
-	43,  // 87: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
-	45,  // 88: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
-	47,  // 89: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
-	37,  // 90: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
-	39,  // 91: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
-	79,  // 92: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
-	81,  // 93: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
-	83,  // 94: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
-	31,  // 95: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
-	32,  // 96: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
-	33,  // 97: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
-	62,  // 98: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
-	23,  // 99: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
-	70,  // 100: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
-	72,  // 101: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
-	74,  // 102: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
-	91,  // 103: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
-	50,  // 104: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
-	58,  // 105: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
-	35,  // 106: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
-	60,  // 107: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
-	69,  // 108: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
-	76,  // 109: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
-	85,  // 110: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
-	88,  // 111: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
-	93,  // 112: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
-	9,   // 113: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
-	11,  // 114: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
-	13,  // 115: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
-	20,  // 116: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
-	22,  // 117: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
-	28,  // 118: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
-	30,  // 119: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
-	42,  // 120: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
-	44,  // 121: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
-	46,  // 122: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
-	48,  // 123: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
-	38,  // 124: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
-	40,  // 125: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
-	80,  // 126: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
-	82,  // 127: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
-	84,  // 128: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
-	34,  // 129: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 130: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 131: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
-	63,  // 132: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
-	24,  // 133: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
-	71,  // 134: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
-	73,  // 135: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
-	75,  // 136: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
-	92,  // 137: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
-	51,  // 138: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
-	59,  // 139: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
-	36,  // 140: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
-	61,  // 141: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
-	63,  // 142: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
-	77,  // 143: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
-	86,  // 144: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
-	89,  // 145: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
-	94,  // 146: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
-	113, // [113:147] is the sub-list for method output_type
-	79,  // [79:113] is the sub-list for method input_type
-	79,  // [79:79] is the sub-list for extension type_name
-	79,  // [79:79] is the sub-list for extension extendee
-	0,   // [0:79] is the sub-list for field type_name
+	65,  // 69: novaroute.v1.Impact.deferred:type_name -> novaroute.v1.RouteChange
+	67,  // 70: novaroute.v1.Coverage.gaps:type_name -> novaroute.v1.Gap
+	78,  // 71: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
+	7,   // 72: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
+	87,  // 73: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
+	7,   // 74: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
+	7,   // 75: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
+	49,  // 76: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
+	90,  // 77: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
+	90,  // 78: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
+	95,  // 79: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
+	8,   // 80: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
+	10,  // 81: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
+	12,  // 82: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
+	19,  // 83: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
+	21,  // 84: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
+	27,  // 85: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
+	29,  // 86: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
+	41,  // 87: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
+	43,  // 88: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
+	45,  // 89: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
+	47,  // 90: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
+	37,  // 91: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
+	39,  // 92: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
+	79,  // 93: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
+	81,  // 94: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
+	83,  // 95: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
+	31,  // 96: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
+	32,  // 97: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
+	33,  // 98: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
+	62,  // 99: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
+	23,  // 100: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
+	70,  // 101: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
+	72,  // 102: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
+	74,  // 103: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
+	91,  // 104: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
+	50,  // 105: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
+	58,  // 106: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
+	35,  // 107: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
+	60,  // 108: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
+	69,  // 109: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
+	76,  // 110: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
+	85,  // 111: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
+	88,  // 112: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
+	93,  // 113: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
+	9,   // 114: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
+	11,  // 115: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
+	13,  // 116: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
+	20,  // 117: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
+	22,  // 118: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
+	28,  // 119: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
+	30,  // 120: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
+	42,  // 121: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
+	44,  // 122: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
+	46,  // 123: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
+	48,  // 124: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
+	38,  // 125: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
+	40,  // 126: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
+	80,  // 127: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
+	82,  // 128: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
+	84,  // 129: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
+	34,  // 130: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
+	34,  // 131: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
+	34,  // 132: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
+	63,  // 133: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
+	24,  // 134: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
+	71,  // 135: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
+	73,  // 136: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
+	75,  // 137: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
+	92,  // 138: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
+	51,  // 139: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
+	59,  // 140: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
+	36,  // 141: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
+	61,  // 142: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
+	63,  // 143: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
+	77,  // 144: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
+	86,  // 145: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
+	89,  // 146: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
+	94,  // 147: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
+	114, // [114:148] is the sub-list for method output_type
+	80,  // [80:114] is the sub-list for method input_type
+	80,  // [80:80] is the sub-list for extension type_name
+	80,  // [80:80] is the sub-list for extension extendee
+	0,   // [0:80] is the sub-list for field type_name
 }
 
 func init() { file_v1_novaroute_proto_init() }

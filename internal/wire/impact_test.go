@@ -2,6 +2,7 @@ package wire
 
 import (
 	"encoding/json"
+	"net/netip"
 	"reflect"
 	"testing"
 
@@ -20,6 +21,9 @@ func TestAnImpactReadsTheSameOnTheWire(t *testing.T) {
 		Changed:     []string{"10.3.0.0/24"},
 		Withdrawn:   []string{"10.4.0.0/24"},
 		Unknown:     []string{"frobnicate"},
+		Routes: []diffengine.RouteChange{{Prefix: netip.MustParsePrefix("10.5.0.0/24"), At: "10.0.0.2", Description: "transit",
+			Change: diffengine.RouteChanged, Detail: "MED 1 -> 2", Cause: "set metric 2"}},
+		Coverage: &diffengine.Coverage{Failure: "no twin", Gaps: []diffengine.Gap{{At: "eth0", Reason: "Unknown."}}, Sampled: true, Held: 2, Tried: 1},
 	}
 	text, err := protojson.Marshal(FromImpact(impact))
 	if err != nil {

@@ -104,7 +104,7 @@ func (l Limits) Check(impact diffengine.Impact, desired *frrconf.Config) error {
 	}
 	for _, m := range movements {
 		var prefixes []string
-		for _, route := range impact.Routes {
+		for _, route := range slices.Concat(impact.Routes, impact.Deferred) {
 			if route.Change == m {
 				prefixes = append(prefixes, route.Prefix.String()+" at "+route.At)
 			}

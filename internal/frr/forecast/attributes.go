@@ -84,6 +84,20 @@ func encodePath(text string, shortAS bool) (segments []bgp.AsPathParamInterface)
 	return segments
 }
 
+// segmentText has FRR's brackets, which are not the library's.
+func segmentText(segment bgp.AsPathParamInterface) string {
+	text := words(segment.GetAS(), decimal)
+	switch segment.GetType() {
+	case bgp.BGP_ASPATH_ATTR_TYPE_SET:
+		return "{" + strings.ReplaceAll(text, " ", ",") + "}"
+	case bgp.BGP_ASPATH_ATTR_TYPE_CONFED_SET:
+		return "[" + strings.ReplaceAll(text, " ", ",") + "]"
+	case bgp.BGP_ASPATH_ATTR_TYPE_CONFED_SEQ:
+		return "(" + text + ")"
+	}
+	return text
+}
+
 // shorten is for where an AS has only two bytes.
 func shorten(as uint32) uint16 {
 	if as > 0xFFFF {
@@ -196,7 +210,7 @@ func decode(attributes []bgp.PathAttributeInterface) *show.Attributes {
 		case *bgp.PathAttributeOrigin:
 			a.Origin = origins[min(int(v.Value), len(origins)-1)]
 		case *bgp.PathAttributeAsPath:
-			a.ASPath = words(v.Value, bgp.AsPathParamInterface.String)
+			a.ASPath = words(v.Value, segmentText)
 		case *bgp.PathAttributeNextHop:
 			a.NextHop = v.Value
 		case *bgp.PathAttributeMpReachNLRI:

@@ -18,7 +18,7 @@ func (s *study) compare(before, after *scene) (moved []diffengine.RouteChange) {
 	note := func(at string, n *neighbor, prefix netip.Prefix, was, is bool, details []string) {
 		r := diffengine.RouteChange{Prefix: prefix, At: at}
 		switch {
-		case before.unlike[prefix], was == is && details == nil:
+		case s.unlike[prefix], was == is && details == nil:
 			return
 		case was == is:
 			r.Change, r.Detail = diffengine.RouteChanged, strings.Join(details, ", ")

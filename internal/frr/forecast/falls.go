@@ -137,22 +137,25 @@ func (s *study) subjectOf(n *neighbor) string {
 
 // correctResets puts what the played sessions did in place of what the rules expected of them.
 func (s *study) correctResets(before *scene) {
-	// A real neighbor hangs up over some things that a played one does not mind.
-	twinKnows := before.sameRouterID && !slices.ContainsFunc(s.Plan.Commands, func(c diffengine.Command) bool {
-		return phrase.Fits("neighbor * password|bfd ...", lineOf(c))
-	})
 	bySubject := map[string][]*neighbor{}
 	for _, n := range s.neighbors {
 		if before.got[n.name] != nil {
 			bySubject[s.subjectOf(n)] = append(bySubject[s.subjectOf(n)], n)
 		}
 	}
-	fell := func(n *neighbor) bool { return n.falls > 0 }
+	// A real neighbor hangs up over a password, or the end of its BFD session, which a played one does not have.
+	mayFall := func(n *neighbor) bool {
+		names := s.policy.namesOf(n)
+		return n.falls > 0 || slices.ContainsFunc(s.Plan.Commands, func(c diffengine.Command) bool {
+			line := lineOf(c)
+			return isAbout(line, names) && (phrase.Fits("neighbor * password ...", line) || n.hasBFD && phrase.Fits("neighbor * bfd ...", line))
+		})
+	}
 	s.impact.Resets = slices.DeleteFunc(s.impact.Resets, func(d diffengine.Disturbance) bool {
-		return twinKnows && bySubject[d.Subject] != nil && !slices.ContainsFunc(bySubject[d.Subject], fell) && strings.Contains(d.Cause, "router bgp ")
+		return before.sameRouterID && bySubject[d.Subject] != nil && !slices.ContainsFunc(bySubject[d.Subject], mayFall) && strings.Contains(d.Cause, "router bgp ")
 	})
 	for _, n := range s.neighbors {
-		if before.got[n.name] == nil || !fell(n) {
+		if before.got[n.name] == nil || n.falls == 0 {
 			continue
 		}
 		d := diffengine.Disturbance{Subject: s.subjectOf(n), Cause: s.causeOfFall(n), Ends: !n.isUp()}

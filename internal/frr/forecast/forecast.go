@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -32,9 +33,6 @@ type Change struct {
 	NoTwin string
 	// Progress, if set, is told what is going on.
 	Progress func(doing string)
-
-	// maxRoutes replaces the constant, if it is not 0.
-	maxRoutes int
 }
 
 // A study is the work on one forecast.
@@ -48,6 +46,8 @@ type study struct {
 	// table has the paths of the live router, or of the prefixes that were sampled.
 	table   show.Paths
 	foreign []foreignRoute
+	// unlike has the prefixes for which the twin has more or fewer paths than the router.
+	unlike map[netip.Prefix]bool
 	// adjacent has the interfaces with an OSPF adjacency.
 	adjacent map[string]bool
 	// closed has, by neighbor, the command that ends its session.
@@ -58,7 +58,7 @@ type study struct {
 // Where it cannot work out the routes, the impact's Coverage says why.
 func Impact(ctx context.Context, c Change) diffengine.Impact {
 	s := &study{Change: c, impact: diffengine.Assess(c.Running, c.Desired, c.Plan), live: c.Client.Show, closed: map[string]string{}}
-	s.impact.Coverage, s.maxRoutes = &diffengine.Coverage{}, cmp.Or(c.maxRoutes, maxRoutes)
+	s.impact.Coverage = &diffengine.Coverage{}
 	if !slices.ContainsFunc(c.Plan.Commands, mayMoveRoutes) {
 		return s.impact
 	}
@@ -78,7 +78,7 @@ func Impact(ctx context.Context, c Change) diffengine.Impact {
 	}
 	if err != nil {
 		err = cmp.Or(context.Cause(ctx), err)
-		s.impact.Routes, s.impact.Coverage = nil, &diffengine.Coverage{Failure: frrconf.Mask(err.Error())}
+		s.impact.Coverage = &diffengine.Coverage{Failure: frrconf.Mask(err.Error())}
 	}
 	return s.impact
 }
@@ -109,6 +109,9 @@ func (s *study) play(ctx context.Context) error {
 		return errors.New(s.NoTwin)
 	}
 	s.doing("Starting a twin of FRR")
+	if err := s.checkSameNetwork(ctx); err != nil {
+		return err
+	}
 	if err := s.readForeign(ctx); err != nil {
 		return err
 	}
@@ -133,8 +136,16 @@ func (s *study) play(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	later, err := st.refresh(ctx, after)
+	if err != nil {
+		return err
+	}
+	// A session that falls only then, over its maximum-prefix, counts too.
 	s.correctResets(before)
 	s.impact.Routes = s.compare(before, after)
+	if later != nil {
+		s.impact.Deferred = s.compare(after, later)
+	}
 	s.noteUnplayed(before, after)
 	return nil
 }

@@ -27,7 +27,7 @@ func (s *study) noteUnplayed(before, after *scene) {
 		}
 	}
 	for _, config := range []*frrconf.Config{s.Running, s.Desired} {
-		s.noteUnplayedBlocks(config, len(s.impact.Routes) > 0)
+		s.noteUnplayedBlocks(config, len(s.impact.Routes)+len(s.impact.Deferred) > 0)
 	}
 }
 

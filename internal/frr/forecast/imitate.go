@@ -117,11 +117,11 @@ func (st *stage) noteUnlike(sc *scene) {
 	if !st.impact.Coverage.Sampled {
 		prefixes = keysOf(st.table, sc.paths)
 	}
-	sc.unlike = map[netip.Prefix]bool{}
+	st.unlike = map[netip.Prefix]bool{}
 	for _, prefix := range prefixes {
 		if !samePaths(st.table[prefix], sc.paths[prefix]) {
 			debugf(prefix, st.table[prefix], sc.paths[prefix])
-			unlike, sc.unlike[prefix] = append(unlike, prefix), len(st.table[prefix]) != len(sc.paths[prefix])
+			unlike, st.unlike[prefix] = append(unlike, prefix), len(st.table[prefix]) != len(sc.paths[prefix])
 		}
 	}
 	if unlike != nil {

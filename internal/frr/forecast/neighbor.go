@@ -18,6 +18,8 @@ type neighbor struct {
 	call twin.Call
 	// isOnLink is set if no gateway lies between.
 	isOnLink bool
+	// hasBFD is set if its BFD session is up.
+	hasBFD bool
 	// routes are those that it announces.
 	routes map[routeKey]*route
 

@@ -2,7 +2,9 @@ package forecast
 
 import (
 	"context"
+	"fmt"
 	"maps"
+	"net"
 	"net/netip"
 	"slices"
 	"strings"
@@ -42,6 +44,15 @@ func (s *study) readSessions(ctx context.Context) error {
 			}
 		}
 	}
+	if s.State.Runs("bfdd") {
+		sessions, err := s.live.BFD(ctx)
+		if err != nil {
+			return err
+		}
+		for _, n := range s.neighbors {
+			n.hasBFD = show.BFDFor(sessions, "", n.name).Up
+		}
+	}
 	s.adjacent = map[string]bool{}
 	if !slices.Contains(s.State.Daemons, "ospfd") {
 		return nil
@@ -50,6 +61,30 @@ func (s *study) readSessions(ctx context.Context) error {
 	for _, a := range adjacencies {
 		link, _, _ := strings.Cut(a.Interface, ":")
 		s.adjacent[link] = s.adjacent[link] || a.Up
+	}
+	return err
+}
+
+// checkSameNetwork is needed since the twin's interfaces are copies of those that this process sees.
+func (s *study) checkSameNetwork(ctx context.Context) error {
+	if !s.State.Runs("zebra") {
+		return nil
+	}
+	theirs, err := s.live.Interfaces(ctx, "default")
+	if err != nil {
+		return err
+	}
+	addresses, err := net.InterfaceAddrs()
+	ours := map[string]bool{}
+	for _, address := range addresses {
+		ours[address.String()] = true
+	}
+	for _, name := range slices.Sorted(maps.Keys(theirs)) {
+		for _, address := range theirs[name].Addresses {
+			if theirs[name].Status == "up" && !ours[address] && err == nil {
+				return fmt.Errorf("FRR has %s on %s, which this program does not see: run it in FRR's network namespace", address, name)
+			}
+		}
 	}
 	return err
 }
@@ -153,7 +188,7 @@ func (s *study) isTooLarge(ctx context.Context) (bool, error) {
 // budget is how many routes are tried. Each is sent to every neighbor, so many neighbors make it smaller.
 func (s *study) budget() int {
 	const fullFor = 50
-	return s.maxRoutes * fullFor / max(len(s.neighbors), fullFor)
+	return maxRoutes * fullFor / max(len(s.neighbors), fullFor)
 }
 
 func wholeTable(ctx context.Context, router show.Func) (show.Paths, error) {

@@ -279,8 +279,6 @@ type scene struct {
 	summaries map[string]show.Summary
 	ospf      map[netip.Prefix]string
 	terms     map[string]show.OSPFTerms
-	// unlike has the prefixes for which the twin has other paths than the router.
-	unlike map[netip.Prefix]bool
 	// sameRouterID is set if the twin has that of the router.
 	sameRouterID bool
 }
@@ -294,6 +292,11 @@ func (st *stage) glance(ctx context.Context) (sc *scene, err error) {
 			if sc.links[n.name], err = st.twin.Trace(n.call); err != nil {
 				return nil, err
 			}
+		}
+	}
+	if st.State.Runs("bgpd") {
+		if sc.summaries, err = st.show.Summaries(ctx); err != nil {
+			return nil, err
 		}
 	}
 	if st.hasOSPF {
@@ -316,10 +319,7 @@ func (st *stage) look(ctx context.Context) (*scene, error) {
 			sc.kernel[route.Prefix] = route
 		}
 	}
-	if err != nil || !st.State.Runs("bgpd") {
-		return sc, err
-	}
-	if sc.summaries, err = st.show.Summaries(ctx); err == nil {
+	if err == nil && st.State.Runs("bgpd") {
 		sc.paths, err = wholeTable(ctx, st.show)
 	}
 	return sc, err

@@ -59,8 +59,13 @@ type Summary struct {
 	RouterID string
 	// RibCount counts the nodes of the table's tree, which are fewer than twice its prefixes.
 	RibCount int
+	// TableVersion grows with each change of a best path.
+	TableVersion uint64
 	// Peers has the neighbors that are activated. PeerState is "OK", or says why one is kept down.
-	Peers map[string]struct{ PeerState string }
+	Peers map[string]struct {
+		PeerState string
+		PfxRcd    int
+	}
 }
 
 // Summaries returns them by family.

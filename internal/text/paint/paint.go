@@ -45,7 +45,7 @@ func (p Painter) Impact(text string) string {
 	return p.lines(text, []style{
 		{"reset ", red}, {"close ", red}, {"drop ", red}, {"withdraw ", red}, {"announce ", green},
 		{"change ", yellow}, {"reroute ", yellow}, {"unknown ", yellow}, {"Impact:", bold},
-		{"lost ", red}, {"gained ", green}, {"changed ", yellow}, {"unseen ", yellow},
+		{"lost ", red}, {"gained ", green}, {"changed ", yellow}, {"later ", yellow}, {"unseen ", yellow},
 	})
 }
 

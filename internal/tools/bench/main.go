@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"runtime"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -27,6 +28,8 @@ var benchmarks = []benchmark{
 	{"policy", slowCommits},
 	{"footprint", footprint},
 	{"table", largeTable},
+	{"impact-10000", routeImpact(new(uint(10_000)), 3*time.Second)},
+	{"impact-large", routeImpact(tableSize, 30*time.Second)},
 	{"reactions", reactions},
 	{"liveness", manySessions},
 }

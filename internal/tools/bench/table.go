@@ -14,16 +14,21 @@ import (
 	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
-var tableSize = pflag.Uint("routes", 1_000_000, "BGP routes in zebra for the benchmark named table")
+var tableSize = pflag.Uint("routes", 1_000_000, "BGP routes in zebra for the benchmarks named table and impact-large")
 
-// feed has BIRD announce count routes to a router, which passes none on, and waits until they are in the kernel.
+// feed gives a router count routes, which it does not pass on.
 func feed(t lab.T, router *lab.Router, count int) {
-	feeder := lab.StartHost(t)
-	lab.Link(router, "eth1", []string{"10.0.1.1/24"}, feeder, "eth0", []string{"10.0.1.2/24"})
 	router.Load("route-map FEED permit 1\n set community no-advertise\nexit\nrouter bgp 65001\n no bgp ebgp-requires-policy\n" +
 		" neighbor 10.0.1.2 remote-as 65003\n address-family ipv4 unicast\n  neighbor 10.0.1.2 activate\n  neighbor 10.0.1.2 route-map FEED in")
+	announce(t, router, count, func(int) string { return "" })
+}
+
+// announce has BIRD send a router count routes from 10.0.1.2, and waits until they are in the kernel.
+func announce(t lab.T, router *lab.Router, count int, attributes func(i int) string) {
+	feeder := lab.StartHost(t)
+	lab.Link(router, "eth1", []string{"10.0.1.1/24"}, feeder, "eth0", []string{"10.0.1.2/24"})
 	feeder.StartBIRD("router id 10.0.1.2; protocol device {} protocol static { ipv4;\n" +
-		lines(count, func(i int) string { return "route " + lab.NthHost(i) + " blackhole;" }) +
+		lines(count, func(i int) string { return "route " + lab.NthHost(i) + " blackhole" + attributes(i) + ";" }) +
 		"} protocol bgp { local as 65003; neighbor 10.0.1.1 as 65001; connect delay time 1; ipv4 { import none; export all; }; }")
 	for deadline := time.Now().Add(15 * time.Minute); installedBGP(router) < count; time.Sleep(time.Second) {
 		if time.Now().After(deadline) {

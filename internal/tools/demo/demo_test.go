@@ -54,7 +54,8 @@ func wantStory(t *testing.T, cmd *exec.Cmd, ending string) {
 
 func TestAsRoot(t *testing.T) {
 	lab.Require(t)
-	wantStory(t, demo(t), `The peer has 192.0.2.11/32: next hop 10.0.0.1, AS path 65001, MED 50.*It took \d+ ms .* 0 session resets`)
+	wantStory(t, demo(t), `The peer has 192.0.2.11/32: next hop 10.0.0.1, AS path 65001, MED 50.*It took \d+ ms .* 0 session resets`+
+		`.*4\. On the peer.*the table loses 1 prefix: 192.0.2.11/32.*1 route lost\.\n$`)
 }
 
 func TestWithoutRoot(t *testing.T) {

@@ -40,10 +40,10 @@ func (s *stage) tell() {
 	s.preview(novaroute)
 	if noRouters != nil {
 		fmt.Printf("\nThe demo ends here, since %v.\nWith root (\"sudo make demo\") it also starts two FRR routers and the agent in namespaces of their\n"+
-			"own, sends this change, and shows the route at the peer and how long it took.\n", noRouters)
+			"own, sends this change, and shows the route at the peer and which routes a filter would stop.\n", noRouters)
 		return
 	}
-	s.advertise()
+	s.review(novaroute, s.advertise())
 }
 
 func whyNoRouters() error {
@@ -98,7 +98,8 @@ func sideBySide(intents, config string) {
 	}
 }
 
-func (s *stage) advertise() {
+// advertise returns the peer.
+func (s *stage) advertise() *lab.Router {
 	node, peer := agenttest.Pair(s, lab.FRR10, "zebra", "staticd", "bgpd")
 	agent := agenttest.Start(s, node)
 	ctl := func(args ...string) string {
@@ -116,4 +117,28 @@ func (s *stage) advertise() {
 	fmt.Printf("   The peer has %s: next hop %s, AS path %s, MED %d.\n", newPrefix, route.NextHop, route.ASPath, route.MED)
 	fmt.Printf("   It took %d ms from starting the command, with %d session resets. About 50 ms are FRR's own timer.\n",
 		took.Milliseconds(), peer.AwaitBGPSession("10.0.0.1").Dropped)
+	return peer
+}
+
+const filter = `ip prefix-list NODES seq 5 permit 192.0.2.10/32
+router bgp 65002
+ address-family ipv4 unicast
+  neighbor 10.0.0.1 prefix-list NODES in
+`
+
+func (s *stage) review(novaroute string, peer *lab.Router) {
+	fmt.Println("\n4. On the peer, the plan for a new filter names the routes that it would stop (novaroute diff frr.conf)")
+	agenttest.Must(s, os.WriteFile(peer.Path("/etc/frr/frr.conf"), []byte(peer.Running()+filter), 0o600))
+	cmd := peer.Command(novaroute, "diff", "/etc/frr/frr.conf")
+	out, err := cmd.Output()
+	if cmd.ProcessState.ExitCode() != 1 {
+		s.Fatalf("%s: %v\n%s", cmd, err, out)
+	}
+	painter := paint.For(os.Stdout)
+	diff, impact, _ := strings.Cut(string(out), "\n\n")
+	for line := range strings.Lines(diff + "\n" + impact) {
+		if !strings.HasPrefix(line, "--- ") && !strings.HasPrefix(line, "+++ ") && (!strings.HasPrefix(line, " ") || strings.Contains(impact, line)) {
+			fmt.Print("   ", painter.Impact(painter.Diff(line)))
+		}
+	}
 }
