@@ -82,6 +82,7 @@ func (n *neighbor) capabilities() []bgp.ParameterCapabilityInterface {
 	}
 	offered := n.NeighborCapabilities
 	addIf(offered.RouteRefresh, bgp.NewCapRouteRefresh())
+	addIf(offered.EnhancedRouteRefresh, bgp.NewCapEnhancedRouteRefresh())
 	addIf(offered.Dynamic, bgp.NewCapUnknown(dynamicCode, nil))
 	addIf(offered.GracefulRestart, bgp.NewCapGracefulRestart(false, false, 0, nil))
 	addIf(offered.ExtendedNexthop, bgp.NewCapExtendedNexthop([]*bgp.CapExtendedNexthopTuple{bgp.NewCapExtendedNexthopTuple(bgp.RF_IPv4_UC, bgp.AFI_IP6)}))
@@ -177,13 +178,29 @@ func (n *neighbor) handle(data []byte) error {
 			}
 		}
 	case *bgp.BGPRouteRefresh:
-		n.announce(func(key routeKey, r *route) bool {
-			return !r.waits && familyOf(key.prefix).code == bgp.NewFamily(body.AFI, body.SAFI)
-		})
+		n.answerRefresh(body)
 	case *bgp.BGPUpdate:
 		s.take(body)
 	}
 	return nil
+}
+
+// answerRefresh marks the beginning and the end if the real neighbor does, since FRR then sends its own routes again too.
+func (n *neighbor) answerRefresh(request *bgp.BGPRouteRefresh) {
+	const asks, begins, ends = 0, 1, 2
+	if request.Demarcation != asks {
+		return
+	}
+	mark := func(demarcation uint8) {
+		if n.NeighborCapabilities.EnhancedRouteRefresh == "advertisedAndReceived" {
+			n.session.send(bgp.NewBGPRouteRefreshMessage(request.AFI, demarcation, request.SAFI))
+		}
+	}
+	mark(begins)
+	n.announce(func(key routeKey, r *route) bool {
+		return !r.waits && familyOf(key.prefix).code == bgp.NewFamily(request.AFI, request.SAFI)
+	})
+	mark(ends)
 }
 
 func (n *neighbor) agree(open *bgp.BGPOpen) {

@@ -21,9 +21,9 @@ type Peer struct {
 
 // Capabilities say of each whether it was "advertised", "received" or "advertisedAndReceived".
 type Capabilities struct {
-	RouteRefresh, ExtendedNexthop, Dynamic, GracefulRestart string
-	MultiprotocolExtensions                                 map[string]struct{ AdvertisedAndReceived, Received bool }
-	AddPath                                                 map[string]struct{ RxAdvertisedAndReceived, RxReceived, TxAdvertisedAndReceived, TxReceived bool }
+	RouteRefresh, EnhancedRouteRefresh, ExtendedNexthop, Dynamic, GracefulRestart string
+	MultiprotocolExtensions                                                       map[string]struct{ AdvertisedAndReceived, Received bool }
+	AddPath                                                                       map[string]struct{ RxAdvertisedAndReceived, RxReceived, TxAdvertisedAndReceived, TxReceived bool }
 }
 
 // A PeerFamily is a neighbor's state in one address family.
