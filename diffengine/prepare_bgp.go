@@ -73,7 +73,10 @@ func (d *differ) removeImports(top place, goes func(*frrconf.Line) bool) {
 		for _, family := range router.Lines {
 			for _, line := range family.Lines {
 				name, imports := strings.CutPrefix(line.Text, "import vrf ")
-				if source := top.was.Find(defaultInstanceKey + " vrf " + name); imports && source != nil && goes(source) {
+				if !imports {
+					continue
+				}
+				if source := top.was.Find(defaultInstanceKey + " vrf " + name); source != nil && goes(source) {
 					d.remove(prepare, top.inside(router, nil).inside(family, nil), line)
 				}
 			}

@@ -168,8 +168,20 @@ func (l *Line) filter(blocks []string, keep func([]string, *Line) bool) *Line {
 // String prints the config in FRR's layout. Parsing that gives the same tree.
 func (c *Config) String() string {
 	var out strings.Builder
+	out.Grow(c.root.printedSize(0))
 	c.root.print(&out, "")
 	return out.String()
+}
+
+// printedSize is enough for print, which spares a large config the copies of a growing buffer.
+func (l *Line) printedSize(depth int) (size int) {
+	for _, line := range l.Lines {
+		size += depth + len(line.Spelling()) + 1
+		if line.IsBlock() {
+			size += line.printedSize(depth+1) + 3*depth + len("!\nexit-address-family\n!\n")
+		}
+	}
+	return size
 }
 
 func (l *Line) print(out *strings.Builder, indent string) {

@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/novaroute/novaroute/diffengine"
@@ -60,6 +61,8 @@ type Client struct {
 	transport transport
 	applying  sync.Mutex
 	hung      sync.Map // by daemon, whether its last read timed out
+
+	expected atomic.Pointer[frrconf.Source]
 
 	learning sync.Mutex
 	learned  lesson
@@ -248,7 +251,10 @@ func (c *Client) Running(ctx context.Context) (*State, error) {
 	texts, errs := make([][]byte, len(daemons)), make([]error, len(daemons))
 	var reading sync.WaitGroup
 	for i, daemon := range daemons {
-		reading.Go(func() { texts[i], errs[i] = c.print(ctx, daemon) })
+		reading.Go(func() {
+			texts[i], errs[i] = c.print(ctx, daemon)
+			c.readAhead(texts[i])
+		})
 	}
 	reading.Wait()
 
@@ -283,6 +289,24 @@ func (c *Client) Running(ctx context.Context) (*State, error) {
 		return parsed, err
 	}
 	return c.parse(state, printed)
+}
+
+// Expect names a text that has much in common with the running config. Reading the grammar and meeting a
+// line for the first time take longest, so the next Running does both while it waits for the daemons.
+func (c *Client) Expect(text frrconf.Source) { c.expected.Store(&text) }
+
+// readAhead is given one daemon's config, which tells the release.
+func (c *Client) readAhead(printed []byte) {
+	if c.expected.Load() == nil {
+		return
+	}
+	version, err := frrconf.ParseVersion(StatedVersion(printed))
+	if err != nil {
+		return
+	}
+	if text := c.expected.Swap(nil); text != nil {
+		_, _ = frrconf.Parse(version, *text) // frrconf remembers what each line means
+	}
 }
 
 const printConfig = "write terminal"
@@ -327,7 +351,7 @@ func (c *Client) parse(state State, printed []frrconf.Source) (*State, error) {
 		if err != nil {
 			return nil, fmt.Errorf("reading the running config: %w", err)
 		}
-		c.printed, c.last = printed, State{Version: version, FullVersion: full, Config: config, Text: fmt.Sprintf("frr version %s\n%s", full, config), Printed: printed}
+		c.printed, c.last = printed, State{Version: version, FullVersion: full, Config: config, Text: "frr version " + full + "\n" + config.String(), Printed: printed}
 	}
 	parsed := c.last
 	parsed.Daemons, parsed.Hung, parsed.Started = state.Daemons, state.Hung, state.Started

@@ -75,7 +75,7 @@ func (r *Run) record(sent diffengine.Plan, failure error) {
 
 func encodeChange(change Change, before string) ([]byte, error) {
 	head, err := json.Marshal(changeFormat{historyVersion, change, fmt.Sprintf("%x", sha256.Sum256([]byte(before)))})
-	return fmt.Appendf(head, "\n%s", before), err
+	return append(append(head, '\n'), before...), err
 }
 
 func (s store) addChange(change Change, before string) error {

@@ -1,6 +1,8 @@
 package reload_test
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -52,7 +54,11 @@ func TestReloadLeavesAnAgentsLinesAlone(t *testing.T) {
 		if !strings.Contains(plan, "no ip route 10.9.0.0/16") || strings.Contains(plan, "bgp") || strings.Contains(plan, "10.8.0.0") {
 			t.Errorf("--test shows:\n%s", plan)
 		}
-		reload(0, "--reload", withoutBGP)
+		// The small program needs the large one for this.
+		small, beside := lab.Build(t, "cmd/novaroute-reload"), t.TempDir()
+		agenttest.Must(t, os.Symlink(n.program, filepath.Join(beside, "novaroute")))
+		n.expect(1, []string{"only novaroute can tell", "nothing was sent"}, "env", "PATH=/none", small, "--reload", "--state-dir", agent.StateDir, conf)
+		n.expect(0, nil, "env", "PATH="+beside, small, "--reload", "--state-dir", agent.StateDir, conf)
 		has(false, "10.9.0.0/16")
 		has(true, "10.7.0.0/16", "10.8.0.0/16")
 

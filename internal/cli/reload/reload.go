@@ -82,6 +82,7 @@ func Reload(ctx context.Context, o Options) error {
 	}
 	client := o.client()
 	defer func() { _ = client.Close() }()
+	client.Expect(file)
 	result, err := o.apply(ctx, client, file)
 	if (err == nil || o.KeepGoing) && o.awaitDaemons(ctx, client, result) {
 		result, err = o.apply(ctx, client, file)

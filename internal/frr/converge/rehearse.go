@@ -41,12 +41,15 @@ type Rehearsal struct {
 
 // Rehearse has a twin load the running config, and brings it to the target. An error says why no twin could do that.
 func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, error) {
-	copied, err := twin.Start(ctx, t.router.Client, state, t.stated.String())
+	first, desired := t.First(state)
+	part := *state
+	part.Daemons = daemonsInUse(state, desired, first)
+	copied, err := twin.Start(ctx, t.router.Client, &part, t.stated.String())
 	if err != nil {
 		return Rehearsal{}, err
 	}
 	defer copied.Close()
-	start, err := CopyConfig(ctx, copied, state, state.Config)
+	start, err := CopyConfig(ctx, copied, &part, state.Config)
 	if err != nil {
 		return Rehearsal{}, err
 	}
@@ -54,12 +57,12 @@ func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, err
 	refusedLive := maps.Clone(t.refused)
 	defer func() { t.refused = refusedLive }()
 	result, err := Run(ctx, start, Steps{
-		Plan: func(ctx context.Context, now *frr.State, pass Pass) (diffengine.Plan, error) {
-			if pass.Number == 0 {
-				now = state // so that it is the very plan that the live FRR will get
+		Plan: func(ctx context.Context, now *frr.State, pass Pass) (_ diffengine.Plan, err error) {
+			plan := first // the very one that the live FRR will get
+			if pass.Number > 0 {
+				plan, err = t.Plan(ctx, now, pass)
 			}
-			plan, err := t.Plan(ctx, now, pass)
-			plan.Commands = slices.DeleteFunc(plan.Commands, func(c diffengine.Command) bool { return !canBeTried(c, state) })
+			plan.Commands = slices.DeleteFunc(plan.Commands, func(c diffengine.Command) bool { return !canBeTried(c, &part) })
 			return plan, err
 		},
 		Send: func(ctx context.Context, plan diffengine.Plan) (Sending, error) {
@@ -68,7 +71,7 @@ func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, err
 				r.Refused[ID(refusal.Command)] = true
 			}
 			if err == nil {
-				r.Ended, err = Ended(state, s.After)
+				r.Ended, err = Ended(&part, s.After)
 			}
 			return s, err
 		},
@@ -78,6 +81,38 @@ func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, err
 	}
 	r.Failures = result.Failures
 	return r, err
+}
+
+// daemonsInUse leaves out those that get no command and have no line of their own. They have no part
+// in a plan, and starting daemons is most of a rehearsal's time.
+func daemonsInUse(state *frr.State, desired *frrconf.Config, plan diffengine.Plan) []string {
+	used := map[string]bool{"zebra": true}
+	use := func(daemons ...string) {
+		for _, daemon := range daemons {
+			used[daemon] = true
+		}
+	}
+	for _, c := range plan.Commands {
+		use(c.Daemons...)
+	}
+	for _, config := range []*frrconf.Config{state.Config, desired} {
+		for _, line := range config.All() {
+			// What all daemons share, such as a list, goes to bgpd among others.
+			if daemons := line.Daemons(); !isMachineState(line) && (len(daemons) == 1 || !slices.Contains(daemons, "bgpd")) {
+				use(daemons...)
+			}
+			if strings.Contains(line.Text, "bfd") {
+				use("bfdd")
+			}
+		}
+	}
+	if used["mgmtd"] {
+		use("staticd", "ripd", "ripngd")
+	}
+	return slices.DeleteFunc(slices.Clone(state.Daemons), func(name string) bool {
+		program, _, _ := strings.Cut(name, "-")
+		return !used[program]
+	})
 }
 
 // Rehearse is Target.Rehearse for a config that is parsed already, without some commands.

@@ -105,4 +105,3 @@ func (c *causes) of(prefix netip.Prefix, to *neighbor, paths []show.Path) string
 	}
 	return c.texts[first]
 }
-

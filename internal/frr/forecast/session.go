@@ -177,7 +177,9 @@ func (n *neighbor) handle(data []byte) error {
 			}
 		}
 	case *bgp.BGPRouteRefresh:
-		n.announce(func(key routeKey, r *route) bool { return !r.waits && familyOf(key.prefix).code == bgp.NewFamily(body.AFI, body.SAFI) })
+		n.announce(func(key routeKey, r *route) bool {
+			return !r.waits && familyOf(key.prefix).code == bgp.NewFamily(body.AFI, body.SAFI)
+		})
 	case *bgp.BGPUpdate:
 		s.take(body)
 	}

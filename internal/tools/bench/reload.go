@@ -19,9 +19,11 @@ type tool struct {
 }
 
 var (
-	novaroute = tool{"novaroute reload", func(t lab.T) []string {
-		return []string{lab.Build(t, "cmd/novaroute"), "reload", "--reload", configPath}
+	novaroute = tool{"novaroute-reload", func(t lab.T) []string {
+		// The tags leave out the C library, as the package's build does.
+		return []string{lab.Build(t, "cmd/novaroute-reload", "-tags=netgo,osusergo"), "--reload", configPath}
 	}}
+	rehearsing = tool{"novaroute-reload, rehearsed", func(t lab.T) []string { return append(novaroute.command(t), "--rehearse", "always") }}
 	frrReload = tool{"frr-reload.py", func(lab.T) []string { return []string{"frr-reload.py", "--reload", "--stdout", configPath} }}
 	vtysh     = tool{"vtysh -f", func(lab.T) []string { return []string{"vtysh", "-f", configPath} }}
 )
@@ -47,8 +49,13 @@ func reloads(t lab.T, v lab.Version, runs int) (rows []row) {
 	router := lab.Start(t, v)
 	for _, r := range []struct {
 		row
+		with     tool
 		networks int
-	}{{row{work: "Reload, one line added to 1000", goal: 1.0 / 30}, 1001}, {row{work: "Reload, 50 lines removed", goal: 1.0 / 100}, 950}} {
+	}{
+		{row{work: "Reload, one line added to 1000", goal: 1.0 / 30}, novaroute, 1001},
+		{row{work: "Reload, 50 lines removed", goal: 1.0 / 100}, novaroute, 950},
+		{row{work: "Rehearsed reload, one line added to 1000", goal: 1}, rehearsing, 1001},
+	} {
 		r.baseline = frrReload.name
 		measure := func(with tool) time.Duration {
 			novaroute.apply(t, router, networks(1000))
@@ -56,7 +63,7 @@ func reloads(t lab.T, v lab.Version, runs int) (rows []row) {
 			return with.apply(t, router, networks(r.networks))
 		}
 		for range 2*runs + 1 {
-			r.ours, r.theirs = append(r.ours, measure(novaroute)), append(r.theirs, measure(frrReload))
+			r.ours, r.theirs = append(r.ours, measure(r.with)), append(r.theirs, measure(frrReload))
 		}
 		rows = append(rows, r.row)
 	}
