@@ -106,6 +106,9 @@ func (c *change) make(cmd *cobra.Command) error {
 			return exitError{1, err}
 		}
 	}
+	if !c.yes {
+		p.target.ForgetImpact()
+	}
 	if err := c.send(cmd, p); err != nil {
 		return exitError{1, err}
 	}
@@ -139,7 +142,11 @@ func (c *change) prepare(cmd *cobra.Command) (p proposal, err error) {
 		if err != nil {
 			return err
 		}
-		return p.rehearse(cmd, run)
+		// A rollback that asks nothing is in a hurry.
+		if err := p.rehearse(cmd, run); err != nil || c.rollBack && c.yes {
+			return err
+		}
+		return p.forecast(cmd.Context(), run)
 	})
 	return p, err
 }

@@ -49,6 +49,7 @@ func TestLimits(t *testing.T) {
 		"an unknown command":           {"--max-resets 5", direct, impact{Unknown: []string{"x"}, Coverage: whole}, `the effect of "x"`},
 		"no session rests on a route":  {"--max-resets 0", direct, impact{Routing: filter, Coverage: failed}, ""},
 		"a session may rest on one":    {"--max-resets 0", routed, impact{Routing: filter, Coverage: failed}, "may fall"},
+		"a new neighbor ends no other": {"--max-resets 0", routed, impact{Announced: []string{"x"}, Coverage: failed}, ""},
 		"it is known not to":           {"--max-resets 0", routed, impact{Routing: filter, Coverage: whole}, ""},
 		"a route too many":             {"--max-lost-routes 0", direct, impact{Routes: lost, Coverage: whole}, "with 1: 192.0.2.0/24 at table"},
 		"a prefix counts once":         {"--max-lost-routes 1 --max-gained-routes 0", direct, impact{Routes: lost, Coverage: whole}, ""},
