@@ -92,7 +92,7 @@ func (d *differ) switchLeaking(router place) {
 		return slices.ContainsFunc(linesOf(family), func(line *frrconf.Line) bool { return phrase.Fits(pattern, line.Text) })
 	}
 	for _, block := range router.was.Lines {
-		if !strings.HasPrefix(block.Kind(), "family ") {
+		if !strings.HasPrefix(block.Kind(), "family ") || linesStarting(block, "import ") == nil && linesStarting(block, "export ") == nil {
 			continue
 		}
 		family := router.inside(block, router.want.Find(block.Key()))

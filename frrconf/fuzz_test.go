@@ -77,12 +77,12 @@ func TestEveryCommand(t *testing.T) {
 			for i := range commands {
 				c := &commands[i]
 				shortest := ""
-				for _, token := range c.compiled().Shortest() {
+				for _, token := range k.compiled(i).Shortest() {
 					shortest += token.Example() + " "
 				}
-				other := &commands[min(i+random.IntN(4), len(commands)-1)]
+				other := min(i+random.IntN(4), len(commands)-1)
 				checkRoundTrip(t, Version(n), entry+shortest)
-				checkRoundTrip(t, Version(n), entry+randomLine(random, c.compiled())+"\n"+randomLine(random, other.compiled()))
+				checkRoundTrip(t, Version(n), entry+randomLine(random, k.compiled(i))+"\n"+randomLine(random, k.compiled(other)))
 				if c.Opens != "" {
 					visit(l.kind(c.Opens, k), entry+shortest+"\n")
 				}

@@ -4,6 +4,7 @@ import (
 	"sort"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/novaroute/novaroute/internal/frr/grammar"
 	"github.com/novaroute/novaroute/internal/frr/grammar/syntax"
@@ -34,24 +35,21 @@ type kind struct {
 	parent   *kind
 
 	load     sync.Once
-	commands []command
+	commands []grammar.Command
+	graphs   []atomic.Pointer[syntax.Command] // of those that have been compiled
 	rules    ruleBook
 	narrowed sync.Map // of *ruleBook, by a line's first keyword
 
 	memo memo
 }
 
-// command is one line of the grammar.
-type command struct {
-	grammar.Command
-
-	compile sync.Once
-	graph   *syntax.Command
-}
-
-func (c *command) compiled() *syntax.Command {
-	c.compile.Do(func() { c.graph, _ = syntax.Compile(c.Notation) }) // the generator has compiled it too
-	return c.graph
+func (k *kind) compiled(at int) *syntax.Command {
+	graph := k.graphs[at].Load()
+	if graph == nil {
+		graph, _ = syntax.Compile(k.commands[at].Notation) // the generator has compiled it too
+		k.graphs[at].Store(graph)
+	}
+	return graph
 }
 
 func (l *language) top() *kind { return l.kind("top", nil) }
@@ -67,11 +65,8 @@ func (l *language) kind(name string, parent *kind) *kind {
 func (k *kind) loaded() *kind {
 	k.load.Do(func() {
 		k.rules = rulesFor(k.name, k.language.grammar.Rules)
-		listed := k.language.grammar.Commands(k.name)
-		k.commands = make([]command, len(listed))
-		for i, c := range listed {
-			k.commands[i].Command = c
-		}
+		k.commands = k.language.grammar.Commands(k.name)
+		k.graphs = make([]atomic.Pointer[syntax.Command], len(k.commands))
 	})
 	return k
 }
@@ -88,7 +83,7 @@ func (k *kind) rulesOf(line string) *ruleBook {
 
 // reading is a line as the grammar understands it.
 type reading struct {
-	command *command
+	command *grammar.Command
 	words   []string
 	tokens  []*syntax.Token
 }
@@ -98,12 +93,12 @@ func (k *kind) read(words []string) (reading, bool) {
 		return reading{}, false
 	}
 	matcher := syntax.Matcher{Words: words}
-	var best *command
+	var best *grammar.Command
 	try := func(start string) {
 		commands := k.loaded().commands
 		at := sort.Search(len(commands), func(i int) bool { return commands[i].Notation >= start })
 		for ; at < len(commands) && strings.HasPrefix(commands[at].Notation, start); at++ {
-			if c := &commands[at]; mayFit(c.Notation, words) && matcher.Try(c.compiled()) {
+			if c := &commands[at]; mayFit(c.Notation, words) && matcher.Try(k.compiled(at)) {
 				best = c
 			}
 		}

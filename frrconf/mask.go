@@ -1,11 +1,11 @@
 package frrconf
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/novaroute/novaroute/internal/text/lazy"
 	"github.com/novaroute/novaroute/internal/text/typo"
 )
 
@@ -32,7 +32,7 @@ func isKeyType(word string) bool {
 func isDigit(word string) bool { return len(word) == 1 && '0' <= word[0] && word[0] <= '9' }
 
 // gluedSecret finds a secret that has no space before it.
-var gluedSecret = regexp.MustCompile(`(?i)^(password|secret|key-string|authentication-key)[=:\x{a0}].`)
+var gluedSecret = lazy.Regexp(`(?i)^(password|secret|key-string|authentication-key)[=:\x{a0}].`)
 
 // Mask hides every password and key in a config, in commands, or in FRR's messages about them.
 func Mask(text string) string {
@@ -59,8 +59,8 @@ func Mask(text string) string {
 			switch {
 			case isSecret:
 				out.WriteString(line[:end-len(word)] + hidden)
-			case !prose && strings.ContainsAny(word, "=:\u00a0") && gluedSecret.MatchString(word):
-				out.WriteString(line[:end-len(word)] + gluedSecret.FindStringSubmatch(word)[1] + "=" + hidden)
+			case !prose && strings.ContainsAny(word, "=:\u00a0") && gluedSecret().MatchString(word):
+				out.WriteString(line[:end-len(word)] + gluedSecret().FindStringSubmatch(word)[1] + "=" + hidden)
 			default:
 				out.WriteString(line[:end])
 			}

@@ -9,7 +9,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +16,7 @@ import (
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/text/lazy"
 )
 
 // vtysh is the transport that leaves the talking to FRR's own shell.
@@ -67,7 +67,7 @@ func (v vtysh) show(ctx context.Context, daemon, command string) ([]byte, error)
 }
 
 // complaint is how vtysh names a line of its file that failed.
-var complaint = regexp.MustCompile(`(?m)^line (\d+): (?:Failure to communicate\[\d+\] to (\w+)|Warning\[\d+\]|(%[^:\n]*)).*$`)
+var complaint = lazy.Regexp(`(?m)^line (\d+): (?:Failure to communicate\[\d+\] to (\w+)|Warning\[\d+\]|(%[^:\n]*)).*$`)
 
 func (v vtysh) apply(ctx context.Context, plan diffengine.Plan, daemons []string, _ Guard) (diffengine.Plan, []Refusal, error) {
 	refusals, err := v.applyWhole(ctx, plan, daemons)
@@ -136,9 +136,9 @@ func (v vtysh) load(ctx context.Context, plan diffengine.Plan) (refusals []Refus
 		// If they cannot be dropped, that commit says so.
 		_, _, _ = v.run(ctx, "FRR", v.options.Timeout, "-c", "configure terminal file-lock", "-c", "mgmt commit abort")
 	}
-	reason := progress.ReplaceAllString(complaint.ReplaceAllString(output, "$3"), "")
+	reason := progress().ReplaceAllString(complaint().ReplaceAllString(output, "$3"), "")
 	seen := map[int]bool{}
-	for _, match := range complaint.FindAllStringSubmatch(output, -1) {
+	for _, match := range complaint().FindAllStringSubmatch(output, -1) {
 		if line, _ := strconv.Atoi(match[1]); line >= 1 && line <= len(commandAt) && !seen[commandAt[line-1]] {
 			seen[commandAt[line-1]] = true
 			c := plan.Commands[commandAt[line-1]]
@@ -168,4 +168,4 @@ func (v vtysh) loadHalves(ctx context.Context, commands []diffengine.Command) (r
 	return refusals, nil
 }
 
-var progress = regexp.MustCompile(`(?m)^(\[\d+\|\w+\] .*|Waiting for children.*)$`)
+var progress = lazy.Regexp(`(?m)^(\[\d+\|\w+\] .*|Waiting for children.*)$`)

@@ -146,7 +146,7 @@ func (r *Run) Apply(ctx context.Context, target *Target) (result Result, err err
 	if err := r.mendInterrupted(ctx); err != nil {
 		return result, err
 	}
-	plan, _, absent := r.Plan(target)
+	plan, desired, absent := r.Plan(target)
 	result.Absent = absent
 	if plan.Empty() {
 		return result, target.skipped
@@ -157,7 +157,7 @@ func (r *Run) Apply(ctx context.Context, target *Target) (result Result, err err
 	if err := r.CheckLimits(ctx, target); err != nil {
 		return result, err
 	}
-	note, err := r.Rehearse(ctx, target)
+	note, err := r.rehearseOnce(ctx, target, plan, desired)
 	if err != nil {
 		return result, err
 	}

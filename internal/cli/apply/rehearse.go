@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/frr/converge"
@@ -50,13 +51,13 @@ var errRehearsed = errors.New("this happened in a rehearsal, so nothing was sent
 // Rehearse tries the way to a target in a twin, once. It returns a sentence on what was done,
 // or an error if the plan fails there.
 func (r *Run) Rehearse(ctx context.Context, target *Target) (note string, err error) {
-	if target.note != "" {
-		return target.note, nil
-	}
 	plan, desired, _ := r.Plan(target)
+	return r.rehearseOnce(ctx, target, plan, desired)
+}
+
+func (r *Run) rehearseOnce(ctx context.Context, target *Target, plan diffengine.Plan, desired *frrconf.Config) (note string, err error) {
 	switch {
-	case plan.Empty():
-		return "", nil
+	case target.note != "", plan.Empty():
 	case r.options.Rehearse == Never:
 		target.note = "not rehearsed, as asked"
 	case r.options.Rehearse != Always && converge.IsHarmless(r.Before.Config, desired, plan):

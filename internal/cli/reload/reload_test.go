@@ -186,6 +186,13 @@ func TestInitScriptReloadsThroughTheLink(t *testing.T) {
 		if log := n.Run("cat", "/var/log/frr/frr-reload.log"); !strings.Contains(log, "commands sent") {
 			t.Errorf("the log has:\n%s", log)
 		}
+
+		n.write("/etc/frr/daemons", "MAX_FDS=1024\nbgpd=yes\nexport NOVAROUTE_MAX_RESETS=0\n")
+		n.write(conf, base+" bgp confederation peers 65002\n")
+		n.Run("sh", "-c", "/usr/lib/frr/frrinit.sh reload >/run/frr/init.out 2>&1 || true")
+		if log := n.Run("cat", "/var/log/frr/frr-reload.log"); !strings.Contains(log, "--max-resets 0") || strings.Contains(n.Running(), "confederation") {
+			t.Errorf("a limit did not hold, and the log has:\n%s", log)
+		}
 	})
 }
 

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +12,7 @@ import (
 	"github.com/osrg/gobgp/v4/pkg/packet/bgp"
 
 	"github.com/novaroute/novaroute/internal/frr/show"
+	"github.com/novaroute/novaroute/internal/text/lazy"
 )
 
 // A family is one whose routes are played.
@@ -57,13 +57,13 @@ func halves(text, between string) uint32 {
 }
 
 var (
-	pathSegment  = regexp.MustCompile(`[({\[][^)}\]]*|[\d.][\d. ]*`)
+	pathSegment  = lazy.Regexp(`[({\[][^)}\]]*|[\d.][\d. ]*`)
 	segmentKinds = map[byte]uint8{'{': bgp.BGP_ASPATH_ATTR_TYPE_SET, '(': bgp.BGP_ASPATH_ATTR_TYPE_CONFED_SEQ, '[': bgp.BGP_ASPATH_ATTR_TYPE_CONFED_SET}
 )
 
 func encodePath(text string, shortAS bool) (segments []bgp.AsPathParamInterface) {
 	const longest = 255
-	for _, segment := range pathSegment.FindAllString(text, -1) {
+	for _, segment := range pathSegment().FindAllString(text, -1) {
 		var members []uint32
 		for word := range strings.FieldsFuncSeq(segment, func(r rune) bool { return strings.ContainsRune("({[, ", r) }) {
 			members = append(members, halves(word, "."))

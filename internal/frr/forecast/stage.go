@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -17,6 +16,7 @@ import (
 	"github.com/novaroute/novaroute/internal/frr/converge"
 	"github.com/novaroute/novaroute/internal/frr/show"
 	"github.com/novaroute/novaroute/internal/frr/twin"
+	"github.com/novaroute/novaroute/internal/text/lazy"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
@@ -153,7 +153,7 @@ func (st *stage) isInPlan(c diffengine.Command) bool {
 }
 
 // routine matches the timers that come round whatever happens, or that wait for a neighbor which is not played.
-var routine = regexp.MustCompile(`holdtime|connect|bgp_start|graceful|conditional_adv|wheel|rtadv|hello|wait_timer|walker|maxage|startup|` +
+var routine = lazy.Regexp(`holdtime|connect|bgp_start|graceful|conditional_adv|wheel|rtadv|hello|wait_timer|walker|maxage|startup|` +
 	`rpki|bmp|label|zclient|nhg|sweep|ls_ack|ls_upd|poll|gr_|fpm|dump|reuse|speed|ase_calc|spf`)
 
 // horizon is beyond the longest pause after which FRR acts on a change.
@@ -206,7 +206,7 @@ func (st *stage) hasPutOffWork(ctx context.Context) (bool, error) {
 			if strings.Contains(timer.Name, "default_originate") && !st.hasConditionalDefault {
 				continue
 			}
-			if timer.Due < horizon && !routine.MatchString(timer.Name) {
+			if timer.Due < horizon && !routine().MatchString(timer.Name) {
 				debugTimer(timer)
 				return true, nil
 			}

@@ -5,22 +5,22 @@ package learn
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/novaroute/novaroute/internal/frr/grammar"
 	"github.com/novaroute/novaroute/internal/frr/grammar/syntax"
+	"github.com/novaroute/novaroute/internal/text/lazy"
 )
 
 // ListCommand has vtysh or a daemon list all its commands, each with the name of its block.
 const ListCommand = "find ."
 
 var (
-	listedLine     = regexp.MustCompile(`(?m)^\s+\((.*?)\)  (.*)$`)
-	variableName   = regexp.MustCompile(`\$\w+`)
-	notConfig      = regexp.MustCompile(`^(\[no\] |no )?(exit\S*|quit|end|list|find|output|help|show|clear|write|autocomplete|mgmt|test|XFRR_\S+|rpki reset)( |$)`)
-	neededUnlessNo = regexp.MustCompile(`!\[((?:[^\[\]]|\[[^\[\]]*\])*)\]`)
+	listedLine     = lazy.Regexp(`(?m)^\s+\((.*?)\)  (.*)$`)
+	variableName   = lazy.Regexp(`\$\w+`)
+	notConfig      = lazy.Regexp(`^(\[no\] |no )?(exit\S*|quit|end|list|find|output|help|show|clear|write|autocomplete|mgmt|test|XFRR_\S+|rpki reset)( |$)`)
+	neededUnlessNo = lazy.Regexp(`!\[((?:[^\[\]]|\[[^\[\]]*\])*)\]`)
 )
 
 // vtyshNames has vtysh's names for the blocks that a daemon calls otherwise.
@@ -33,7 +33,7 @@ type listing map[string][]string
 func readListing(text string) listing {
 	l := listing{}
 	var previous, name string
-	for _, match := range listedLine.FindAllStringSubmatch(text, -1) {
+	for _, match := range listedLine().FindAllStringSubmatch(text, -1) {
 		if match[1] != previous {
 			previous, name = match[1], cmp.Or(vtyshNames[match[1]], match[1])
 			for l[name] != nil {
@@ -74,14 +74,14 @@ var onlyWithOptions = listing{"vrf": {"netns <NAME>", "no netns [NAME]"}}
 // notations turns "[no] a ![b]" into "a <b>" and "no a [b]". It leaves out what is not configuration,
 // and a notation that package syntax cannot read: the lines of such a command stay unknown.
 func notations(listed string) []string {
-	listed = strings.Join(strings.Fields(variableName.ReplaceAllString(listed, "")), " ")
-	if notConfig.MatchString(listed) {
+	listed = strings.Join(strings.Fields(variableName().ReplaceAllString(listed, "")), " ")
+	if notConfig().MatchString(listed) {
 		return nil
 	}
 	positive, both := strings.CutPrefix(listed, "[no] ")
 	found := []string{strings.ReplaceAll(positive, "![", "[")}
 	if both {
-		found = []string{neededUnlessNo.ReplaceAllString(positive, "<$1>"), "no " + found[0]}
+		found = []string{neededUnlessNo().ReplaceAllString(positive, "<$1>"), "no " + found[0]}
 	}
 	return slices.DeleteFunc(found, func(notation string) bool {
 		_, err := syntax.Compile(notation)

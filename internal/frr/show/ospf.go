@@ -5,14 +5,15 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"regexp"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/text/lazy"
 )
 
 // The text of these answers is the same in every release, and their JSON is not.
 var (
-	stubLink    = regexp.MustCompile(`Net: ([\d.]+)\s+\(Link Data\) Network Mask: ([\d.]+)`)
-	externalLSA = regexp.MustCompile(`(?s)LS age: (\d+).*?Link State ID: ([\d.]+).*?Network Mask: (/\d+)\s+Metric Type: (\d).*?Metric: (\d+).*?Route Tag: (\d+)`)
+	stubLink    = lazy.Regexp(`Net: ([\d.]+)\s+\(Link Data\) Network Mask: ([\d.]+)`)
+	externalLSA = lazy.Regexp(`(?s)LS age: (\d+).*?Link State ID: ([\d.]+).*?Network Mask: (/\d+)\s+Metric Type: (\d).*?Metric: (\d+).*?Route Tag: (\d+)`)
 )
 
 // OSPFOriginated returns the prefixes that the router puts into OSPFv2, each with its kind and an external one's metric.
@@ -23,14 +24,14 @@ func (show Func) OSPFOriginated(ctx context.Context) (map[netip.Prefix]string, e
 	if err != nil {
 		return nil, err
 	}
-	for _, m := range externalLSA.FindAllStringSubmatch(string(externals), -1) {
+	for _, m := range externalLSA().FindAllStringSubmatch(string(externals), -1) {
 		if prefix, err := netip.ParsePrefix(m[2] + m[3]); err == nil && m[1] != flushed {
 			found[prefix.Masked()] = strings.TrimSuffix(fmt.Sprintf("type %s metric %s tag %s", m[4], m[5], m[6]), " tag 0")
 		}
 	}
 	routers, err := show(ctx, "ospfd", "show ip ospf database router self-originate")
 	for _, lsa := range strings.Split(string(routers), "LS age: ") {
-		for _, m := range stubLink.FindAllStringSubmatch(lsa, -1) {
+		for _, m := range stubLink().FindAllStringSubmatch(lsa, -1) {
 			bits, _ := net.IPMask(net.ParseIP(m[2]).To4()).Size()
 			if address, err := netip.ParseAddr(m[1]); err == nil && !strings.HasPrefix(lsa, flushed) {
 				found[netip.PrefixFrom(address, bits)] = "internal"

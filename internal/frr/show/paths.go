@@ -6,8 +6,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/netip"
-	"regexp"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/text/lazy"
 )
 
 // A Path is one of bgpd's routes to a prefix, with its attributes as inbound policy has left them.
@@ -73,7 +74,7 @@ func pathsOf(list []pathJSON) (paths []Path) {
 	return paths
 }
 
-var pathsInLists = regexp.MustCompile(`"routes": *\{\s*"[^"]*":\s*\[`)
+var pathsInLists = lazy.Regexp(`"routes": *\{\s*"[^"]*":\s*\[`)
 
 // BGPPaths returns a family's whole table in the default VRF. The answer has about a kilobyte for each path.
 func (show Func) BGPPaths(ctx context.Context, ipv6 bool) (Paths, error) {
@@ -87,7 +88,7 @@ func (show Func) BGPPaths(ctx context.Context, ipv6 bool) (Paths, error) {
 		Routes map[netip.Prefix]struct{ Paths []pathJSON }
 	}
 	var into any = &objects
-	if pathsInLists.Match(output[:min(len(output), 1000)]) {
+	if pathsInLists().Match(output[:min(len(output), 1000)]) {
 		into = &lists
 	}
 	err = decodeAnswer("bgpd", command, output, into)

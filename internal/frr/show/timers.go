@@ -2,8 +2,9 @@ package show
 
 import (
 	"context"
-	"regexp"
 	"time"
+
+	"github.com/novaroute/novaroute/internal/text/lazy"
 )
 
 // A Timer is work that a daemon has put off.
@@ -12,7 +13,7 @@ type Timer struct {
 	Due  time.Duration
 }
 
-var listedTimer = regexp.MustCompile(`(?m)^ +\(?&?(\w+)\)? +(?:00:00:([\d.]+)|-.*)$`)
+var listedTimer = lazy.Regexp(`(?m)^ +\(?&?(\w+)\)? +(?:00:00:([\d.]+)|-.*)$`)
 
 // Timers returns those of a daemon that are due within a minute.
 func (show Func) Timers(ctx context.Context, daemon string) (timers []Timer, err error) {
@@ -20,7 +21,7 @@ func (show Func) Timers(ctx context.Context, daemon string) (timers []Timer, err
 	if err != nil {
 		text, err = show(ctx, daemon, "show thread timers") // before FRR 9
 	}
-	for _, m := range listedTimer.FindAllStringSubmatch(string(text), -1) {
+	for _, m := range listedTimer().FindAllStringSubmatch(string(text), -1) {
 		due, _ := time.ParseDuration(m[2] + "s")
 		timers = append(timers, Timer{m[1], due})
 	}

@@ -5,9 +5,10 @@ import (
 	"context"
 	"fmt"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strconv"
+
+	"github.com/novaroute/novaroute/internal/text/lazy"
 )
 
 // zebra does nothing else while it answers, and 8.4 builds all of its JSON in memory first. A daemon
@@ -84,7 +85,7 @@ func (show Func) RouteCounts(ctx context.Context, vrf string, family netip.Prefi
 }
 
 // listedRoute matches the first line of a route, such as "B>* 10.0.0.0/24 [20/0] via ...".
-var listedRoute = regexp.MustCompile(`(?m)^[A-Za-z][^/\n]*? ([0-9a-f.:]+/\d+) `)
+var listedRoute = lazy.Regexp(`(?m)^[A-Za-z][^/\n]*? ([0-9a-f.:]+/\d+) `)
 
 // Prefixes lists a prefix and those inside it, as far as zebra has routes of a protocol for them, or of
 // any if protocol is empty. The prefixes that the caller expects only serve to split the list into parts.
@@ -105,7 +106,7 @@ func (show Func) Prefixes(ctx context.Context, vrf string, within netip.Prefix, 
 		if err != nil {
 			return nil, err
 		}
-		for _, match := range listedRoute.FindAllSubmatch(text, -1) {
+		for _, match := range listedRoute().FindAllSubmatch(text, -1) {
 			if prefix, err := netip.ParsePrefix(string(match[1])); err == nil {
 				found = append(found, prefix)
 			}
@@ -136,7 +137,7 @@ type Dataplane struct {
 	Queued  uint64 // still to be sent to the kernel
 }
 
-var dataplaneCounts = regexp.MustCompile(`(?s)Route updates:\s+(\d+).*Route update queue depth:\s+(\d+)`)
+var dataplaneCounts = lazy.Regexp(`(?s)Route updates:\s+(\d+).*Route update queue depth:\s+(\d+)`)
 
 // Dataplane costs zebra the same whatever the size of its table.
 func (show Func) Dataplane(ctx context.Context) (counts Dataplane, err error) {
@@ -144,7 +145,7 @@ func (show Func) Dataplane(ctx context.Context) (counts Dataplane, err error) {
 	if err != nil {
 		return counts, err
 	}
-	match := dataplaneCounts.FindSubmatch(text)
+	match := dataplaneCounts().FindSubmatch(text)
 	if match == nil {
 		return counts, fmt.Errorf("zebra's dataplane counts are not in a known form: %.100q", text)
 	}
@@ -155,7 +156,7 @@ func (show Func) Dataplane(ctx context.Context) (counts Dataplane, err error) {
 
 // resolvedGateway reads `show ip nht`, which has no JSON in FRR 8.4. An address that is tracked for
 // a directly connected BGP peer is printed as "10.0.1.2(Connected)".
-var resolvedGateway = regexp.MustCompile(`(?m)^([0-9a-f.:]+).*\n resolved via `)
+var resolvedGateway = lazy.Regexp(`(?m)^([0-9a-f.:]+).*\n resolved via `)
 
 // ResolvedGateways returns those of the next hops that zebra tracks for which it has a route.
 func (show Func) ResolvedGateways(ctx context.Context, vrf string) (map[netip.Addr]bool, error) {
@@ -165,7 +166,7 @@ func (show Func) ResolvedGateways(ctx context.Context, vrf string) (map[netip.Ad
 		if err != nil {
 			return nil, err
 		}
-		for _, match := range resolvedGateway.FindAllSubmatch(tracked, -1) {
+		for _, match := range resolvedGateway().FindAllSubmatch(tracked, -1) {
 			if gateway, err := netip.ParseAddr(string(match[1])); err == nil {
 				gateways[gateway] = true
 			}
