@@ -26,7 +26,7 @@ var bgpEffects = []effects{
 	// A new restart time resets no session that has the dynamic capability, but that takes both ends.
 	{in: "top ...", during: release.From(10, 4), rules: `bgp graceful-restart restart-time # => reset <restarting>`},
 	{in: "top ...", during: release.From(10, 0), rules: `bgp graceful-restart|graceful-restart-disable => restart <all>`},
-	{in: "top ...", during: release.From(9, 1), rules: `bgp suppress-fib-pending ... => reset <all>`},
+	{in: "top ...", during: release.From(8, 5), rules: `bgp suppress-fib-pending ... => reset <all>`},
 	{
 		in: "top ...",
 		rules: `
@@ -102,7 +102,7 @@ var bgpEffects = []effects{
 			-neighbor * port # => none
 			~neighbor * port # => none
 			neighbor * remote-as|peer-group|interface ... => reset $1
-			neighbor * password|passive|ebgp-multihop|update-source|local-as|port|disable-connected-check|extended-optional-parameters ... => reset $1
+			neighbor * password|passive|ebgp-multihop|update-source|local-as|port|disable-connected-check ... => reset $1
 			neighbor * capability extended-nexthop|dynamic => reset $1
 			~neighbor * ttl-security hops # => unknown
 			neighbor * ttl-security hops # => reset $1

@@ -26,7 +26,7 @@ var neighborSettings = []string{
 	"@ remove-private-AS", "@ allowas-in", "@ weight 5", "@ attribute-unchanged med", "no @ send-community", "@ default-originate",
 	"@ route-map M in", "@ route-map M out", "@ prefix-list L in", "@ filter-list F out", "@ unsuppress-map M",
 	"@ route-server-client", "@ capability orf prefix-list both", "@ addpath-tx-all-paths",
-	"@ extended-optional-parameters", "@ advertise-map M exist-map M", "address-family ipv4 unicast\n @ disable-addpath-rx\n exit-address-family",
+	"@ advertise-map M exist-map M", "address-family ipv4 unicast\n @ disable-addpath-rx\n exit-address-family",
 	"address-family ipv6 unicast\n @ activate\n exit-address-family",
 }
 
