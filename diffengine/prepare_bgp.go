@@ -73,7 +73,10 @@ func (d *differ) removeImports(top place, goes func(*frrconf.Line) bool) {
 		for _, family := range router.Lines {
 			for _, line := range family.Lines {
 				name, imports := strings.CutPrefix(line.Text, "import vrf ")
-				if source := top.was.Find(defaultInstanceKey + " vrf " + name); imports && source != nil && goes(source) {
+				if !imports {
+					continue
+				}
+				if source := top.was.Find(defaultInstanceKey + " vrf " + name); source != nil && goes(source) {
 					d.remove(prepare, top.inside(router, nil).inside(family, nil), line)
 				}
 			}
@@ -89,7 +92,7 @@ func (d *differ) switchLeaking(router place) {
 		return slices.ContainsFunc(linesOf(family), func(line *frrconf.Line) bool { return phrase.Fits(pattern, line.Text) })
 	}
 	for _, block := range router.was.Lines {
-		if !strings.HasPrefix(block.Kind(), "family ") {
+		if !strings.HasPrefix(block.Kind(), "family ") || linesStarting(block, "import ") == nil && linesStarting(block, "export ") == nil {
 			continue
 		}
 		family := router.inside(block, router.want.Find(block.Key()))

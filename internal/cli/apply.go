@@ -106,6 +106,9 @@ func (c *change) make(cmd *cobra.Command) error {
 			return exitError{1, err}
 		}
 	}
+	if !c.yes {
+		p.target.ForgetImpact()
+	}
 	if err := c.send(cmd, p); err != nil {
 		return exitError{1, err}
 	}

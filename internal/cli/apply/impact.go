@@ -19,3 +19,6 @@ func (r *Run) Impact(ctx context.Context, target *Target) diffengine.Impact {
 	}
 	return *target.impact
 }
+
+// ForgetImpact has the next run work it out again, since the routes may have changed meanwhile.
+func (t *Target) ForgetImpact() { t.impact = nil }

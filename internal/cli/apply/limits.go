@@ -154,8 +154,11 @@ func doubtOfResets(impact diffengine.Impact, down []string, desired *frrconf.Con
 		}
 	}
 	doubt := doubtOfRoutes(impact)
-	if impact.Unknown != nil || doubt == "" {
+	if impact.Unknown != nil {
 		return doubt
+	}
+	if doubt == "" || len(impact.Routing)+len(impact.Withdrawn)+len(impact.Changed)+len(down) == 0 {
+		return ""
 	}
 	if line := restsOnRoutes(desired); line != "" {
 		return fmt.Sprintf("with %q a session may fall as routes move, and %s", line, doubt)
