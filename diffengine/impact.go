@@ -55,13 +55,11 @@ func (i Impact) String() string {
 	writeSome(&out, "withdraw", i.Withdrawn)
 	writeSome(&out, "change", i.Changed)
 	writeSome(&out, "announce", i.Announced)
-	routing := make([]string, len(i.Routing))
-	for n, d := range i.Routing {
-		routing[n] = d.Subject + ", by: " + d.Cause
+	var routing []string
+	for _, d := range i.openRouting() {
+		routing = append(routing, d.Subject+", by: "+d.Cause)
 	}
-	if !i.RoutesKnown() {
-		writeSome(&out, "reroute", routing)
-	}
+	writeSome(&out, "reroute", routing)
 	writeSome(&out, "unknown", i.Unknown)
 	i.writeRoutes(&out)
 	return out.String() + i.Summary() + "\n"
@@ -97,9 +95,7 @@ func (i Impact) Summary() string {
 	add(len(i.Announced), "prefix announced", "prefixes announced")
 	add(len(i.Changed), "prefix changed", "prefixes changed")
 	add(len(i.Withdrawn), "prefix withdrawn", "prefixes withdrawn")
-	if !i.RoutesKnown() {
-		add(len(i.Routing), "change that may move traffic", "changes that may move traffic")
-	}
+	add(len(i.openRouting()), "change that may move traffic", "changes that may move traffic")
 	add(len(i.Unknown), "command of unknown effect", "commands of unknown effect")
 	return "Impact: " + strings.Join(append(parts, i.routesInShort()...), ", ") + "."
 }

@@ -65,6 +65,14 @@ func (i Impact) RoutesKnown() bool {
 	return c != nil && c.Failure == "" && len(c.Gaps) == 0 && !c.Sampled
 }
 
+// openRouting returns the entries of Routing that the routes do not answer. They never show what holds only while a plan is sent.
+func (i Impact) openRouting() []Disturbance {
+	if !i.RoutesKnown() {
+		return i.Routing
+	}
+	return slices.DeleteFunc(slices.Clone(i.Routing), func(d Disturbance) bool { return !strings.HasPrefix(d.Subject, "for a moment") })
+}
+
 // PrefixesMoved returns how many prefixes move in this way, in at least one place, at once or later.
 func (i Impact) PrefixesMoved(change Movement) int {
 	prefixes := map[netip.Prefix]bool{}
@@ -188,7 +196,7 @@ func (i Impact) routesInShort() (parts []string) {
 		parts[len(parts)-1] += pick(i.Routes == nil, " (later)", " (some later)")
 	}
 	switch {
-	case i.RoutesKnown() && parts == nil:
+	case i.RoutesKnown() && len(parts)+len(i.Resets)+len(i.Adjacencies)+len(i.Unknown)+len(i.openRouting()) == 0:
 		return []string{"no route moves"}
 	case i.Coverage != nil && i.Coverage.Failure == "" && !i.RoutesKnown():
 		return append(parts, "some routes unseen")

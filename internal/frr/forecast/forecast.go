@@ -94,7 +94,6 @@ func (s *study) doing(format string, args ...any) {
 	if s.Progress != nil {
 		s.Progress(fmt.Sprintf(format, args...))
 	}
-	debugf(time.Now().Format("05.000"), format)
 }
 
 func (s *study) gap(at, format string, args ...any) {

@@ -20,14 +20,25 @@ func (s *study) noteUnplayed(before, after *scene) {
 		}
 	}
 	for _, c := range s.Plan.Commands {
-		for daemon, protocol := range map[string]string{"ospfd": "OSPF", "ospf6d": "OSPFv3", "isisd": "IS-IS", "ripd": "RIP", "ripngd": "RIPng", "babeld": "Babel", "eigrpd": "EIGRP"} {
-			if len(c.Daemons) == 1 && (c.Daemons[0] == daemon || c.Daemons[0] == "mgmtd" && frr.ManagedFor(c) == daemon) && s.isSuspect(c) {
-				s.gap("", "The neighbors in %s are not played, so the paths that it computes may move too.", protocol)
-			}
-		}
+		s.noteUnplayedCommand(c)
 	}
 	for _, config := range []*frrconf.Config{s.Running, s.Desired} {
 		s.noteUnplayedBlocks(config, len(s.impact.Routes)+len(s.impact.Deferred) > 0)
+	}
+}
+
+func (s *study) noteUnplayedCommand(c diffengine.Command) {
+	daemon := strings.Join(c.Daemons, " ")
+	if daemon == "mgmtd" {
+		daemon = frr.ManagedFor(c)
+	}
+	switch line := lineOf(c); {
+	case len(c.Daemons) == 1 && !slices.Contains([]string{"bgpd", "zebra", "staticd", "bfdd", "mgmtd", ""}, daemon) && s.isSuspect(c):
+		s.gap("", "The neighbors of %s are not played, so what it computes may move too.", daemon)
+	case phrase.Fits("ip|ipv6 route ... table ...", line), phrase.Fits("ip|ipv6 mroute|import-table ...", line), phrase.Fits("mpls ...", line):
+		s.gap("", "Only the kernel's main table is compared, and the plan bears on another.")
+	case strings.HasPrefix(outermost(c), "interface ") && (phrase.Fits("ip|ipv6 address ...", line) || line == "shutdown"):
+		s.gap("", "The subnets of %s are not listed, and the plan changes them.", strings.Fields(outermost(c))[1])
 	}
 }
 

@@ -120,7 +120,6 @@ func (st *stage) noteUnlike(sc *scene) {
 	st.unlike = map[netip.Prefix]bool{}
 	for _, prefix := range prefixes {
 		if !samePaths(st.table[prefix], sc.paths[prefix]) {
-			debugf(prefix, st.table[prefix], sc.paths[prefix])
 			unlike, st.unlike[prefix] = append(unlike, prefix), len(st.table[prefix]) != len(sc.paths[prefix])
 		}
 	}

@@ -207,7 +207,6 @@ func (st *stage) hasPutOffWork(ctx context.Context) (bool, error) {
 				continue
 			}
 			if timer.Due < horizon && !routine().MatchString(timer.Name) {
-				debugTimer(timer)
 				return true, nil
 			}
 		}
