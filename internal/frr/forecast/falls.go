@@ -148,6 +148,9 @@ func (s *study) correctResets(before *scene) {
 		names := s.policy.namesOf(n)
 		return n.falls > 0 || slices.ContainsFunc(s.Plan.Commands, func(c diffengine.Command) bool {
 			line := lineOf(c)
+			if phrase.Fits("bgp suppress-fib-pending ...", line) {
+				return true // the twin is not sent this
+			}
 			return isAbout(line, names) && (phrase.Fits("neighbor * password ...", line) || n.hasBFD && phrase.Fits("neighbor * bfd ...", line))
 		})
 	}
