@@ -29,15 +29,17 @@ type editor struct {
 	namespaces bool    // VRFs are network namespaces
 	lists      map[string]*list
 	paths      map[staticPath][]*Line
+	mentions   map[*Line]*mentions // by BGP instance
 }
 
 func newEditor(v Version) *editor {
 	top := &statement{opens: v.language().top(), owners: 1<<len(grammar.Daemons) - 1}
 	return &editor{
-		root:    &Line{st: top, byKey: map[string]*Line{}},
-		profile: traditional,
-		lists:   map[string]*list{},
-		paths:   map[staticPath][]*Line{},
+		root:     &Line{st: top, byKey: map[string]*Line{}},
+		profile:  traditional,
+		lists:    map[string]*list{},
+		paths:    map[staticPath][]*Line{},
+		mentions: map[*Line]*mentions{},
 	}
 }
 

@@ -97,7 +97,9 @@ func declareNeighbor(e *editor, router *Line, st *statement) {
 			e.declare(router, member)
 		}
 	case n.group != before.group && before.exists():
-		e.each(router, func(family *Line) { family.remove(n.key("activate")) })
+		for _, family := range e.mentionsIn(router).blocks[1:] {
+			family.remove(n.key("activate"))
+		}
 	case !before.exists() && !n.isGroup && router.Find("bgp default shutdown") != nil:
 		e.say(router, n.key("shutdown"))
 	}
@@ -159,22 +161,26 @@ func (e *editor) neighbors(router *Line, group string) (found []neighbor) {
 }
 
 func (e *editor) removeNeighbor(router *Line, n neighbor) {
-	gone := map[string]bool{n.name: true}
+	m, gone := e.mentionsIn(router), []neighbor{n}
+	remove := func(line *Line) {
+		if !line.removed {
+			line.parent.remove(line.st.key)
+		}
+	}
 	if n.isGroup {
-		for _, member := range e.neighbors(router, n.name) {
-			gone[member.name] = true
+		gone = append(gone, e.neighbors(router, n.name)...)
+		for _, line := range m.lines[""] {
+			if strings.HasSuffix(line.Text, " "+n.name) {
+				remove(line)
+			}
 		}
 	}
-	var goes func(line *Line) bool
-	goes = func(line *Line) bool {
-		if line.IsBlock() {
-			e.removeIf(line, goes)
+	for _, n := range gone {
+		for _, line := range m.lines[n.name] {
+			remove(line)
 		}
-		name := neighborIn(line.st.stem())
-		return name != "" && gone[name] ||
-			n.isGroup && strings.HasPrefix(line.Text, "bgp listen range ") && strings.HasSuffix(line.Text, " "+n.name)
+		delete(m.lines, n.name)
 	}
-	e.removeIf(router, goes)
 }
 
 // unless returns an effect for a line that FRR does not print while something holds for its neighbor.
