@@ -3,6 +3,7 @@ package forecast
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"net/netip"
 	"slices"
 	"strings"
@@ -52,6 +53,27 @@ func (s *study) compare(before, after *scene) (moved []diffengine.RouteChange) {
 		note(diffengine.AtOSPF, nil, prefix, was != "", is != "", changeOf(was, is))
 	}
 	return moved
+}
+
+// correctOwnPrefixes drops those that the configs suggest and that stay as they are, as when a list is only worded differently.
+func (s *study) correctOwnPrefixes() {
+	inOtherFamily := func(c diffengine.Command) bool {
+		return len(c.Blocks) > 1 && !strings.HasSuffix(c.Blocks[1], " unicast")
+	}
+	if slices.ContainsFunc(s.Plan.Commands, inOtherFamily) {
+		return
+	}
+	moves := maps.Clone(s.unlike)
+	for _, r := range slices.Concat(s.impact.Routes, s.impact.Deferred) {
+		moves[r.Prefix] = true
+	}
+	for _, list := range []*[]string{&s.impact.Announced, &s.impact.Changed, &s.impact.Withdrawn} {
+		*list = slices.DeleteFunc(*list, func(name string) bool {
+			prefix, err := netip.ParsePrefix(strings.TrimSuffix(name, " (OSPF)")) // one in another VRF fails
+			isOSPFv3 := prefix.Addr().Is6() && strings.HasSuffix(name, " (OSPF)")
+			return err == nil && !isOSPFv3 && !moves[prefix]
+		})
+	}
 }
 
 func changeOf(was, is string) []string {
@@ -111,26 +133,31 @@ func tableDetails(prefix netip.Prefix, before, after *scene) (details []string) 
 	if details != nil || samePaths(was, is) {
 		return details
 	}
-	for _, path := range slices.Concat(was, is) {
-		from, to := pathFrom(was, path.From, path.ID), pathFrom(is, path.From, path.ID)
-		what := ""
-		switch {
-		case from == nil:
-			what = "comes"
-		case to == nil:
-			what = "goes"
-		case *from == *to:
-			continue
-		case from.Attributes != to.Attributes:
-			what = "has " + strings.Join(differences(&from.Attributes, &to.Attributes), ", ")
-		case from.Valid != to.Valid:
-			what = map[bool]string{true: "becomes usable", false: "becomes unusable"}[to.Valid]
-		default:
-			what = "changes its rank"
-		}
-		return []string{fmt.Sprintf("an unused path from %s %s", sourceOf(&path), what)}
+	return []string{unusedPathDetail(without(was, is), without(is, was))}
+}
+
+func without(paths, others []show.Path) []show.Path {
+	return slices.DeleteFunc(slices.Clone(paths), func(p show.Path) bool { return slices.Contains(others, p) })
+}
+
+// unusedPathDetail tells of the first of the paths that differ.
+func unusedPathDetail(was, is []show.Path) string {
+	differing := slices.Concat(was, is)
+	if len(differing) == 0 {
+		return "the number of unused paths changes"
 	}
-	return nil
+	path, what := differing[0], "changes its rank"
+	switch from, to := pathFrom(was, path.From, path.ID), pathFrom(is, path.From, path.ID); {
+	case from == nil:
+		what = "comes"
+	case to == nil:
+		what = "goes"
+	case from.Attributes != to.Attributes:
+		what = "has " + strings.Join(differences(&from.Attributes, &to.Attributes), ", ")
+	case from.Valid != to.Valid:
+		what = map[bool]string{true: "becomes usable", false: "becomes unusable"}[to.Valid]
+	}
+	return fmt.Sprintf("an unused path from %s %s", sourceOf(&path), what)
 }
 
 // kept returns the paths to a prefix that a neighbor has been sent, other than its own.

@@ -145,6 +145,7 @@ func (s *study) play(ctx context.Context) error {
 	if later != nil {
 		s.impact.Deferred = s.compare(after, later)
 	}
+	s.correctOwnPrefixes()
 	s.noteUnplayed(before, after)
 	return nil
 }
