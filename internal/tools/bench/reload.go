@@ -24,8 +24,8 @@ var (
 		return []string{lab.Build(t, "cmd/novaroute-reload", "-tags=netgo,osusergo"), "--reload", configPath}
 	}}
 	rehearsing = tool{"novaroute-reload, rehearsed", func(t lab.T) []string { return append(novaroute.command(t), "--rehearse", "always") }}
-	frrReload = tool{"frr-reload.py", func(lab.T) []string { return []string{"frr-reload.py", "--reload", "--stdout", configPath} }}
-	vtysh     = tool{"vtysh -f", func(lab.T) []string { return []string{"vtysh", "-f", configPath} }}
+	frrReload  = tool{"frr-reload.py", func(lab.T) []string { return []string{"frr-reload.py", "--reload", "--stdout", configPath} }}
+	vtysh      = tool{"vtysh -f", func(lab.T) []string { return []string{"vtysh", "-f", configPath} }}
 )
 
 // apply times the whole process, start-up included.
