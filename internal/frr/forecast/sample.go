@@ -8,20 +8,16 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
-	"time"
 
 	"github.com/gaissmai/bart"
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 )
 
-// sampleTime bounds the look-ups, which are slow through vtysh.
-const sampleTime = 15 * time.Second
-
 // readSample looks up prefixes one by one, which never holds bgpd up: first those on which sessions and
 // next hops rest, then those that the plan names, then some from each gateway.
 func (s *study) readSample(ctx context.Context) error {
-	room, began := s.budget()/2, time.Now()
+	room := s.budget() / 2
 	named := slices.SortedFunc(maps.Keys(s.policy.naming), netip.Prefix.Compare)
 	installed, err := sampleInstalled(ctx, named, room)
 	if err != nil {
@@ -53,7 +49,7 @@ func (s *study) readSample(ctx context.Context) error {
 		}
 	}
 	for i, prefix := range slices.Concat(named, installed) {
-		if room <= 0 || time.Since(began) > sampleTime {
+		if room <= 0 {
 			break
 		}
 		if i%1000 == 0 {
