@@ -143,12 +143,13 @@ func (s *study) correctResets(before *scene) {
 			bySubject[s.subjectOf(n)] = append(bySubject[s.subjectOf(n)], n)
 		}
 	}
-	// A real neighbor hangs up over a password, or the end of its BFD session, which a played one does not have.
+	// The rules stand where the twin has not had a command, unless that is about a BFD session which is not up.
 	mayFall := func(n *neighbor) bool {
 		names := s.policy.namesOf(n)
 		return n.falls > 0 || slices.ContainsFunc(s.Plan.Commands, func(c diffengine.Command) bool {
 			line := lineOf(c)
-			return isAbout(line, names) && (phrase.Fits("neighbor * password ...", line) || n.hasBFD && phrase.Fits("neighbor * bfd ...", line))
+			concerns := isAbout(line, names) || !strings.HasPrefix(line, "neighbor ")
+			return concerns && !isPlayed(line) && (n.hasBFD || !phrase.Fits("neighbor * bfd ...", line))
 		})
 	}
 	s.impact.Resets = slices.DeleteFunc(s.impact.Resets, func(d diffengine.Disturbance) bool {

@@ -12,7 +12,12 @@ import (
 	"github.com/gaissmai/bart"
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
+
+	"github.com/novaroute/novaroute/internal/frr/show"
 )
+
+// lookUpsAtOnce keeps their answers short together.
+const lookUpsAtOnce = 50
 
 // readSample looks up prefixes one by one, which never holds bgpd up: first those on which sessions and
 // next hops rest, then those that the plan names, then some from each gateway.
@@ -23,41 +28,34 @@ func (s *study) readSample(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("listing the kernel's routes: %w", err)
 	}
+	// covering has the addresses that are yet to be looked up. They go first, even with no room left.
+	var covering []string
 	covered := map[netip.Addr]bool{}
-	var lookUp func(ipv6 bool, target fmt.Stringer) error
-	cover := func(address netip.Addr) error {
-		if covered[address] || !address.IsGlobalUnicast() {
-			return nil
+	cover := func(address netip.Addr) {
+		if !covered[address] && address.IsGlobalUnicast() {
+			covered[address], covering = true, append(covering, address.String())
 		}
-		covered[address] = true
-		return lookUp(address.Is6(), address)
-	}
-	lookUp = func(ipv6 bool, target fmt.Stringer) error {
-		prefix, paths, err := s.live.BGPPathsTo(ctx, ipv6, target)
-		if err != nil || paths == nil || s.table[prefix] != nil {
-			return err
-		}
-		s.table[prefix], room = paths, room-len(paths)
-		for _, path := range paths {
-			err = errors.Join(err, cover(path.NextHop))
-		}
-		return err
 	}
 	for _, n := range s.neighbors {
-		if err := cover(n.call.From); err != nil {
-			return err
-		}
+		cover(n.call.From)
 	}
-	for i, prefix := range slices.Concat(named, installed) {
-		if room <= 0 {
-			break
+	for rest := slices.Concat(named, installed); len(covering) > 0 || len(rest) > 0 && room > 0; {
+		targets := slices.Clone(covering[:min(len(covering), lookUpsAtOnce)])
+		covering = covering[len(targets):]
+		for ; len(rest) > 0 && len(targets) < min(lookUpsAtOnce, room); rest = rest[1:] {
+			targets = append(targets, rest[0].String())
 		}
-		if i%1000 == 0 {
-			s.doing("Sampling %d routes, %d so far", s.impact.Coverage.Held, len(s.table))
-		}
-		if err := lookUp(prefix.Addr().Is6(), prefix); err != nil {
+		found, err := show.Each(s.Client.ShowEach).BGPPathsTo(ctx, targets)
+		if err != nil {
 			return err
 		}
+		for prefix, paths := range found {
+			s.table[prefix], room = paths, room-len(paths)+len(s.table[prefix])
+			for _, path := range paths {
+				cover(path.NextHop)
+			}
+		}
+		s.doing("Sampling %d routes, %d prefixes so far", s.impact.Coverage.Held, len(s.table))
 	}
 	return nil
 }

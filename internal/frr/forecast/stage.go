@@ -35,7 +35,7 @@ type stage struct {
 // and the others only put off what happens all the same.
 var unplayed = phrase.Table{
 	{Pattern: "neighbor * password|bfd|advertisement-interval ..."}, {Pattern: "neighbor * timers delayopen ..."}, {Pattern: "bgp minimum-holdtime ..."},
-	{Pattern: "coalesce-time|update-delay ..."}, {Pattern: "bgp update-delay|suppress-fib-pending|advertisement-delay ..."}, {Pattern: "... on-startup ..."},
+	{Pattern: "coalesce-time|update-delay ..."}, {Pattern: "bgp update-delay|advertisement-delay ..."}, {Pattern: "... on-startup ..."},
 	{Pattern: "timers throttle ..."}, {Pattern: "ip ospf bfd ..."},
 }
 

@@ -102,14 +102,31 @@ func (show Func) BGPPaths(ctx context.Context, ipv6 bool) (Paths, error) {
 	return paths, err
 }
 
-// BGPPathsTo looks up a prefix, or the longest that covers an address. It costs the same whatever the size of the table.
-func (show Func) BGPPathsTo(ctx context.Context, ipv6 bool, target fmt.Stringer) (netip.Prefix, []Path, error) {
-	var found struct {
-		Prefix netip.Prefix
-		Paths  []pathJSON
+// Each sends a daemon several commands at once, and returns the output of each.
+type Each func(ctx context.Context, daemon string, commands []string) ([][]byte, error)
+
+// BGPPathsTo looks up prefixes, or for addresses the longest prefixes that cover them. Each costs the same
+// whatever the size of the table.
+func (each Each) BGPPathsTo(ctx context.Context, targets []string) (Paths, error) {
+	commands := make([]string, len(targets))
+	for i, target := range targets {
+		commands[i] = fmt.Sprintf("%s %s json", bgpTable("", strings.Contains(target, ":")), target)
 	}
-	err := show.decode(ctx, "bgpd", fmt.Sprintf("%s %s json", bgpTable("", ipv6), target), &found)
-	return found.Prefix, pathsOf(found.Paths), err
+	outputs, err := each(ctx, "bgpd", commands)
+	paths := Paths{}
+	for i, output := range outputs {
+		var found struct {
+			Prefix netip.Prefix
+			Paths  []pathJSON
+		}
+		if err := decodeAnswer("bgpd", commands[i], output, &found); err != nil {
+			return nil, err
+		}
+		if found.Paths != nil {
+			paths[found.Prefix] = pathsOf(found.Paths)
+		}
+	}
+	return paths, err
 }
 
 // CountRefused returns how many of a neighbor's routes only soft-reconfiguration has kept.
