@@ -4614,7 +4614,9 @@ type DryRunRequest struct {
 	Change      isDryRunRequest_Change `protobuf_oneof:"change"`
 	ShowSecrets bool                   `protobuf:"varint,50,opt,name=show_secrets,json=showSecrets,proto3" json:"show_secrets,omitempty"`
 	// Changes to suppose made before this one. The plan covers them all. Up to 10,000.
-	After         []*DryRunRequest `protobuf:"bytes,51,rep,name=after,proto3" json:"after,omitempty"`
+	After []*DryRunRequest `protobuf:"bytes,51,rep,name=after,proto3" json:"after,omitempty"`
+	// Leaves out the routes that move, which take a second or more to work out.
+	SkipRoutes    bool `protobuf:"varint,52,opt,name=skip_routes,json=skipRoutes,proto3" json:"skip_routes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -4839,6 +4841,13 @@ func (x *DryRunRequest) GetAfter() []*DryRunRequest {
 		return x.After
 	}
 	return nil
+}
+
+func (x *DryRunRequest) GetSkipRoutes() bool {
+	if x != nil {
+		return x.SkipRoutes
+	}
+	return false
 }
 
 type isDryRunRequest_Change interface {
@@ -5070,7 +5079,13 @@ type Impact struct {
 	// All of the above for people to read, ending with the summary.
 	Text string `protobuf:"bytes,8,opt,name=text,proto3" json:"text,omitempty"`
 	// What keeps every session up but may move traffic, such as filters, costs and static routes.
-	Routing       []*Disturbance `protobuf:"bytes,9,rep,name=routing,proto3" json:"routing,omitempty"`
+	Routing []*Disturbance `protobuf:"bytes,9,rep,name=routing,proto3" json:"routing,omitempty"`
+	// The routes that move, with one entry for each prefix and place.
+	Routes []*RouteChange `protobuf:"bytes,10,rep,name=routes,proto3" json:"routes,omitempty"`
+	// How far routes can be relied on. Missing if they were not asked for, or if nothing changes.
+	Coverage *Coverage `protobuf:"bytes,11,opt,name=coverage,proto3" json:"coverage,omitempty"`
+	// The routes that move only when they are next sent, as after "clear bgp * soft".
+	Deferred      []*RouteChange `protobuf:"bytes,12,rep,name=deferred,proto3" json:"deferred,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -5168,6 +5183,249 @@ func (x *Impact) GetRouting() []*Disturbance {
 	return nil
 }
 
+func (x *Impact) GetRoutes() []*RouteChange {
+	if x != nil {
+		return x.Routes
+	}
+	return nil
+}
+
+func (x *Impact) GetCoverage() *Coverage {
+	if x != nil {
+		return x.Coverage
+	}
+	return nil
+}
+
+func (x *Impact) GetDeferred() []*RouteChange {
+	if x != nil {
+		return x.Deferred
+	}
+	return nil
+}
+
+type RouteChange struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Prefix string                 `protobuf:"bytes,1,opt,name=prefix,proto3" json:"prefix,omitempty"`
+	// "table", "OSPF", or the address or interface of the BGP neighbor that is sent the route.
+	At string `protobuf:"bytes,2,opt,name=at,proto3" json:"at,omitempty"`
+	// That of the neighbor, if it has one.
+	Description string `protobuf:"bytes,3,opt,name=description,proto3" json:"description,omitempty"`
+	// "gained", "lost" or "changed".
+	Change string `protobuf:"bytes,4,opt,name=change,proto3" json:"change,omitempty"`
+	// What differs in a changed route.
+	Detail string `protobuf:"bytes,5,opt,name=detail,proto3" json:"detail,omitempty"`
+	// The command that bears on the route most closely.
+	Cause         string `protobuf:"bytes,6,opt,name=cause,proto3" json:"cause,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RouteChange) Reset() {
+	*x = RouteChange{}
+	mi := &file_v1_novaroute_proto_msgTypes[58]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RouteChange) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RouteChange) ProtoMessage() {}
+
+func (x *RouteChange) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[58]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RouteChange.ProtoReflect.Descriptor instead.
+func (*RouteChange) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
+}
+
+func (x *RouteChange) GetPrefix() string {
+	if x != nil {
+		return x.Prefix
+	}
+	return ""
+}
+
+func (x *RouteChange) GetAt() string {
+	if x != nil {
+		return x.At
+	}
+	return ""
+}
+
+func (x *RouteChange) GetDescription() string {
+	if x != nil {
+		return x.Description
+	}
+	return ""
+}
+
+func (x *RouteChange) GetChange() string {
+	if x != nil {
+		return x.Change
+	}
+	return ""
+}
+
+func (x *RouteChange) GetDetail() string {
+	if x != nil {
+		return x.Detail
+	}
+	return ""
+}
+
+func (x *RouteChange) GetCause() string {
+	if x != nil {
+		return x.Cause
+	}
+	return ""
+}
+
+type Coverage struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Why the routes could not be worked out at all.
+	Failure string `protobuf:"bytes,1,opt,name=failure,proto3" json:"failure,omitempty"`
+	// What cannot be known, although the other routes were worked out.
+	Gaps []*Gap `protobuf:"bytes,2,rep,name=gaps,proto3" json:"gaps,omitempty"`
+	// The router has too many BGP routes to try them all, so more may move than are listed.
+	Sampled bool `protobuf:"varint,3,opt,name=sampled,proto3" json:"sampled,omitempty"`
+	// How many routes the router has from its BGP neighbors, and how many of them were tried.
+	Held          uint32 `protobuf:"varint,4,opt,name=held,proto3" json:"held,omitempty"`
+	Tried         uint32 `protobuf:"varint,5,opt,name=tried,proto3" json:"tried,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Coverage) Reset() {
+	*x = Coverage{}
+	mi := &file_v1_novaroute_proto_msgTypes[59]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Coverage) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Coverage) ProtoMessage() {}
+
+func (x *Coverage) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[59]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Coverage.ProtoReflect.Descriptor instead.
+func (*Coverage) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
+}
+
+func (x *Coverage) GetFailure() string {
+	if x != nil {
+		return x.Failure
+	}
+	return ""
+}
+
+func (x *Coverage) GetGaps() []*Gap {
+	if x != nil {
+		return x.Gaps
+	}
+	return nil
+}
+
+func (x *Coverage) GetSampled() bool {
+	if x != nil {
+		return x.Sampled
+	}
+	return false
+}
+
+func (x *Coverage) GetHeld() uint32 {
+	if x != nil {
+		return x.Held
+	}
+	return 0
+}
+
+func (x *Coverage) GetTried() uint32 {
+	if x != nil {
+		return x.Tried
+	}
+	return 0
+}
+
+type Gap struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The neighbor concerned, if it is about one.
+	At            string `protobuf:"bytes,1,opt,name=at,proto3" json:"at,omitempty"`
+	Reason        string `protobuf:"bytes,2,opt,name=reason,proto3" json:"reason,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Gap) Reset() {
+	*x = Gap{}
+	mi := &file_v1_novaroute_proto_msgTypes[60]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Gap) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Gap) ProtoMessage() {}
+
+func (x *Gap) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[60]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Gap.ProtoReflect.Descriptor instead.
+func (*Gap) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
+}
+
+func (x *Gap) GetAt() string {
+	if x != nil {
+		return x.At
+	}
+	return ""
+}
+
+func (x *Gap) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
 type Disturbance struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The session or adjacency, or what is routed differently.
@@ -5182,7 +5440,7 @@ type Disturbance struct {
 
 func (x *Disturbance) Reset() {
 	*x = Disturbance{}
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5194,7 +5452,7 @@ func (x *Disturbance) String() string {
 func (*Disturbance) ProtoMessage() {}
 
 func (x *Disturbance) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5207,7 +5465,7 @@ func (x *Disturbance) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Disturbance.ProtoReflect.Descriptor instead.
 func (*Disturbance) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
 }
 
 func (x *Disturbance) GetSubject() string {
@@ -5243,7 +5501,7 @@ type DiffRequest struct {
 
 func (x *DiffRequest) Reset() {
 	*x = DiffRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5255,7 +5513,7 @@ func (x *DiffRequest) String() string {
 func (*DiffRequest) ProtoMessage() {}
 
 func (x *DiffRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5268,7 +5526,7 @@ func (x *DiffRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiffRequest.ProtoReflect.Descriptor instead.
 func (*DiffRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
 }
 
 func (x *DiffRequest) GetOwner() string {
@@ -5312,7 +5570,7 @@ type ApproveRequest struct {
 
 func (x *ApproveRequest) Reset() {
 	*x = ApproveRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5324,7 +5582,7 @@ func (x *ApproveRequest) String() string {
 func (*ApproveRequest) ProtoMessage() {}
 
 func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5337,7 +5595,7 @@ func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveRequest.ProtoReflect.Descriptor instead.
 func (*ApproveRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
 }
 
 func (x *ApproveRequest) GetOwner() string {
@@ -5378,7 +5636,7 @@ type ApproveResponse struct {
 
 func (x *ApproveResponse) Reset() {
 	*x = ApproveResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5390,7 +5648,7 @@ func (x *ApproveResponse) String() string {
 func (*ApproveResponse) ProtoMessage() {}
 
 func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5403,7 +5661,7 @@ func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveResponse.ProtoReflect.Descriptor instead.
 func (*ApproveResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
 }
 
 func (x *ApproveResponse) GetOwners() []string {
@@ -5431,7 +5689,7 @@ type RejectRequest struct {
 
 func (x *RejectRequest) Reset() {
 	*x = RejectRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5443,7 +5701,7 @@ func (x *RejectRequest) String() string {
 func (*RejectRequest) ProtoMessage() {}
 
 func (x *RejectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5456,7 +5714,7 @@ func (x *RejectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectRequest.ProtoReflect.Descriptor instead.
 func (*RejectRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
 }
 
 func (x *RejectRequest) GetOwner() string {
@@ -5489,7 +5747,7 @@ type RejectResponse struct {
 
 func (x *RejectResponse) Reset() {
 	*x = RejectResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5501,7 +5759,7 @@ func (x *RejectResponse) String() string {
 func (*RejectResponse) ProtoMessage() {}
 
 func (x *RejectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5514,7 +5772,7 @@ func (x *RejectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectResponse.ProtoReflect.Descriptor instead.
 func (*RejectResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
 }
 
 func (x *RejectResponse) GetOwners() []string {
@@ -5534,7 +5792,7 @@ type ConfirmRequest struct {
 
 func (x *ConfirmRequest) Reset() {
 	*x = ConfirmRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5546,7 +5804,7 @@ func (x *ConfirmRequest) String() string {
 func (*ConfirmRequest) ProtoMessage() {}
 
 func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5559,7 +5817,7 @@ func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmRequest.ProtoReflect.Descriptor instead.
 func (*ConfirmRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
 }
 
 func (x *ConfirmRequest) GetOwner() string {
@@ -5585,7 +5843,7 @@ type ConfirmResponse struct {
 
 func (x *ConfirmResponse) Reset() {
 	*x = ConfirmResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5597,7 +5855,7 @@ func (x *ConfirmResponse) String() string {
 func (*ConfirmResponse) ProtoMessage() {}
 
 func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5610,7 +5868,7 @@ func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmResponse.ProtoReflect.Descriptor instead.
 func (*ConfirmResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
 }
 
 func (x *ConfirmResponse) GetOwners() []string {
@@ -5632,7 +5890,7 @@ type GetHistoryRequest struct {
 
 func (x *GetHistoryRequest) Reset() {
 	*x = GetHistoryRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5644,7 +5902,7 @@ func (x *GetHistoryRequest) String() string {
 func (*GetHistoryRequest) ProtoMessage() {}
 
 func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5657,7 +5915,7 @@ func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryRequest.ProtoReflect.Descriptor instead.
 func (*GetHistoryRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
 }
 
 func (x *GetHistoryRequest) GetOwner() string {
@@ -5698,7 +5956,7 @@ type GetHistoryResponse struct {
 
 func (x *GetHistoryResponse) Reset() {
 	*x = GetHistoryResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5710,7 +5968,7 @@ func (x *GetHistoryResponse) String() string {
 func (*GetHistoryResponse) ProtoMessage() {}
 
 func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5723,7 +5981,7 @@ func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryResponse.ProtoReflect.Descriptor instead.
 func (*GetHistoryResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
 }
 
 func (x *GetHistoryResponse) GetPlans() []*AppliedPlan {
@@ -5751,7 +6009,7 @@ type AppliedPlan struct {
 
 func (x *AppliedPlan) Reset() {
 	*x = AppliedPlan{}
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5763,7 +6021,7 @@ func (x *AppliedPlan) String() string {
 func (*AppliedPlan) ProtoMessage() {}
 
 func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5776,7 +6034,7 @@ func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AppliedPlan.ProtoReflect.Descriptor instead.
 func (*AppliedPlan) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
 }
 
 func (x *AppliedPlan) GetNumber() uint64 {
@@ -5839,7 +6097,7 @@ type EnableLivenessRequest struct {
 
 func (x *EnableLivenessRequest) Reset() {
 	*x = EnableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5851,7 +6109,7 @@ func (x *EnableLivenessRequest) String() string {
 func (*EnableLivenessRequest) ProtoMessage() {}
 
 func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5864,7 +6122,7 @@ func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*EnableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
 }
 
 func (x *EnableLivenessRequest) GetOwner() string {
@@ -5931,7 +6189,7 @@ type EnableLivenessResponse struct {
 
 func (x *EnableLivenessResponse) Reset() {
 	*x = EnableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5943,7 +6201,7 @@ func (x *EnableLivenessResponse) String() string {
 func (*EnableLivenessResponse) ProtoMessage() {}
 
 func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5956,7 +6214,7 @@ func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*EnableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
 }
 
 type DisableLivenessRequest struct {
@@ -5972,7 +6230,7 @@ type DisableLivenessRequest struct {
 
 func (x *DisableLivenessRequest) Reset() {
 	*x = DisableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5984,7 +6242,7 @@ func (x *DisableLivenessRequest) String() string {
 func (*DisableLivenessRequest) ProtoMessage() {}
 
 func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5997,7 +6255,7 @@ func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*DisableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
 }
 
 func (x *DisableLivenessRequest) GetOwner() string {
@@ -6043,7 +6301,7 @@ type DisableLivenessResponse struct {
 
 func (x *DisableLivenessResponse) Reset() {
 	*x = DisableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6055,7 +6313,7 @@ func (x *DisableLivenessResponse) String() string {
 func (*DisableLivenessResponse) ProtoMessage() {}
 
 func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6068,7 +6326,7 @@ func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*DisableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
 }
 
 type SetLivenessAdminRequest struct {
@@ -6085,7 +6343,7 @@ type SetLivenessAdminRequest struct {
 
 func (x *SetLivenessAdminRequest) Reset() {
 	*x = SetLivenessAdminRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6097,7 +6355,7 @@ func (x *SetLivenessAdminRequest) String() string {
 func (*SetLivenessAdminRequest) ProtoMessage() {}
 
 func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6110,7 +6368,7 @@ func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminRequest.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
 }
 
 func (x *SetLivenessAdminRequest) GetOwner() string {
@@ -6163,7 +6421,7 @@ type SetLivenessAdminResponse struct {
 
 func (x *SetLivenessAdminResponse) Reset() {
 	*x = SetLivenessAdminResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6175,7 +6433,7 @@ func (x *SetLivenessAdminResponse) String() string {
 func (*SetLivenessAdminResponse) ProtoMessage() {}
 
 func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6188,7 +6446,7 @@ func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminResponse.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
 }
 
 type GetLivenessRequest struct {
@@ -6203,7 +6461,7 @@ type GetLivenessRequest struct {
 
 func (x *GetLivenessRequest) Reset() {
 	*x = GetLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6215,7 +6473,7 @@ func (x *GetLivenessRequest) String() string {
 func (*GetLivenessRequest) ProtoMessage() {}
 
 func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6228,7 +6486,7 @@ func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessRequest.ProtoReflect.Descriptor instead.
 func (*GetLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
 }
 
 func (x *GetLivenessRequest) GetOwnerFilter() string {
@@ -6263,7 +6521,7 @@ type GetLivenessResponse struct {
 
 func (x *GetLivenessResponse) Reset() {
 	*x = GetLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6275,7 +6533,7 @@ func (x *GetLivenessResponse) String() string {
 func (*GetLivenessResponse) ProtoMessage() {}
 
 func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6288,7 +6546,7 @@ func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessResponse.ProtoReflect.Descriptor instead.
 func (*GetLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
 }
 
 func (x *GetLivenessResponse) GetSessions() []*LivenessStatus {
@@ -6336,7 +6594,7 @@ type LivenessStatus struct {
 
 func (x *LivenessStatus) Reset() {
 	*x = LivenessStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6348,7 +6606,7 @@ func (x *LivenessStatus) String() string {
 func (*LivenessStatus) ProtoMessage() {}
 
 func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6361,7 +6619,7 @@ func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LivenessStatus.ProtoReflect.Descriptor instead.
 func (*LivenessStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
 }
 
 func (x *LivenessStatus) GetInterfaceName() string {
@@ -6515,7 +6773,7 @@ type GetFIBRequest struct {
 
 func (x *GetFIBRequest) Reset() {
 	*x = GetFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6527,7 +6785,7 @@ func (x *GetFIBRequest) String() string {
 func (*GetFIBRequest) ProtoMessage() {}
 
 func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6540,7 +6798,7 @@ func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBRequest.ProtoReflect.Descriptor instead.
 func (*GetFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
 }
 
 func (x *GetFIBRequest) GetPageSize() uint32 {
@@ -6572,7 +6830,7 @@ type GetFIBResponse struct {
 
 func (x *GetFIBResponse) Reset() {
 	*x = GetFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6584,7 +6842,7 @@ func (x *GetFIBResponse) String() string {
 func (*GetFIBResponse) ProtoMessage() {}
 
 func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6597,7 +6855,7 @@ func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBResponse.ProtoReflect.Descriptor instead.
 func (*GetFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
 }
 
 func (x *GetFIBResponse) GetOffReason() string {
@@ -6645,7 +6903,7 @@ type FIBMismatch struct {
 
 func (x *FIBMismatch) Reset() {
 	*x = FIBMismatch{}
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6657,7 +6915,7 @@ func (x *FIBMismatch) String() string {
 func (*FIBMismatch) ProtoMessage() {}
 
 func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6670,7 +6928,7 @@ func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FIBMismatch.ProtoReflect.Descriptor instead.
 func (*FIBMismatch) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
 }
 
 func (x *FIBMismatch) GetPrefix() string {
@@ -6734,7 +6992,7 @@ type PruneFIBRequest struct {
 
 func (x *PruneFIBRequest) Reset() {
 	*x = PruneFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6746,7 +7004,7 @@ func (x *PruneFIBRequest) String() string {
 func (*PruneFIBRequest) ProtoMessage() {}
 
 func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6759,7 +7017,7 @@ func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBRequest.ProtoReflect.Descriptor instead.
 func (*PruneFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
 }
 
 func (x *PruneFIBRequest) GetOwner() string {
@@ -6794,7 +7052,7 @@ type PruneFIBResponse struct {
 
 func (x *PruneFIBResponse) Reset() {
 	*x = PruneFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6806,7 +7064,7 @@ func (x *PruneFIBResponse) String() string {
 func (*PruneFIBResponse) ProtoMessage() {}
 
 func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6819,7 +7077,7 @@ func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBResponse.ProtoReflect.Descriptor instead.
 func (*PruneFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{85}
 }
 
 func (x *PruneFIBResponse) GetPruned() []*FIBMismatch {
@@ -6847,7 +7105,7 @@ type ExplainRequest struct {
 
 func (x *ExplainRequest) Reset() {
 	*x = ExplainRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[86]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6859,7 +7117,7 @@ func (x *ExplainRequest) String() string {
 func (*ExplainRequest) ProtoMessage() {}
 
 func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[86]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6872,7 +7130,7 @@ func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainRequest.ProtoReflect.Descriptor instead.
 func (*ExplainRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{86}
 }
 
 func (x *ExplainRequest) GetPrefix() string {
@@ -6901,7 +7159,7 @@ type ExplainResponse struct {
 
 func (x *ExplainResponse) Reset() {
 	*x = ExplainResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[87]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6913,7 +7171,7 @@ func (x *ExplainResponse) String() string {
 func (*ExplainResponse) ProtoMessage() {}
 
 func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[87]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6926,7 +7184,7 @@ func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainResponse.ProtoReflect.Descriptor instead.
 func (*ExplainResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{87}
 }
 
 func (x *ExplainResponse) GetPrefix() string {
@@ -6963,7 +7221,7 @@ type ExplainStep struct {
 
 func (x *ExplainStep) Reset() {
 	*x = ExplainStep{}
-	mi := &file_v1_novaroute_proto_msgTypes[85]
+	mi := &file_v1_novaroute_proto_msgTypes[88]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6975,7 +7233,7 @@ func (x *ExplainStep) String() string {
 func (*ExplainStep) ProtoMessage() {}
 
 func (x *ExplainStep) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[85]
+	mi := &file_v1_novaroute_proto_msgTypes[88]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6988,7 +7246,7 @@ func (x *ExplainStep) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainStep.ProtoReflect.Descriptor instead.
 func (*ExplainStep) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{85}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{88}
 }
 
 func (x *ExplainStep) GetName() string {
@@ -7361,7 +7619,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12!\n" +
 	"\fshow_secrets\x18\x03 \x01(\bR\vshowSecrets\"(\n" +
 	"\x0eRenderResponse\x12\x16\n" +
-	"\x06config\x18\x01 \x01(\tR\x06config\"\xce\v\n" +
+	"\x06config\x18\x01 \x01(\tR\x06config\"\xef\v\n" +
 	"\rDryRunRequest\x12A\n" +
 	"\n" +
 	"deregister\x18\x01 \x01(\v2\x1f.novaroute.v1.DeregisterRequestH\x00R\n" +
@@ -7391,7 +7649,9 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\rsync_prefixes\x18\x12 \x01(\v2!.novaroute.v1.SyncPrefixesRequestH\x00R\fsyncPrefixes\x122\n" +
 	"\x05drain\x18\x13 \x01(\v2\x1a.novaroute.v1.DrainRequestH\x00R\x05drain\x12!\n" +
 	"\fshow_secrets\x182 \x01(\bR\vshowSecrets\x121\n" +
-	"\x05after\x183 \x03(\v2\x1b.novaroute.v1.DryRunRequestR\x05afterB\b\n" +
+	"\x05after\x183 \x03(\v2\x1b.novaroute.v1.DryRunRequestR\x05after\x12\x1f\n" +
+	"\vskip_routes\x184 \x01(\bR\n" +
+	"skipRoutesB\b\n" +
 	"\x06change\"\xc2\x01\n" +
 	"\x04Plan\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x16\n" +
@@ -7400,7 +7660,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x04diff\x18\x04 \x01(\tR\x04diff\x12\x1a\n" +
 	"\bcommands\x18\x05 \x01(\tR\bcommands\x12,\n" +
 	"\x06impact\x18\x06 \x01(\v2\x14.novaroute.v1.ImpactR\x06impact\x12\x1a\n" +
-	"\bwarnings\x18\a \x03(\tR\bwarnings\"\xcb\x02\n" +
+	"\bwarnings\x18\a \x03(\tR\bwarnings\"\xe9\x03\n" +
 	"\x06Impact\x121\n" +
 	"\x06resets\x18\x01 \x03(\v2\x19.novaroute.v1.DisturbanceR\x06resets\x12;\n" +
 	"\vadjacencies\x18\x02 \x03(\v2\x19.novaroute.v1.DisturbanceR\vadjacencies\x12\x1c\n" +
@@ -7410,7 +7670,27 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\aunknown\x18\x06 \x03(\tR\aunknown\x12\x18\n" +
 	"\asummary\x18\a \x01(\tR\asummary\x12\x12\n" +
 	"\x04text\x18\b \x01(\tR\x04text\x123\n" +
-	"\arouting\x18\t \x03(\v2\x19.novaroute.v1.DisturbanceR\arouting\"Q\n" +
+	"\arouting\x18\t \x03(\v2\x19.novaroute.v1.DisturbanceR\arouting\x121\n" +
+	"\x06routes\x18\n" +
+	" \x03(\v2\x19.novaroute.v1.RouteChangeR\x06routes\x122\n" +
+	"\bcoverage\x18\v \x01(\v2\x16.novaroute.v1.CoverageR\bcoverage\x125\n" +
+	"\bdeferred\x18\f \x03(\v2\x19.novaroute.v1.RouteChangeR\bdeferred\"\x9d\x01\n" +
+	"\vRouteChange\x12\x16\n" +
+	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12\x0e\n" +
+	"\x02at\x18\x02 \x01(\tR\x02at\x12 \n" +
+	"\vdescription\x18\x03 \x01(\tR\vdescription\x12\x16\n" +
+	"\x06change\x18\x04 \x01(\tR\x06change\x12\x16\n" +
+	"\x06detail\x18\x05 \x01(\tR\x06detail\x12\x14\n" +
+	"\x05cause\x18\x06 \x01(\tR\x05cause\"\x8f\x01\n" +
+	"\bCoverage\x12\x18\n" +
+	"\afailure\x18\x01 \x01(\tR\afailure\x12%\n" +
+	"\x04gaps\x18\x02 \x03(\v2\x11.novaroute.v1.GapR\x04gaps\x12\x18\n" +
+	"\asampled\x18\x03 \x01(\bR\asampled\x12\x12\n" +
+	"\x04held\x18\x04 \x01(\rR\x04held\x12\x14\n" +
+	"\x05tried\x18\x05 \x01(\rR\x05tried\"-\n" +
+	"\x03Gap\x12\x0e\n" +
+	"\x02at\x18\x01 \x01(\tR\x02at\x12\x16\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\"Q\n" +
 	"\vDisturbance\x12\x18\n" +
 	"\asubject\x18\x01 \x01(\tR\asubject\x12\x14\n" +
 	"\x05cause\x18\x02 \x01(\tR\x05cause\x12\x12\n" +
@@ -7664,7 +7944,7 @@ func file_v1_novaroute_proto_rawDescGZIP() []byte {
 }
 
 var file_v1_novaroute_proto_enumTypes = make([]protoimpl.EnumInfo, 8)
-var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 87)
+var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 90)
 var file_v1_novaroute_proto_goTypes = []any{
 	(PeerType)(0),                    // 0: novaroute.v1.PeerType
 	(AddressFamily)(0),               // 1: novaroute.v1.AddressFamily
@@ -7732,35 +8012,38 @@ var file_v1_novaroute_proto_goTypes = []any{
 	(*DryRunRequest)(nil),            // 63: novaroute.v1.DryRunRequest
 	(*Plan)(nil),                     // 64: novaroute.v1.Plan
 	(*Impact)(nil),                   // 65: novaroute.v1.Impact
-	(*Disturbance)(nil),              // 66: novaroute.v1.Disturbance
-	(*DiffRequest)(nil),              // 67: novaroute.v1.DiffRequest
-	(*ApproveRequest)(nil),           // 68: novaroute.v1.ApproveRequest
-	(*ApproveResponse)(nil),          // 69: novaroute.v1.ApproveResponse
-	(*RejectRequest)(nil),            // 70: novaroute.v1.RejectRequest
-	(*RejectResponse)(nil),           // 71: novaroute.v1.RejectResponse
-	(*ConfirmRequest)(nil),           // 72: novaroute.v1.ConfirmRequest
-	(*ConfirmResponse)(nil),          // 73: novaroute.v1.ConfirmResponse
-	(*GetHistoryRequest)(nil),        // 74: novaroute.v1.GetHistoryRequest
-	(*GetHistoryResponse)(nil),       // 75: novaroute.v1.GetHistoryResponse
-	(*AppliedPlan)(nil),              // 76: novaroute.v1.AppliedPlan
-	(*EnableLivenessRequest)(nil),    // 77: novaroute.v1.EnableLivenessRequest
-	(*EnableLivenessResponse)(nil),   // 78: novaroute.v1.EnableLivenessResponse
-	(*DisableLivenessRequest)(nil),   // 79: novaroute.v1.DisableLivenessRequest
-	(*DisableLivenessResponse)(nil),  // 80: novaroute.v1.DisableLivenessResponse
-	(*SetLivenessAdminRequest)(nil),  // 81: novaroute.v1.SetLivenessAdminRequest
-	(*SetLivenessAdminResponse)(nil), // 82: novaroute.v1.SetLivenessAdminResponse
-	(*GetLivenessRequest)(nil),       // 83: novaroute.v1.GetLivenessRequest
-	(*GetLivenessResponse)(nil),      // 84: novaroute.v1.GetLivenessResponse
-	(*LivenessStatus)(nil),           // 85: novaroute.v1.LivenessStatus
-	(*GetFIBRequest)(nil),            // 86: novaroute.v1.GetFIBRequest
-	(*GetFIBResponse)(nil),           // 87: novaroute.v1.GetFIBResponse
-	(*FIBMismatch)(nil),              // 88: novaroute.v1.FIBMismatch
-	(*PruneFIBRequest)(nil),          // 89: novaroute.v1.PruneFIBRequest
-	(*PruneFIBResponse)(nil),         // 90: novaroute.v1.PruneFIBResponse
-	(*ExplainRequest)(nil),           // 91: novaroute.v1.ExplainRequest
-	(*ExplainResponse)(nil),          // 92: novaroute.v1.ExplainResponse
-	(*ExplainStep)(nil),              // 93: novaroute.v1.ExplainStep
-	nil,                              // 94: novaroute.v1.RouteEvent.MetadataEntry
+	(*RouteChange)(nil),              // 66: novaroute.v1.RouteChange
+	(*Coverage)(nil),                 // 67: novaroute.v1.Coverage
+	(*Gap)(nil),                      // 68: novaroute.v1.Gap
+	(*Disturbance)(nil),              // 69: novaroute.v1.Disturbance
+	(*DiffRequest)(nil),              // 70: novaroute.v1.DiffRequest
+	(*ApproveRequest)(nil),           // 71: novaroute.v1.ApproveRequest
+	(*ApproveResponse)(nil),          // 72: novaroute.v1.ApproveResponse
+	(*RejectRequest)(nil),            // 73: novaroute.v1.RejectRequest
+	(*RejectResponse)(nil),           // 74: novaroute.v1.RejectResponse
+	(*ConfirmRequest)(nil),           // 75: novaroute.v1.ConfirmRequest
+	(*ConfirmResponse)(nil),          // 76: novaroute.v1.ConfirmResponse
+	(*GetHistoryRequest)(nil),        // 77: novaroute.v1.GetHistoryRequest
+	(*GetHistoryResponse)(nil),       // 78: novaroute.v1.GetHistoryResponse
+	(*AppliedPlan)(nil),              // 79: novaroute.v1.AppliedPlan
+	(*EnableLivenessRequest)(nil),    // 80: novaroute.v1.EnableLivenessRequest
+	(*EnableLivenessResponse)(nil),   // 81: novaroute.v1.EnableLivenessResponse
+	(*DisableLivenessRequest)(nil),   // 82: novaroute.v1.DisableLivenessRequest
+	(*DisableLivenessResponse)(nil),  // 83: novaroute.v1.DisableLivenessResponse
+	(*SetLivenessAdminRequest)(nil),  // 84: novaroute.v1.SetLivenessAdminRequest
+	(*SetLivenessAdminResponse)(nil), // 85: novaroute.v1.SetLivenessAdminResponse
+	(*GetLivenessRequest)(nil),       // 86: novaroute.v1.GetLivenessRequest
+	(*GetLivenessResponse)(nil),      // 87: novaroute.v1.GetLivenessResponse
+	(*LivenessStatus)(nil),           // 88: novaroute.v1.LivenessStatus
+	(*GetFIBRequest)(nil),            // 89: novaroute.v1.GetFIBRequest
+	(*GetFIBResponse)(nil),           // 90: novaroute.v1.GetFIBResponse
+	(*FIBMismatch)(nil),              // 91: novaroute.v1.FIBMismatch
+	(*PruneFIBRequest)(nil),          // 92: novaroute.v1.PruneFIBRequest
+	(*PruneFIBResponse)(nil),         // 93: novaroute.v1.PruneFIBResponse
+	(*ExplainRequest)(nil),           // 94: novaroute.v1.ExplainRequest
+	(*ExplainResponse)(nil),          // 95: novaroute.v1.ExplainResponse
+	(*ExplainStep)(nil),              // 96: novaroute.v1.ExplainStep
+	nil,                              // 97: novaroute.v1.RouteEvent.MetadataEntry
 }
 var file_v1_novaroute_proto_depIdxs = []int32{
 	0,   // 0: novaroute.v1.BGPPeer.peer_type:type_name -> novaroute.v1.PeerType
@@ -7807,7 +8090,7 @@ var file_v1_novaroute_proto_depIdxs = []int32{
 	49,  // 41: novaroute.v1.BFDSessionStatus.intent:type_name -> novaroute.v1.IntentStatus
 	49,  // 42: novaroute.v1.OSPFInterfaceStatus.intent:type_name -> novaroute.v1.IntentStatus
 	6,   // 43: novaroute.v1.RouteEvent.type:type_name -> novaroute.v1.EventType
-	94,  // 44: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
+	97,  // 44: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
 	10,  // 45: novaroute.v1.DryRunRequest.deregister:type_name -> novaroute.v1.DeregisterRequest
 	12,  // 46: novaroute.v1.DryRunRequest.configure_bgp:type_name -> novaroute.v1.ConfigureBGPRequest
 	19,  // 47: novaroute.v1.DryRunRequest.apply_peer:type_name -> novaroute.v1.ApplyPeerRequest
@@ -7820,100 +8103,104 @@ var file_v1_novaroute_proto_depIdxs = []int32{
 	47,  // 54: novaroute.v1.DryRunRequest.disable_ospf:type_name -> novaroute.v1.DisableOSPFRequest
 	37,  // 55: novaroute.v1.DryRunRequest.add_route:type_name -> novaroute.v1.AddRouteRequest
 	39,  // 56: novaroute.v1.DryRunRequest.remove_route:type_name -> novaroute.v1.RemoveRouteRequest
-	77,  // 57: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
-	79,  // 58: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
-	81,  // 59: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
+	80,  // 57: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
+	82,  // 58: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
+	84,  // 59: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
 	31,  // 60: novaroute.v1.DryRunRequest.add_prefixes:type_name -> novaroute.v1.AddPrefixesRequest
 	32,  // 61: novaroute.v1.DryRunRequest.withdraw_prefixes:type_name -> novaroute.v1.WithdrawPrefixesRequest
 	33,  // 62: novaroute.v1.DryRunRequest.sync_prefixes:type_name -> novaroute.v1.SyncPrefixesRequest
 	23,  // 63: novaroute.v1.DryRunRequest.drain:type_name -> novaroute.v1.DrainRequest
 	63,  // 64: novaroute.v1.DryRunRequest.after:type_name -> novaroute.v1.DryRunRequest
 	65,  // 65: novaroute.v1.Plan.impact:type_name -> novaroute.v1.Impact
-	66,  // 66: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
-	66,  // 67: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
-	66,  // 68: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
-	76,  // 69: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
-	7,   // 70: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
-	85,  // 71: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
-	7,   // 72: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
-	7,   // 73: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
-	49,  // 74: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
-	88,  // 75: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
-	88,  // 76: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
-	93,  // 77: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
-	8,   // 78: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
-	10,  // 79: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
-	12,  // 80: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
-	19,  // 81: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
-	21,  // 82: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
-	27,  // 83: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
-	29,  // 84: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
-	41,  // 85: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
-	43,  // 86: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
-	45,  // 87: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
-	47,  // 88: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
-	37,  // 89: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
-	39,  // 90: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
-	77,  // 91: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
-	79,  // 92: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
-	81,  // 93: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
-	31,  // 94: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
-	32,  // 95: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
-	33,  // 96: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
-	63,  // 97: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
-	23,  // 98: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
-	68,  // 99: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
-	70,  // 100: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
-	72,  // 101: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
-	89,  // 102: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
-	50,  // 103: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
-	59,  // 104: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
-	35,  // 105: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
-	61,  // 106: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
-	67,  // 107: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
-	74,  // 108: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
-	83,  // 109: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
-	86,  // 110: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
-	91,  // 111: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
-	9,   // 112: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
-	11,  // 113: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
-	13,  // 114: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
-	20,  // 115: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
-	22,  // 116: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
-	28,  // 117: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
-	30,  // 118: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
-	42,  // 119: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
-	44,  // 120: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
-	46,  // 121: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
-	48,  // 122: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
-	38,  // 123: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
-	40,  // 124: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
-	78,  // 125: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
-	80,  // 126: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
-	82,  // 127: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
-	34,  // 128: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 129: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 130: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
-	64,  // 131: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
-	24,  // 132: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
-	69,  // 133: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
-	71,  // 134: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
-	73,  // 135: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
-	90,  // 136: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
-	51,  // 137: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
-	60,  // 138: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
-	36,  // 139: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
-	62,  // 140: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
-	64,  // 141: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
-	75,  // 142: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
-	84,  // 143: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
-	87,  // 144: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
-	92,  // 145: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
-	112, // [112:146] is the sub-list for method output_type
-	78,  // [78:112] is the sub-list for method input_type
-	78,  // [78:78] is the sub-list for extension type_name
-	78,  // [78:78] is the sub-list for extension extendee
-	0,   // [0:78] is the sub-list for field type_name
+	69,  // 66: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
+	69,  // 67: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
+	69,  // 68: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
+	66,  // 69: novaroute.v1.Impact.routes:type_name -> novaroute.v1.RouteChange
+	67,  // 70: novaroute.v1.Impact.coverage:type_name -> novaroute.v1.Coverage
+	66,  // 71: novaroute.v1.Impact.deferred:type_name -> novaroute.v1.RouteChange
+	68,  // 72: novaroute.v1.Coverage.gaps:type_name -> novaroute.v1.Gap
+	79,  // 73: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
+	7,   // 74: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
+	88,  // 75: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
+	7,   // 76: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
+	7,   // 77: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
+	49,  // 78: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
+	91,  // 79: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
+	91,  // 80: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
+	96,  // 81: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
+	8,   // 82: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
+	10,  // 83: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
+	12,  // 84: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
+	19,  // 85: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
+	21,  // 86: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
+	27,  // 87: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
+	29,  // 88: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
+	41,  // 89: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
+	43,  // 90: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
+	45,  // 91: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
+	47,  // 92: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
+	37,  // 93: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
+	39,  // 94: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
+	80,  // 95: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
+	82,  // 96: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
+	84,  // 97: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
+	31,  // 98: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
+	32,  // 99: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
+	33,  // 100: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
+	63,  // 101: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
+	23,  // 102: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
+	71,  // 103: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
+	73,  // 104: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
+	75,  // 105: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
+	92,  // 106: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
+	50,  // 107: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
+	59,  // 108: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
+	35,  // 109: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
+	61,  // 110: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
+	70,  // 111: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
+	77,  // 112: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
+	86,  // 113: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
+	89,  // 114: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
+	94,  // 115: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
+	9,   // 116: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
+	11,  // 117: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
+	13,  // 118: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
+	20,  // 119: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
+	22,  // 120: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
+	28,  // 121: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
+	30,  // 122: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
+	42,  // 123: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
+	44,  // 124: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
+	46,  // 125: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
+	48,  // 126: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
+	38,  // 127: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
+	40,  // 128: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
+	81,  // 129: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
+	83,  // 130: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
+	85,  // 131: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
+	34,  // 132: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
+	34,  // 133: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
+	34,  // 134: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
+	64,  // 135: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
+	24,  // 136: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
+	72,  // 137: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
+	74,  // 138: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
+	76,  // 139: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
+	93,  // 140: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
+	51,  // 141: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
+	60,  // 142: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
+	36,  // 143: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
+	62,  // 144: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
+	64,  // 145: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
+	78,  // 146: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
+	87,  // 147: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
+	90,  // 148: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
+	95,  // 149: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
+	116, // [116:150] is the sub-list for method output_type
+	82,  // [82:116] is the sub-list for method input_type
+	82,  // [82:82] is the sub-list for extension type_name
+	82,  // [82:82] is the sub-list for extension extendee
+	0,   // [0:82] is the sub-list for field type_name
 }
 
 func init() { file_v1_novaroute_proto_init() }
@@ -7949,7 +8236,7 @@ func file_v1_novaroute_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_v1_novaroute_proto_rawDesc), len(file_v1_novaroute_proto_rawDesc)),
 			NumEnums:      8,
-			NumMessages:   87,
+			NumMessages:   90,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

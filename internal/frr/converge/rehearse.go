@@ -41,12 +41,15 @@ type Rehearsal struct {
 
 // Rehearse has a twin load the running config, and brings it to the target. An error says why no twin could do that.
 func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, error) {
-	copied, err := twin.Start(ctx, t.router.Client, state, t.stated.String())
+	first, desired := t.First(state)
+	part := *state
+	part.Daemons = daemonsInUse(state, desired, first)
+	copied, err := twin.Start(ctx, t.router.Client, &part, t.stated.String())
 	if err != nil {
 		return Rehearsal{}, err
 	}
 	defer copied.Close()
-	start, err := copyConfig(ctx, copied, state)
+	start, err := Copy(ctx, copied, &part, func(now *frr.State, _ Pass) diffengine.Plan { return diffengine.Diff(now.Config, state.Config) })
 	if err != nil {
 		return Rehearsal{}, err
 	}
@@ -54,12 +57,12 @@ func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, err
 	refusedLive := maps.Clone(t.refused)
 	defer func() { t.refused = refusedLive }()
 	result, err := Run(ctx, start, Steps{
-		Plan: func(ctx context.Context, now *frr.State, pass Pass) (diffengine.Plan, error) {
-			if pass.Number == 0 {
-				now = state // so that it is the very plan that the live FRR will get
+		Plan: func(ctx context.Context, now *frr.State, pass Pass) (_ diffengine.Plan, err error) {
+			plan := first // the very one that the live FRR will get
+			if pass.Number > 0 {
+				plan, err = t.Plan(ctx, now, pass)
 			}
-			plan, err := t.Plan(ctx, now, pass)
-			plan.Commands = slices.DeleteFunc(plan.Commands, func(c diffengine.Command) bool { return !canBeTried(c, state) })
+			plan.Commands = slices.DeleteFunc(plan.Commands, func(c diffengine.Command) bool { return !canBeTried(c, &part) })
 			return plan, err
 		},
 		Send: func(ctx context.Context, plan diffengine.Plan) (Sending, error) {
@@ -68,7 +71,7 @@ func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, err
 				r.Refused[ID(refusal.Command)] = true
 			}
 			if err == nil {
-				r.Ended, err = Ended(state, s.After)
+				r.Ended, err = Ended(&part, s.After)
 			}
 			return s, err
 		},
@@ -78,6 +81,38 @@ func (t *Target) Rehearse(ctx context.Context, state *frr.State) (Rehearsal, err
 	}
 	r.Failures = result.Failures
 	return r, err
+}
+
+// daemonsInUse leaves out those that get no command and have no line of their own. They have no part
+// in a plan, and starting daemons is most of a rehearsal's time.
+func daemonsInUse(state *frr.State, desired *frrconf.Config, plan diffengine.Plan) []string {
+	used := map[string]bool{"zebra": true}
+	use := func(daemons ...string) {
+		for _, daemon := range daemons {
+			used[daemon] = true
+		}
+	}
+	for _, c := range plan.Commands {
+		use(c.Daemons...)
+	}
+	for _, config := range []*frrconf.Config{state.Config, desired} {
+		for _, line := range config.All() {
+			// What all daemons share, such as a list, goes to bgpd among others.
+			if daemons := line.Daemons(); !isMachineState(line) && (len(daemons) == 1 || !slices.Contains(daemons, "bgpd")) {
+				use(daemons...)
+			}
+			if strings.Contains(line.Text, "bfd") {
+				use("bfdd")
+			}
+		}
+	}
+	if used["mgmtd"] {
+		use("staticd", "ripd", "ripngd")
+	}
+	return slices.DeleteFunc(slices.Clone(state.Daemons), func(name string) bool {
+		program, _, _ := strings.Cut(name, "-")
+		return !used[program]
+	})
 }
 
 // Rehearse is Target.Rehearse for a config that is parsed already, without some commands.
@@ -114,15 +149,27 @@ func send(ctx context.Context, copied *twin.Twin, plan diffengine.Plan) (s Sendi
 	return s, err
 }
 
-// copyConfig gives a twin the live config. It fails unless the twin then prints the same.
-func copyConfig(ctx context.Context, copied *twin.Twin, live *frr.State) (*frr.State, error) {
-	empty, err := copied.Running(ctx)
-	if err != nil {
-		return nil, err
+// Copy is Bring for giving a twin the live config. It fails unless the twin then lacks nothing.
+func Copy(ctx context.Context, copied *twin.Twin, live *frr.State, lacking func(*frr.State, Pass) diffengine.Plan) (*frr.State, error) {
+	result, err := Bring(ctx, copied, live, lacking)
+	if err == nil && result.Failures != nil {
+		err = errors.New(result.Failures[0].String())
 	}
-	result, err := Run(ctx, empty, Steps{
-		Plan: func(_ context.Context, now *frr.State, _ Pass) (diffengine.Plan, error) {
-			plan := diffengine.Diff(now.Config, live.Config)
+	if err != nil {
+		return nil, fmt.Errorf("the twin cannot hold the running config: %w", err)
+	}
+	return result.State, nil
+}
+
+// Bring is Run on a twin of a live FRR, less the commands that no twin can try. It fails if a daemon ends.
+func Bring(ctx context.Context, copied *twin.Twin, live *frr.State, next func(*frr.State, Pass) diffengine.Plan) (Result, error) {
+	start, err := copied.Running(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	result, err := Run(ctx, start, Steps{
+		Plan: func(_ context.Context, now *frr.State, pass Pass) (diffengine.Plan, error) {
+			plan := next(now, pass)
 			plan.Commands = slices.DeleteFunc(plan.Commands, func(c diffengine.Command) bool { return !canBeTried(c, live) })
 			return plan, nil
 		},
@@ -131,11 +178,5 @@ func copyConfig(ctx context.Context, copied *twin.Twin, live *frr.State) (*frr.S
 	if err == nil {
 		_, err = Ended(live, result.State)
 	}
-	if err == nil && result.Failures != nil {
-		err = errors.New(result.Failures[0].String())
-	}
-	if err != nil {
-		return nil, fmt.Errorf("the twin cannot hold the running config: %w", err)
-	}
-	return result.State, nil
+	return result, err
 }
