@@ -232,7 +232,7 @@ func TestSettingsMoveBetweenGroupAndMemberWithNoReset(t *testing.T) {
 }
 
 func TestALongListCostsNoAdjacency(t *testing.T) {
-	const ospf = "interface eth0\nip ospf area 0\nip ospf network point-to-point\nip ospf hello-interval 1\nip ospf dead-interval 3\nrouter ospf\nospf router-id %s\n"
+	const ospf = "interface eth0\nip ospf area 0\nip ospf network point-to-point\nip ospf hello-interval 1\nip ospf dead-interval 5\nrouter ospf\nospf router-id %s\n"
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		node, far := lab.Start(t, v, "zebra", "ospfd"), lab.Start(t, v, "zebra", "ospfd")
 		lab.Link(node, "eth0", []string{"10.0.0.1/24"}, far, "eth0", []string{"10.0.0.2/24"})
@@ -250,7 +250,7 @@ func TestALongListCostsNoAdjacency(t *testing.T) {
 		before := changes()
 
 		// Either length would silence ospfd for seconds, if it were one plain batch.
-		entries := 800
+		entries := 1100
 		if v.From(10, 0) {
 			entries = 6000
 		}
