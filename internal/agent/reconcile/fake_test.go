@@ -38,6 +38,8 @@ type fakeFRR struct {
 	refused string
 	// discards is how many plans it accepts and forgets.
 	discards int
+	// meanwhile is what someone else loads just after the next plan.
+	meanwhile string
 	// lost is a prefix whose static routes zebra does not show.
 	lost netip.Prefix
 	sent []sentCommand
@@ -82,7 +84,8 @@ func (f *fakeFRR) Apply(_ context.Context, plan diffengine.Plan) (refusals []frr
 		f.discards--
 		return refusals, nil
 	}
-	f.config, err = f.config.After(frrconf.Source{Name: "plan", Text: []byte(taken.String())})
+	f.config, err = f.config.After(frrconf.Source{Name: "plan", Text: []byte(taken.String() + f.meanwhile)})
+	f.meanwhile = ""
 	return refusals, err
 }
 

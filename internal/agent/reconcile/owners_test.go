@@ -103,6 +103,12 @@ func TestWhatASavedConfigBringsBackGoesAgain(t *testing.T) {
 		r.lacks("192.0.2.1/32", "neighbor 10.0.0.2", intents.OwnPrefix)
 		r.has("192.0.2.2/32", "ip route 10.1.0.0/16") // the route was written by hand, and only taken over
 
+		// It may come between the agent's own plan and the read that checks it.
+		r.pass(time.Second)
+		r.change(func(f *fakeFRR) { f.meanwhile = saved.String() })
+		r.restartWith(saved.Filter(func([]string, *frrconf.Line) bool { return false }))
+		r.lacks("192.0.2.1/32", "neighbor 10.0.0.2", intents.OwnPrefix)
+
 		// The same line, typed in long after the start, is someone else's for good.
 		r.pass(2 * loadTime)
 		r.load("router bgp 65001\n address-family ipv4 unicast\n  network 192.0.2.1/32\n")

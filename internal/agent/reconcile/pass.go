@@ -185,6 +185,9 @@ func (r *Reconciler) plan(ctx context.Context, p *pass, state *frr.State, round 
 		p.unsent = nil
 		return left, nil
 	}
+	if round.Number > 0 {
+		r.reclaimReturned(state) // the saved config may have been loaded since the pass began
+	}
 	if p.target, err = r.owned.Target(state.Config, p.work.Snapshot, p.work.Config.Render, r.exclusive() && p.backupFailure == ""); err != nil {
 		return left, err
 	}
