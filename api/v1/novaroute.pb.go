@@ -500,8 +500,10 @@ type RegisterRequest struct {
 	Token string                 `protobuf:"bytes,2,opt,name=token,proto3" json:"token,omitempty"`
 	// The owner is about to send all of its intents again.
 	ReassertIntents bool `protobuf:"varint,3,opt,name=reassert_intents,json=reassertIntents,proto3" json:"reassert_intents,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// Leaves current_prefixes out of the reply. ListPrefixes gives them in pages.
+	OmitPrefixes  bool `protobuf:"varint,20,opt,name=omit_prefixes,json=omitPrefixes,proto3" json:"omit_prefixes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *RegisterRequest) Reset() {
@@ -551,6 +553,13 @@ func (x *RegisterRequest) GetToken() string {
 func (x *RegisterRequest) GetReassertIntents() bool {
 	if x != nil {
 		return x.ReassertIntents
+	}
+	return false
+}
+
+func (x *RegisterRequest) GetOmitPrefixes() bool {
+	if x != nil {
+		return x.OmitPrefixes
 	}
 	return false
 }
@@ -2418,9 +2427,12 @@ func (x *BatchResponse) GetRemoved() uint32 {
 }
 
 type ListPrefixesRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	OwnerFilter   string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
-	Source        Source                 `protobuf:"varint,2,opt,name=source,proto3,enum=novaroute.v1.Source" json:"source,omitempty"`
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	OwnerFilter string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
+	Source      Source                 `protobuf:"varint,2,opt,name=source,proto3,enum=novaroute.v1.Source" json:"source,omitempty"`
+	// Either of these asks for pages: see docs/api.md.
+	PageSize      uint32 `protobuf:"varint,3,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	PageToken     string `protobuf:"bytes,4,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2469,9 +2481,25 @@ func (x *ListPrefixesRequest) GetSource() Source {
 	return Source_SOURCE_UNSPECIFIED
 }
 
+func (x *ListPrefixesRequest) GetPageSize() uint32 {
+	if x != nil {
+		return x.PageSize
+	}
+	return 0
+}
+
+func (x *ListPrefixesRequest) GetPageToken() string {
+	if x != nil {
+		return x.PageToken
+	}
+	return ""
+}
+
 type ListPrefixesResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Prefixes      []*PrefixStatus        `protobuf:"bytes,1,rep,name=prefixes,proto3" json:"prefixes,omitempty"`
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Prefixes []*PrefixStatus        `protobuf:"bytes,1,rep,name=prefixes,proto3" json:"prefixes,omitempty"`
+	// Empty on the last page.
+	NextPageToken string `protobuf:"bytes,2,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2511,6 +2539,13 @@ func (x *ListPrefixesResponse) GetPrefixes() []*PrefixStatus {
 		return x.Prefixes
 	}
 	return nil
+}
+
+func (x *ListPrefixesResponse) GetNextPageToken() string {
+	if x != nil {
+		return x.NextPageToken
+	}
+	return ""
 }
 
 // A static route: by via, interface_name or both, or else a blackhole.
@@ -3346,8 +3381,13 @@ func (x *IntentStatus) GetWaiting() bool {
 }
 
 type GetStatusRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	OwnerFilter   string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	OwnerFilter string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
+	// Either of these asks for pages: see docs/api.md.
+	PageSize  uint32 `protobuf:"varint,20,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	PageToken string `protobuf:"bytes,21,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	// Of more than 1,000 prefixes, or static routes, list only up to 100 that are not applied.
+	Summary       bool `protobuf:"varint,22,opt,name=summary,proto3" json:"summary,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3389,6 +3429,27 @@ func (x *GetStatusRequest) GetOwnerFilter() string {
 	return ""
 }
 
+func (x *GetStatusRequest) GetPageSize() uint32 {
+	if x != nil {
+		return x.PageSize
+	}
+	return 0
+}
+
+func (x *GetStatusRequest) GetPageToken() string {
+	if x != nil {
+		return x.PageToken
+	}
+	return ""
+}
+
+func (x *GetStatusRequest) GetSummary() bool {
+	if x != nil {
+		return x.Summary
+	}
+	return false
+}
+
 type GetStatusResponse struct {
 	state          protoimpl.MessageState `protogen:"open.v1"`
 	Peers          []*PeerStatus          `protobuf:"bytes,1,rep,name=peers,proto3" json:"peers,omitempty"`
@@ -3411,7 +3472,12 @@ type GetStatusResponse struct {
 	ConfirmByUnix int64 `protobuf:"varint,28,opt,name=confirm_by_unix,json=confirmByUnix,proto3" json:"confirm_by_unix,omitempty"`
 	// What may lose traffic although the agent works: intents that it has forgotten, findings of the
 	// kernel audit, and routes that zebra lost when it restarted.
-	Warnings      []string `protobuf:"bytes,29,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	Warnings []string `protobuf:"bytes,29,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// Empty on the last page.
+	NextPageToken string `protobuf:"bytes,30,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
+	// Each is set if the request's summary has cut that list.
+	PrefixSummary *ListSummary `protobuf:"bytes,31,opt,name=prefix_summary,json=prefixSummary,proto3" json:"prefix_summary,omitempty"`
+	RouteSummary  *ListSummary `protobuf:"bytes,32,opt,name=route_summary,json=routeSummary,proto3" json:"route_summary,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -3551,6 +3617,88 @@ func (x *GetStatusResponse) GetWarnings() []string {
 	return nil
 }
 
+func (x *GetStatusResponse) GetNextPageToken() string {
+	if x != nil {
+		return x.NextPageToken
+	}
+	return ""
+}
+
+func (x *GetStatusResponse) GetPrefixSummary() *ListSummary {
+	if x != nil {
+		return x.PrefixSummary
+	}
+	return nil
+}
+
+func (x *GetStatusResponse) GetRouteSummary() *ListSummary {
+	if x != nil {
+		return x.RouteSummary
+	}
+	return nil
+}
+
+// Counts of the owners' entries in a list.
+type ListSummary struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Total         uint32                 `protobuf:"varint,1,opt,name=total,proto3" json:"total,omitempty"`
+	Applied       uint32                 `protobuf:"varint,2,opt,name=applied,proto3" json:"applied,omitempty"`
+	Failing       uint32                 `protobuf:"varint,3,opt,name=failing,proto3" json:"failing,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListSummary) Reset() {
+	*x = ListSummary{}
+	mi := &file_v1_novaroute_proto_msgTypes[44]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListSummary) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListSummary) ProtoMessage() {}
+
+func (x *ListSummary) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[44]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListSummary.ProtoReflect.Descriptor instead.
+func (*ListSummary) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{44}
+}
+
+func (x *ListSummary) GetTotal() uint32 {
+	if x != nil {
+		return x.Total
+	}
+	return 0
+}
+
+func (x *ListSummary) GetApplied() uint32 {
+	if x != nil {
+		return x.Applied
+	}
+	return 0
+}
+
+func (x *ListSummary) GetFailing() uint32 {
+	if x != nil {
+		return x.Failing
+	}
+	return 0
+}
+
 type PeerStatus struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The interface, for an unnumbered peer.
@@ -3576,7 +3724,7 @@ type PeerStatus struct {
 
 func (x *PeerStatus) Reset() {
 	*x = PeerStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[44]
+	mi := &file_v1_novaroute_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3588,7 +3736,7 @@ func (x *PeerStatus) String() string {
 func (*PeerStatus) ProtoMessage() {}
 
 func (x *PeerStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[44]
+	mi := &file_v1_novaroute_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3601,7 +3749,7 @@ func (x *PeerStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PeerStatus.ProtoReflect.Descriptor instead.
 func (*PeerStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{44}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *PeerStatus) GetNeighborAddress() string {
@@ -3723,7 +3871,7 @@ type PrefixStatus struct {
 
 func (x *PrefixStatus) Reset() {
 	*x = PrefixStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[45]
+	mi := &file_v1_novaroute_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3735,7 +3883,7 @@ func (x *PrefixStatus) String() string {
 func (*PrefixStatus) ProtoMessage() {}
 
 func (x *PrefixStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[45]
+	mi := &file_v1_novaroute_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3748,7 +3896,7 @@ func (x *PrefixStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PrefixStatus.ProtoReflect.Descriptor instead.
 func (*PrefixStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{45}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *PrefixStatus) GetPrefix() string {
@@ -3843,7 +3991,7 @@ type RouteStatus struct {
 
 func (x *RouteStatus) Reset() {
 	*x = RouteStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[46]
+	mi := &file_v1_novaroute_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3855,7 +4003,7 @@ func (x *RouteStatus) String() string {
 func (*RouteStatus) ProtoMessage() {}
 
 func (x *RouteStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[46]
+	mi := &file_v1_novaroute_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3868,7 +4016,7 @@ func (x *RouteStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteStatus.ProtoReflect.Descriptor instead.
 func (*RouteStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{46}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *RouteStatus) GetPrefix() string {
@@ -3939,7 +4087,7 @@ type BFDSessionStatus struct {
 
 func (x *BFDSessionStatus) Reset() {
 	*x = BFDSessionStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[47]
+	mi := &file_v1_novaroute_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3951,7 +4099,7 @@ func (x *BFDSessionStatus) String() string {
 func (*BFDSessionStatus) ProtoMessage() {}
 
 func (x *BFDSessionStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[47]
+	mi := &file_v1_novaroute_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3964,7 +4112,7 @@ func (x *BFDSessionStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BFDSessionStatus.ProtoReflect.Descriptor instead.
 func (*BFDSessionStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{47}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *BFDSessionStatus) GetPeerAddress() string {
@@ -4053,7 +4201,7 @@ type OSPFInterfaceStatus struct {
 
 func (x *OSPFInterfaceStatus) Reset() {
 	*x = OSPFInterfaceStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[48]
+	mi := &file_v1_novaroute_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4065,7 +4213,7 @@ func (x *OSPFInterfaceStatus) String() string {
 func (*OSPFInterfaceStatus) ProtoMessage() {}
 
 func (x *OSPFInterfaceStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[48]
+	mi := &file_v1_novaroute_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4078,7 +4226,7 @@ func (x *OSPFInterfaceStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OSPFInterfaceStatus.ProtoReflect.Descriptor instead.
 func (*OSPFInterfaceStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{48}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *OSPFInterfaceStatus) GetInterfaceName() string {
@@ -4149,7 +4297,7 @@ type FRRStatus struct {
 
 func (x *FRRStatus) Reset() {
 	*x = FRRStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[49]
+	mi := &file_v1_novaroute_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4161,7 +4309,7 @@ func (x *FRRStatus) String() string {
 func (*FRRStatus) ProtoMessage() {}
 
 func (x *FRRStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[49]
+	mi := &file_v1_novaroute_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4174,7 +4322,7 @@ func (x *FRRStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FRRStatus.ProtoReflect.Descriptor instead.
 func (*FRRStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{49}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *FRRStatus) GetVersion() string {
@@ -4215,7 +4363,7 @@ type StreamEventsRequest struct {
 
 func (x *StreamEventsRequest) Reset() {
 	*x = StreamEventsRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[50]
+	mi := &file_v1_novaroute_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4227,7 +4375,7 @@ func (x *StreamEventsRequest) String() string {
 func (*StreamEventsRequest) ProtoMessage() {}
 
 func (x *StreamEventsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[50]
+	mi := &file_v1_novaroute_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4240,7 +4388,7 @@ func (x *StreamEventsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StreamEventsRequest.ProtoReflect.Descriptor instead.
 func (*StreamEventsRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{50}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{51}
 }
 
 func (x *StreamEventsRequest) GetOwnerFilter() string {
@@ -4270,7 +4418,7 @@ type RouteEvent struct {
 
 func (x *RouteEvent) Reset() {
 	*x = RouteEvent{}
-	mi := &file_v1_novaroute_proto_msgTypes[51]
+	mi := &file_v1_novaroute_proto_msgTypes[52]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4282,7 +4430,7 @@ func (x *RouteEvent) String() string {
 func (*RouteEvent) ProtoMessage() {}
 
 func (x *RouteEvent) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[51]
+	mi := &file_v1_novaroute_proto_msgTypes[52]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4295,7 +4443,7 @@ func (x *RouteEvent) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteEvent.ProtoReflect.Descriptor instead.
 func (*RouteEvent) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{51}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{52}
 }
 
 func (x *RouteEvent) GetType() EventType {
@@ -4344,7 +4492,7 @@ type RenderRequest struct {
 
 func (x *RenderRequest) Reset() {
 	*x = RenderRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[52]
+	mi := &file_v1_novaroute_proto_msgTypes[53]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4356,7 +4504,7 @@ func (x *RenderRequest) String() string {
 func (*RenderRequest) ProtoMessage() {}
 
 func (x *RenderRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[52]
+	mi := &file_v1_novaroute_proto_msgTypes[53]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4369,7 +4517,7 @@ func (x *RenderRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RenderRequest.ProtoReflect.Descriptor instead.
 func (*RenderRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{52}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{53}
 }
 
 func (x *RenderRequest) GetOwner() string {
@@ -4403,7 +4551,7 @@ type RenderResponse struct {
 
 func (x *RenderResponse) Reset() {
 	*x = RenderResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[53]
+	mi := &file_v1_novaroute_proto_msgTypes[54]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4415,7 +4563,7 @@ func (x *RenderResponse) String() string {
 func (*RenderResponse) ProtoMessage() {}
 
 func (x *RenderResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[53]
+	mi := &file_v1_novaroute_proto_msgTypes[54]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4428,7 +4576,7 @@ func (x *RenderResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RenderResponse.ProtoReflect.Descriptor instead.
 func (*RenderResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{53}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{54}
 }
 
 func (x *RenderResponse) GetConfig() string {
@@ -4475,7 +4623,7 @@ type DryRunRequest struct {
 
 func (x *DryRunRequest) Reset() {
 	*x = DryRunRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[54]
+	mi := &file_v1_novaroute_proto_msgTypes[55]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4487,7 +4635,7 @@ func (x *DryRunRequest) String() string {
 func (*DryRunRequest) ProtoMessage() {}
 
 func (x *DryRunRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[54]
+	mi := &file_v1_novaroute_proto_msgTypes[55]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4500,7 +4648,7 @@ func (x *DryRunRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DryRunRequest.ProtoReflect.Descriptor instead.
 func (*DryRunRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{54}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{55}
 }
 
 func (x *DryRunRequest) GetChange() isDryRunRequest_Change {
@@ -4840,7 +4988,7 @@ type Plan struct {
 
 func (x *Plan) Reset() {
 	*x = Plan{}
-	mi := &file_v1_novaroute_proto_msgTypes[55]
+	mi := &file_v1_novaroute_proto_msgTypes[56]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4852,7 +5000,7 @@ func (x *Plan) String() string {
 func (*Plan) ProtoMessage() {}
 
 func (x *Plan) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[55]
+	mi := &file_v1_novaroute_proto_msgTypes[56]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4865,7 +5013,7 @@ func (x *Plan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plan.ProtoReflect.Descriptor instead.
 func (*Plan) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{55}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{56}
 }
 
 func (x *Plan) GetId() string {
@@ -4944,7 +5092,7 @@ type Impact struct {
 
 func (x *Impact) Reset() {
 	*x = Impact{}
-	mi := &file_v1_novaroute_proto_msgTypes[56]
+	mi := &file_v1_novaroute_proto_msgTypes[57]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4956,7 +5104,7 @@ func (x *Impact) String() string {
 func (*Impact) ProtoMessage() {}
 
 func (x *Impact) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[56]
+	mi := &file_v1_novaroute_proto_msgTypes[57]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4969,7 +5117,7 @@ func (x *Impact) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Impact.ProtoReflect.Descriptor instead.
 func (*Impact) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{56}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{57}
 }
 
 func (x *Impact) GetResets() []*Disturbance {
@@ -5075,7 +5223,7 @@ type RouteChange struct {
 
 func (x *RouteChange) Reset() {
 	*x = RouteChange{}
-	mi := &file_v1_novaroute_proto_msgTypes[57]
+	mi := &file_v1_novaroute_proto_msgTypes[58]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5087,7 +5235,7 @@ func (x *RouteChange) String() string {
 func (*RouteChange) ProtoMessage() {}
 
 func (x *RouteChange) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[57]
+	mi := &file_v1_novaroute_proto_msgTypes[58]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5100,7 +5248,7 @@ func (x *RouteChange) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteChange.ProtoReflect.Descriptor instead.
 func (*RouteChange) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{57}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
 }
 
 func (x *RouteChange) GetPrefix() string {
@@ -5162,7 +5310,7 @@ type Coverage struct {
 
 func (x *Coverage) Reset() {
 	*x = Coverage{}
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[59]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5174,7 +5322,7 @@ func (x *Coverage) String() string {
 func (*Coverage) ProtoMessage() {}
 
 func (x *Coverage) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[59]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5187,7 +5335,7 @@ func (x *Coverage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Coverage.ProtoReflect.Descriptor instead.
 func (*Coverage) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
 }
 
 func (x *Coverage) GetFailure() string {
@@ -5236,7 +5384,7 @@ type Gap struct {
 
 func (x *Gap) Reset() {
 	*x = Gap{}
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[60]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5248,7 +5396,7 @@ func (x *Gap) String() string {
 func (*Gap) ProtoMessage() {}
 
 func (x *Gap) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[60]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5261,7 +5409,7 @@ func (x *Gap) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Gap.ProtoReflect.Descriptor instead.
 func (*Gap) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
 }
 
 func (x *Gap) GetAt() string {
@@ -5292,7 +5440,7 @@ type Disturbance struct {
 
 func (x *Disturbance) Reset() {
 	*x = Disturbance{}
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5304,7 +5452,7 @@ func (x *Disturbance) String() string {
 func (*Disturbance) ProtoMessage() {}
 
 func (x *Disturbance) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5317,7 +5465,7 @@ func (x *Disturbance) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Disturbance.ProtoReflect.Descriptor instead.
 func (*Disturbance) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
 }
 
 func (x *Disturbance) GetSubject() string {
@@ -5353,7 +5501,7 @@ type DiffRequest struct {
 
 func (x *DiffRequest) Reset() {
 	*x = DiffRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5365,7 +5513,7 @@ func (x *DiffRequest) String() string {
 func (*DiffRequest) ProtoMessage() {}
 
 func (x *DiffRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5378,7 +5526,7 @@ func (x *DiffRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiffRequest.ProtoReflect.Descriptor instead.
 func (*DiffRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
 }
 
 func (x *DiffRequest) GetOwner() string {
@@ -5422,7 +5570,7 @@ type ApproveRequest struct {
 
 func (x *ApproveRequest) Reset() {
 	*x = ApproveRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5434,7 +5582,7 @@ func (x *ApproveRequest) String() string {
 func (*ApproveRequest) ProtoMessage() {}
 
 func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5447,7 +5595,7 @@ func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveRequest.ProtoReflect.Descriptor instead.
 func (*ApproveRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
 }
 
 func (x *ApproveRequest) GetOwner() string {
@@ -5488,7 +5636,7 @@ type ApproveResponse struct {
 
 func (x *ApproveResponse) Reset() {
 	*x = ApproveResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5500,7 +5648,7 @@ func (x *ApproveResponse) String() string {
 func (*ApproveResponse) ProtoMessage() {}
 
 func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5513,7 +5661,7 @@ func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveResponse.ProtoReflect.Descriptor instead.
 func (*ApproveResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
 }
 
 func (x *ApproveResponse) GetOwners() []string {
@@ -5541,7 +5689,7 @@ type RejectRequest struct {
 
 func (x *RejectRequest) Reset() {
 	*x = RejectRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5553,7 +5701,7 @@ func (x *RejectRequest) String() string {
 func (*RejectRequest) ProtoMessage() {}
 
 func (x *RejectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5566,7 +5714,7 @@ func (x *RejectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectRequest.ProtoReflect.Descriptor instead.
 func (*RejectRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
 }
 
 func (x *RejectRequest) GetOwner() string {
@@ -5599,7 +5747,7 @@ type RejectResponse struct {
 
 func (x *RejectResponse) Reset() {
 	*x = RejectResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5611,7 +5759,7 @@ func (x *RejectResponse) String() string {
 func (*RejectResponse) ProtoMessage() {}
 
 func (x *RejectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5624,7 +5772,7 @@ func (x *RejectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectResponse.ProtoReflect.Descriptor instead.
 func (*RejectResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
 }
 
 func (x *RejectResponse) GetOwners() []string {
@@ -5644,7 +5792,7 @@ type ConfirmRequest struct {
 
 func (x *ConfirmRequest) Reset() {
 	*x = ConfirmRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5656,7 +5804,7 @@ func (x *ConfirmRequest) String() string {
 func (*ConfirmRequest) ProtoMessage() {}
 
 func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5669,7 +5817,7 @@ func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmRequest.ProtoReflect.Descriptor instead.
 func (*ConfirmRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
 }
 
 func (x *ConfirmRequest) GetOwner() string {
@@ -5695,7 +5843,7 @@ type ConfirmResponse struct {
 
 func (x *ConfirmResponse) Reset() {
 	*x = ConfirmResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5707,7 +5855,7 @@ func (x *ConfirmResponse) String() string {
 func (*ConfirmResponse) ProtoMessage() {}
 
 func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5720,7 +5868,7 @@ func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmResponse.ProtoReflect.Descriptor instead.
 func (*ConfirmResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
 }
 
 func (x *ConfirmResponse) GetOwners() []string {
@@ -5742,7 +5890,7 @@ type GetHistoryRequest struct {
 
 func (x *GetHistoryRequest) Reset() {
 	*x = GetHistoryRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5754,7 +5902,7 @@ func (x *GetHistoryRequest) String() string {
 func (*GetHistoryRequest) ProtoMessage() {}
 
 func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5767,7 +5915,7 @@ func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryRequest.ProtoReflect.Descriptor instead.
 func (*GetHistoryRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
 }
 
 func (x *GetHistoryRequest) GetOwner() string {
@@ -5808,7 +5956,7 @@ type GetHistoryResponse struct {
 
 func (x *GetHistoryResponse) Reset() {
 	*x = GetHistoryResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5820,7 +5968,7 @@ func (x *GetHistoryResponse) String() string {
 func (*GetHistoryResponse) ProtoMessage() {}
 
 func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5833,7 +5981,7 @@ func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryResponse.ProtoReflect.Descriptor instead.
 func (*GetHistoryResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
 }
 
 func (x *GetHistoryResponse) GetPlans() []*AppliedPlan {
@@ -5861,7 +6009,7 @@ type AppliedPlan struct {
 
 func (x *AppliedPlan) Reset() {
 	*x = AppliedPlan{}
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5873,7 +6021,7 @@ func (x *AppliedPlan) String() string {
 func (*AppliedPlan) ProtoMessage() {}
 
 func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5886,7 +6034,7 @@ func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AppliedPlan.ProtoReflect.Descriptor instead.
 func (*AppliedPlan) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
 }
 
 func (x *AppliedPlan) GetNumber() uint64 {
@@ -5949,7 +6097,7 @@ type EnableLivenessRequest struct {
 
 func (x *EnableLivenessRequest) Reset() {
 	*x = EnableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5961,7 +6109,7 @@ func (x *EnableLivenessRequest) String() string {
 func (*EnableLivenessRequest) ProtoMessage() {}
 
 func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5974,7 +6122,7 @@ func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*EnableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
 }
 
 func (x *EnableLivenessRequest) GetOwner() string {
@@ -6041,7 +6189,7 @@ type EnableLivenessResponse struct {
 
 func (x *EnableLivenessResponse) Reset() {
 	*x = EnableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6053,7 +6201,7 @@ func (x *EnableLivenessResponse) String() string {
 func (*EnableLivenessResponse) ProtoMessage() {}
 
 func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6066,7 +6214,7 @@ func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*EnableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
 }
 
 type DisableLivenessRequest struct {
@@ -6082,7 +6230,7 @@ type DisableLivenessRequest struct {
 
 func (x *DisableLivenessRequest) Reset() {
 	*x = DisableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6094,7 +6242,7 @@ func (x *DisableLivenessRequest) String() string {
 func (*DisableLivenessRequest) ProtoMessage() {}
 
 func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6107,7 +6255,7 @@ func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*DisableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
 }
 
 func (x *DisableLivenessRequest) GetOwner() string {
@@ -6153,7 +6301,7 @@ type DisableLivenessResponse struct {
 
 func (x *DisableLivenessResponse) Reset() {
 	*x = DisableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6165,7 +6313,7 @@ func (x *DisableLivenessResponse) String() string {
 func (*DisableLivenessResponse) ProtoMessage() {}
 
 func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6178,7 +6326,7 @@ func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*DisableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
 }
 
 type SetLivenessAdminRequest struct {
@@ -6195,7 +6343,7 @@ type SetLivenessAdminRequest struct {
 
 func (x *SetLivenessAdminRequest) Reset() {
 	*x = SetLivenessAdminRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6207,7 +6355,7 @@ func (x *SetLivenessAdminRequest) String() string {
 func (*SetLivenessAdminRequest) ProtoMessage() {}
 
 func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6220,7 +6368,7 @@ func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminRequest.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
 }
 
 func (x *SetLivenessAdminRequest) GetOwner() string {
@@ -6273,7 +6421,7 @@ type SetLivenessAdminResponse struct {
 
 func (x *SetLivenessAdminResponse) Reset() {
 	*x = SetLivenessAdminResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6285,7 +6433,7 @@ func (x *SetLivenessAdminResponse) String() string {
 func (*SetLivenessAdminResponse) ProtoMessage() {}
 
 func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6298,19 +6446,22 @@ func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminResponse.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
 }
 
 type GetLivenessRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	OwnerFilter   string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	OwnerFilter string                 `protobuf:"bytes,1,opt,name=owner_filter,json=ownerFilter,proto3" json:"owner_filter,omitempty"`
+	// Either of these asks for pages: see docs/api.md.
+	PageSize      uint32 `protobuf:"varint,2,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	PageToken     string `protobuf:"bytes,3,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetLivenessRequest) Reset() {
 	*x = GetLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6322,7 +6473,7 @@ func (x *GetLivenessRequest) String() string {
 func (*GetLivenessRequest) ProtoMessage() {}
 
 func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6335,7 +6486,7 @@ func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessRequest.ProtoReflect.Descriptor instead.
 func (*GetLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
 }
 
 func (x *GetLivenessRequest) GetOwnerFilter() string {
@@ -6345,16 +6496,32 @@ func (x *GetLivenessRequest) GetOwnerFilter() string {
 	return ""
 }
 
+func (x *GetLivenessRequest) GetPageSize() uint32 {
+	if x != nil {
+		return x.PageSize
+	}
+	return 0
+}
+
+func (x *GetLivenessRequest) GetPageToken() string {
+	if x != nil {
+		return x.PageToken
+	}
+	return ""
+}
+
 type GetLivenessResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Sessions      []*LivenessStatus      `protobuf:"bytes,1,rep,name=sessions,proto3" json:"sessions,omitempty"`
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Sessions []*LivenessStatus      `protobuf:"bytes,1,rep,name=sessions,proto3" json:"sessions,omitempty"`
+	// Empty on the last page.
+	NextPageToken string `protobuf:"bytes,2,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetLivenessResponse) Reset() {
 	*x = GetLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6366,7 +6533,7 @@ func (x *GetLivenessResponse) String() string {
 func (*GetLivenessResponse) ProtoMessage() {}
 
 func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6379,7 +6546,7 @@ func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessResponse.ProtoReflect.Descriptor instead.
 func (*GetLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
 }
 
 func (x *GetLivenessResponse) GetSessions() []*LivenessStatus {
@@ -6387,6 +6554,13 @@ func (x *GetLivenessResponse) GetSessions() []*LivenessStatus {
 		return x.Sessions
 	}
 	return nil
+}
+
+func (x *GetLivenessResponse) GetNextPageToken() string {
+	if x != nil {
+		return x.NextPageToken
+	}
+	return ""
 }
 
 type LivenessStatus struct {
@@ -6420,7 +6594,7 @@ type LivenessStatus struct {
 
 func (x *LivenessStatus) Reset() {
 	*x = LivenessStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6432,7 +6606,7 @@ func (x *LivenessStatus) String() string {
 func (*LivenessStatus) ProtoMessage() {}
 
 func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6445,7 +6619,7 @@ func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LivenessStatus.ProtoReflect.Descriptor instead.
 func (*LivenessStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
 }
 
 func (x *LivenessStatus) GetInterfaceName() string {
@@ -6589,14 +6763,17 @@ func (x *LivenessStatus) GetIntent() *IntentStatus {
 }
 
 type GetFIBRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Either of these asks for pages: see docs/api.md.
+	PageSize      uint32 `protobuf:"varint,20,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
+	PageToken     string `protobuf:"bytes,21,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetFIBRequest) Reset() {
 	*x = GetFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6608,7 +6785,7 @@ func (x *GetFIBRequest) String() string {
 func (*GetFIBRequest) ProtoMessage() {}
 
 func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6621,7 +6798,21 @@ func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBRequest.ProtoReflect.Descriptor instead.
 func (*GetFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
+}
+
+func (x *GetFIBRequest) GetPageSize() uint32 {
+	if x != nil {
+		return x.PageSize
+	}
+	return 0
+}
+
+func (x *GetFIBRequest) GetPageToken() string {
+	if x != nil {
+		return x.PageToken
+	}
+	return ""
 }
 
 type GetFIBResponse struct {
@@ -6630,14 +6821,16 @@ type GetFIBResponse struct {
 	OffReason  string         `protobuf:"bytes,1,opt,name=off_reason,json=offReason,proto3" json:"off_reason,omitempty"`
 	Mismatches []*FIBMismatch `protobuf:"bytes,2,rep,name=mismatches,proto3" json:"mismatches,omitempty"`
 	// What the audit does not compare, such as the tables of VRFs.
-	LeftOut       []string `protobuf:"bytes,3,rep,name=left_out,json=leftOut,proto3" json:"left_out,omitempty"`
+	LeftOut []string `protobuf:"bytes,3,rep,name=left_out,json=leftOut,proto3" json:"left_out,omitempty"`
+	// Empty on the last page.
+	NextPageToken string `protobuf:"bytes,20,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetFIBResponse) Reset() {
 	*x = GetFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6649,7 +6842,7 @@ func (x *GetFIBResponse) String() string {
 func (*GetFIBResponse) ProtoMessage() {}
 
 func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6662,7 +6855,7 @@ func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBResponse.ProtoReflect.Descriptor instead.
 func (*GetFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
 }
 
 func (x *GetFIBResponse) GetOffReason() string {
@@ -6686,6 +6879,13 @@ func (x *GetFIBResponse) GetLeftOut() []string {
 	return nil
 }
 
+func (x *GetFIBResponse) GetNextPageToken() string {
+	if x != nil {
+		return x.NextPageToken
+	}
+	return ""
+}
+
 type FIBMismatch struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Prefix string                 `protobuf:"bytes,1,opt,name=prefix,proto3" json:"prefix,omitempty"`
@@ -6703,7 +6903,7 @@ type FIBMismatch struct {
 
 func (x *FIBMismatch) Reset() {
 	*x = FIBMismatch{}
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6715,7 +6915,7 @@ func (x *FIBMismatch) String() string {
 func (*FIBMismatch) ProtoMessage() {}
 
 func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6728,7 +6928,7 @@ func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FIBMismatch.ProtoReflect.Descriptor instead.
 func (*FIBMismatch) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
 }
 
 func (x *FIBMismatch) GetPrefix() string {
@@ -6792,7 +6992,7 @@ type PruneFIBRequest struct {
 
 func (x *PruneFIBRequest) Reset() {
 	*x = PruneFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6804,7 +7004,7 @@ func (x *PruneFIBRequest) String() string {
 func (*PruneFIBRequest) ProtoMessage() {}
 
 func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6817,7 +7017,7 @@ func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBRequest.ProtoReflect.Descriptor instead.
 func (*PruneFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
 }
 
 func (x *PruneFIBRequest) GetOwner() string {
@@ -6852,7 +7052,7 @@ type PruneFIBResponse struct {
 
 func (x *PruneFIBResponse) Reset() {
 	*x = PruneFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6864,7 +7064,7 @@ func (x *PruneFIBResponse) String() string {
 func (*PruneFIBResponse) ProtoMessage() {}
 
 func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6877,7 +7077,7 @@ func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBResponse.ProtoReflect.Descriptor instead.
 func (*PruneFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{85}
 }
 
 func (x *PruneFIBResponse) GetPruned() []*FIBMismatch {
@@ -6905,7 +7105,7 @@ type ExplainRequest struct {
 
 func (x *ExplainRequest) Reset() {
 	*x = ExplainRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[85]
+	mi := &file_v1_novaroute_proto_msgTypes[86]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6917,7 +7117,7 @@ func (x *ExplainRequest) String() string {
 func (*ExplainRequest) ProtoMessage() {}
 
 func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[85]
+	mi := &file_v1_novaroute_proto_msgTypes[86]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6930,7 +7130,7 @@ func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainRequest.ProtoReflect.Descriptor instead.
 func (*ExplainRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{85}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{86}
 }
 
 func (x *ExplainRequest) GetPrefix() string {
@@ -6959,7 +7159,7 @@ type ExplainResponse struct {
 
 func (x *ExplainResponse) Reset() {
 	*x = ExplainResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[86]
+	mi := &file_v1_novaroute_proto_msgTypes[87]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6971,7 +7171,7 @@ func (x *ExplainResponse) String() string {
 func (*ExplainResponse) ProtoMessage() {}
 
 func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[86]
+	mi := &file_v1_novaroute_proto_msgTypes[87]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6984,7 +7184,7 @@ func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainResponse.ProtoReflect.Descriptor instead.
 func (*ExplainResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{86}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{87}
 }
 
 func (x *ExplainResponse) GetPrefix() string {
@@ -7021,7 +7221,7 @@ type ExplainStep struct {
 
 func (x *ExplainStep) Reset() {
 	*x = ExplainStep{}
-	mi := &file_v1_novaroute_proto_msgTypes[87]
+	mi := &file_v1_novaroute_proto_msgTypes[88]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7033,7 +7233,7 @@ func (x *ExplainStep) String() string {
 func (*ExplainStep) ProtoMessage() {}
 
 func (x *ExplainStep) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[87]
+	mi := &file_v1_novaroute_proto_msgTypes[88]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7046,7 +7246,7 @@ func (x *ExplainStep) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainStep.ProtoReflect.Descriptor instead.
 func (*ExplainStep) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{87}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{88}
 }
 
 func (x *ExplainStep) GetName() string {
@@ -7074,11 +7274,12 @@ var File_v1_novaroute_proto protoreflect.FileDescriptor
 
 const file_v1_novaroute_proto_rawDesc = "" +
 	"\n" +
-	"\x12v1/novaroute.proto\x12\fnovaroute.v1\"h\n" +
+	"\x12v1/novaroute.proto\x12\fnovaroute.v1\"\x8d\x01\n" +
 	"\x0fRegisterRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12)\n" +
-	"\x10reassert_intents\x18\x03 \x01(\bR\x0freassertIntents\"\x81\x01\n" +
+	"\x10reassert_intents\x18\x03 \x01(\bR\x0freassertIntents\x12#\n" +
+	"\romit_prefixes\x18\x14 \x01(\bR\fomitPrefixes\"\x81\x01\n" +
 	"\x10RegisterResponse\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12)\n" +
@@ -7232,12 +7433,16 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\achanged\x18\x01 \x01(\bR\achanged\x12\x14\n" +
 	"\x05added\x18\x02 \x01(\rR\x05added\x12\x1a\n" +
 	"\breplaced\x18\x03 \x01(\rR\breplaced\x12\x18\n" +
-	"\aremoved\x18\x04 \x01(\rR\aremoved\"f\n" +
+	"\aremoved\x18\x04 \x01(\rR\aremoved\"\xa2\x01\n" +
 	"\x13ListPrefixesRequest\x12!\n" +
 	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\x12,\n" +
-	"\x06source\x18\x02 \x01(\x0e2\x14.novaroute.v1.SourceR\x06source\"N\n" +
+	"\x06source\x18\x02 \x01(\x0e2\x14.novaroute.v1.SourceR\x06source\x12\x1b\n" +
+	"\tpage_size\x18\x03 \x01(\rR\bpageSize\x12\x1d\n" +
+	"\n" +
+	"page_token\x18\x04 \x01(\tR\tpageToken\"v\n" +
 	"\x14ListPrefixesResponse\x126\n" +
-	"\bprefixes\x18\x01 \x03(\v2\x1a.novaroute.v1.PrefixStatusR\bprefixes\"\xbe\x01\n" +
+	"\bprefixes\x18\x01 \x03(\v2\x1a.novaroute.v1.PrefixStatusR\bprefixes\x12&\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"\xbe\x01\n" +
 	"\x0fAddRouteRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12\x16\n" +
@@ -7294,9 +7499,13 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x06reason\x18\x02 \x01(\tR\x06reason\x12\x18\n" +
 	"\afailing\x18\x03 \x01(\bR\afailing\x12\x14\n" +
 	"\x05stale\x18\x04 \x01(\bR\x05stale\x12\x18\n" +
-	"\awaiting\x18\x05 \x01(\bR\awaiting\"5\n" +
+	"\awaiting\x18\x05 \x01(\bR\awaiting\"\x8b\x01\n" +
 	"\x10GetStatusRequest\x12!\n" +
-	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\"\xa1\x05\n" +
+	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\x12\x1b\n" +
+	"\tpage_size\x18\x14 \x01(\rR\bpageSize\x12\x1d\n" +
+	"\n" +
+	"page_token\x18\x15 \x01(\tR\tpageToken\x12\x18\n" +
+	"\asummary\x18\x16 \x01(\bR\asummary\"\xcb\x06\n" +
 	"\x11GetStatusResponse\x12.\n" +
 	"\x05peers\x18\x01 \x03(\v2\x18.novaroute.v1.PeerStatusR\x05peers\x126\n" +
 	"\bprefixes\x18\x02 \x03(\v2\x1a.novaroute.v1.PrefixStatusR\bprefixes\x12A\n" +
@@ -7313,7 +7522,14 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\bproblems\x18\x1a \x03(\tR\bproblems\x12%\n" +
 	"\x0ewaiting_owners\x18\x1b \x03(\tR\rwaitingOwners\x12&\n" +
 	"\x0fconfirm_by_unix\x18\x1c \x01(\x03R\rconfirmByUnix\x12\x1a\n" +
-	"\bwarnings\x18\x1d \x03(\tR\bwarnings\"\xdf\x03\n" +
+	"\bwarnings\x18\x1d \x03(\tR\bwarnings\x12&\n" +
+	"\x0fnext_page_token\x18\x1e \x01(\tR\rnextPageToken\x12@\n" +
+	"\x0eprefix_summary\x18\x1f \x01(\v2\x19.novaroute.v1.ListSummaryR\rprefixSummary\x12>\n" +
+	"\rroute_summary\x18  \x01(\v2\x19.novaroute.v1.ListSummaryR\frouteSummary\"W\n" +
+	"\vListSummary\x12\x14\n" +
+	"\x05total\x18\x01 \x01(\rR\x05total\x12\x18\n" +
+	"\aapplied\x18\x02 \x01(\rR\aapplied\x12\x18\n" +
+	"\afailing\x18\x03 \x01(\rR\afailing\"\xdf\x03\n" +
 	"\n" +
 	"PeerStatus\x12)\n" +
 	"\x10neighbor_address\x18\x01 \x01(\tR\x0fneighborAddress\x12\x1b\n" +
@@ -7541,11 +7757,15 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\blocal_ip\x18\x04 \x01(\tR\alocalIp\x12\x17\n" +
 	"\apeer_ip\x18\x05 \x01(\tR\x06peerIp\x12\x12\n" +
 	"\x04down\x18\x06 \x01(\bR\x04down\"\x1a\n" +
-	"\x18SetLivenessAdminResponse\"7\n" +
+	"\x18SetLivenessAdminResponse\"s\n" +
 	"\x12GetLivenessRequest\x12!\n" +
-	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\"O\n" +
+	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\x12\x1b\n" +
+	"\tpage_size\x18\x02 \x01(\rR\bpageSize\x12\x1d\n" +
+	"\n" +
+	"page_token\x18\x03 \x01(\tR\tpageToken\"w\n" +
 	"\x13GetLivenessResponse\x128\n" +
-	"\bsessions\x18\x01 \x03(\v2\x1c.novaroute.v1.LivenessStatusR\bsessions\"\xa5\x06\n" +
+	"\bsessions\x18\x01 \x03(\v2\x1c.novaroute.v1.LivenessStatusR\bsessions\x12&\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"\xa5\x06\n" +
 	"\x0eLivenessStatus\x12%\n" +
 	"\x0einterface_name\x18\x01 \x01(\tR\rinterfaceName\x12\x19\n" +
 	"\blocal_ip\x18\x02 \x01(\tR\alocalIp\x12\x17\n" +
@@ -7568,15 +7788,19 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\tpeer_mode\x18\x11 \x01(\x0e2\x1a.novaroute.v1.LivenessModeR\bpeerMode\x12!\n" +
 	"\fpeer_version\x18\x12 \x01(\tR\vpeerVersion\x122\n" +
 	"\x15expected_kernel_state\x18\x13 \x01(\tR\x13expectedKernelState\x122\n" +
-	"\x06intent\x18\x14 \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\"\x0f\n" +
-	"\rGetFIBRequest\"\x85\x01\n" +
+	"\x06intent\x18\x14 \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\"K\n" +
+	"\rGetFIBRequest\x12\x1b\n" +
+	"\tpage_size\x18\x14 \x01(\rR\bpageSize\x12\x1d\n" +
+	"\n" +
+	"page_token\x18\x15 \x01(\tR\tpageToken\"\xad\x01\n" +
 	"\x0eGetFIBResponse\x12\x1d\n" +
 	"\n" +
 	"off_reason\x18\x01 \x01(\tR\toffReason\x129\n" +
 	"\n" +
 	"mismatches\x18\x02 \x03(\v2\x19.novaroute.v1.FIBMismatchR\n" +
 	"mismatches\x12\x19\n" +
-	"\bleft_out\x18\x03 \x03(\tR\aleftOut\"\xba\x01\n" +
+	"\bleft_out\x18\x03 \x03(\tR\aleftOut\x12&\n" +
+	"\x0fnext_page_token\x18\x14 \x01(\tR\rnextPageToken\"\xba\x01\n" +
 	"\vFIBMismatch\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12\x14\n" +
 	"\x05table\x18\x02 \x01(\rR\x05table\x12\x12\n" +
@@ -7720,7 +7944,7 @@ func file_v1_novaroute_proto_rawDescGZIP() []byte {
 }
 
 var file_v1_novaroute_proto_enumTypes = make([]protoimpl.EnumInfo, 8)
-var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 89)
+var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 90)
 var file_v1_novaroute_proto_goTypes = []any{
 	(PeerType)(0),                    // 0: novaroute.v1.PeerType
 	(AddressFamily)(0),               // 1: novaroute.v1.AddressFamily
@@ -7774,51 +7998,52 @@ var file_v1_novaroute_proto_goTypes = []any{
 	(*IntentStatus)(nil),             // 49: novaroute.v1.IntentStatus
 	(*GetStatusRequest)(nil),         // 50: novaroute.v1.GetStatusRequest
 	(*GetStatusResponse)(nil),        // 51: novaroute.v1.GetStatusResponse
-	(*PeerStatus)(nil),               // 52: novaroute.v1.PeerStatus
-	(*PrefixStatus)(nil),             // 53: novaroute.v1.PrefixStatus
-	(*RouteStatus)(nil),              // 54: novaroute.v1.RouteStatus
-	(*BFDSessionStatus)(nil),         // 55: novaroute.v1.BFDSessionStatus
-	(*OSPFInterfaceStatus)(nil),      // 56: novaroute.v1.OSPFInterfaceStatus
-	(*FRRStatus)(nil),                // 57: novaroute.v1.FRRStatus
-	(*StreamEventsRequest)(nil),      // 58: novaroute.v1.StreamEventsRequest
-	(*RouteEvent)(nil),               // 59: novaroute.v1.RouteEvent
-	(*RenderRequest)(nil),            // 60: novaroute.v1.RenderRequest
-	(*RenderResponse)(nil),           // 61: novaroute.v1.RenderResponse
-	(*DryRunRequest)(nil),            // 62: novaroute.v1.DryRunRequest
-	(*Plan)(nil),                     // 63: novaroute.v1.Plan
-	(*Impact)(nil),                   // 64: novaroute.v1.Impact
-	(*RouteChange)(nil),              // 65: novaroute.v1.RouteChange
-	(*Coverage)(nil),                 // 66: novaroute.v1.Coverage
-	(*Gap)(nil),                      // 67: novaroute.v1.Gap
-	(*Disturbance)(nil),              // 68: novaroute.v1.Disturbance
-	(*DiffRequest)(nil),              // 69: novaroute.v1.DiffRequest
-	(*ApproveRequest)(nil),           // 70: novaroute.v1.ApproveRequest
-	(*ApproveResponse)(nil),          // 71: novaroute.v1.ApproveResponse
-	(*RejectRequest)(nil),            // 72: novaroute.v1.RejectRequest
-	(*RejectResponse)(nil),           // 73: novaroute.v1.RejectResponse
-	(*ConfirmRequest)(nil),           // 74: novaroute.v1.ConfirmRequest
-	(*ConfirmResponse)(nil),          // 75: novaroute.v1.ConfirmResponse
-	(*GetHistoryRequest)(nil),        // 76: novaroute.v1.GetHistoryRequest
-	(*GetHistoryResponse)(nil),       // 77: novaroute.v1.GetHistoryResponse
-	(*AppliedPlan)(nil),              // 78: novaroute.v1.AppliedPlan
-	(*EnableLivenessRequest)(nil),    // 79: novaroute.v1.EnableLivenessRequest
-	(*EnableLivenessResponse)(nil),   // 80: novaroute.v1.EnableLivenessResponse
-	(*DisableLivenessRequest)(nil),   // 81: novaroute.v1.DisableLivenessRequest
-	(*DisableLivenessResponse)(nil),  // 82: novaroute.v1.DisableLivenessResponse
-	(*SetLivenessAdminRequest)(nil),  // 83: novaroute.v1.SetLivenessAdminRequest
-	(*SetLivenessAdminResponse)(nil), // 84: novaroute.v1.SetLivenessAdminResponse
-	(*GetLivenessRequest)(nil),       // 85: novaroute.v1.GetLivenessRequest
-	(*GetLivenessResponse)(nil),      // 86: novaroute.v1.GetLivenessResponse
-	(*LivenessStatus)(nil),           // 87: novaroute.v1.LivenessStatus
-	(*GetFIBRequest)(nil),            // 88: novaroute.v1.GetFIBRequest
-	(*GetFIBResponse)(nil),           // 89: novaroute.v1.GetFIBResponse
-	(*FIBMismatch)(nil),              // 90: novaroute.v1.FIBMismatch
-	(*PruneFIBRequest)(nil),          // 91: novaroute.v1.PruneFIBRequest
-	(*PruneFIBResponse)(nil),         // 92: novaroute.v1.PruneFIBResponse
-	(*ExplainRequest)(nil),           // 93: novaroute.v1.ExplainRequest
-	(*ExplainResponse)(nil),          // 94: novaroute.v1.ExplainResponse
-	(*ExplainStep)(nil),              // 95: novaroute.v1.ExplainStep
-	nil,                              // 96: novaroute.v1.RouteEvent.MetadataEntry
+	(*ListSummary)(nil),              // 52: novaroute.v1.ListSummary
+	(*PeerStatus)(nil),               // 53: novaroute.v1.PeerStatus
+	(*PrefixStatus)(nil),             // 54: novaroute.v1.PrefixStatus
+	(*RouteStatus)(nil),              // 55: novaroute.v1.RouteStatus
+	(*BFDSessionStatus)(nil),         // 56: novaroute.v1.BFDSessionStatus
+	(*OSPFInterfaceStatus)(nil),      // 57: novaroute.v1.OSPFInterfaceStatus
+	(*FRRStatus)(nil),                // 58: novaroute.v1.FRRStatus
+	(*StreamEventsRequest)(nil),      // 59: novaroute.v1.StreamEventsRequest
+	(*RouteEvent)(nil),               // 60: novaroute.v1.RouteEvent
+	(*RenderRequest)(nil),            // 61: novaroute.v1.RenderRequest
+	(*RenderResponse)(nil),           // 62: novaroute.v1.RenderResponse
+	(*DryRunRequest)(nil),            // 63: novaroute.v1.DryRunRequest
+	(*Plan)(nil),                     // 64: novaroute.v1.Plan
+	(*Impact)(nil),                   // 65: novaroute.v1.Impact
+	(*RouteChange)(nil),              // 66: novaroute.v1.RouteChange
+	(*Coverage)(nil),                 // 67: novaroute.v1.Coverage
+	(*Gap)(nil),                      // 68: novaroute.v1.Gap
+	(*Disturbance)(nil),              // 69: novaroute.v1.Disturbance
+	(*DiffRequest)(nil),              // 70: novaroute.v1.DiffRequest
+	(*ApproveRequest)(nil),           // 71: novaroute.v1.ApproveRequest
+	(*ApproveResponse)(nil),          // 72: novaroute.v1.ApproveResponse
+	(*RejectRequest)(nil),            // 73: novaroute.v1.RejectRequest
+	(*RejectResponse)(nil),           // 74: novaroute.v1.RejectResponse
+	(*ConfirmRequest)(nil),           // 75: novaroute.v1.ConfirmRequest
+	(*ConfirmResponse)(nil),          // 76: novaroute.v1.ConfirmResponse
+	(*GetHistoryRequest)(nil),        // 77: novaroute.v1.GetHistoryRequest
+	(*GetHistoryResponse)(nil),       // 78: novaroute.v1.GetHistoryResponse
+	(*AppliedPlan)(nil),              // 79: novaroute.v1.AppliedPlan
+	(*EnableLivenessRequest)(nil),    // 80: novaroute.v1.EnableLivenessRequest
+	(*EnableLivenessResponse)(nil),   // 81: novaroute.v1.EnableLivenessResponse
+	(*DisableLivenessRequest)(nil),   // 82: novaroute.v1.DisableLivenessRequest
+	(*DisableLivenessResponse)(nil),  // 83: novaroute.v1.DisableLivenessResponse
+	(*SetLivenessAdminRequest)(nil),  // 84: novaroute.v1.SetLivenessAdminRequest
+	(*SetLivenessAdminResponse)(nil), // 85: novaroute.v1.SetLivenessAdminResponse
+	(*GetLivenessRequest)(nil),       // 86: novaroute.v1.GetLivenessRequest
+	(*GetLivenessResponse)(nil),      // 87: novaroute.v1.GetLivenessResponse
+	(*LivenessStatus)(nil),           // 88: novaroute.v1.LivenessStatus
+	(*GetFIBRequest)(nil),            // 89: novaroute.v1.GetFIBRequest
+	(*GetFIBResponse)(nil),           // 90: novaroute.v1.GetFIBResponse
+	(*FIBMismatch)(nil),              // 91: novaroute.v1.FIBMismatch
+	(*PruneFIBRequest)(nil),          // 92: novaroute.v1.PruneFIBRequest
+	(*PruneFIBResponse)(nil),         // 93: novaroute.v1.PruneFIBResponse
+	(*ExplainRequest)(nil),           // 94: novaroute.v1.ExplainRequest
+	(*ExplainResponse)(nil),          // 95: novaroute.v1.ExplainResponse
+	(*ExplainStep)(nil),              // 96: novaroute.v1.ExplainStep
+	nil,                              // 97: novaroute.v1.RouteEvent.MetadataEntry
 }
 var file_v1_novaroute_proto_depIdxs = []int32{
 	0,   // 0: novaroute.v1.BGPPeer.peer_type:type_name -> novaroute.v1.PeerType
@@ -7846,134 +8071,136 @@ var file_v1_novaroute_proto_depIdxs = []int32{
 	5,   // 22: novaroute.v1.SyncPrefixesRequest.source:type_name -> novaroute.v1.Source
 	26,  // 23: novaroute.v1.SyncPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
 	5,   // 24: novaroute.v1.ListPrefixesRequest.source:type_name -> novaroute.v1.Source
-	53,  // 25: novaroute.v1.ListPrefixesResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
+	54,  // 25: novaroute.v1.ListPrefixesResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
 	1,   // 26: novaroute.v1.DisableOSPFRequest.family:type_name -> novaroute.v1.AddressFamily
-	52,  // 27: novaroute.v1.GetStatusResponse.peers:type_name -> novaroute.v1.PeerStatus
-	53,  // 28: novaroute.v1.GetStatusResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
-	55,  // 29: novaroute.v1.GetStatusResponse.bfd_sessions:type_name -> novaroute.v1.BFDSessionStatus
-	56,  // 30: novaroute.v1.GetStatusResponse.ospf_interfaces:type_name -> novaroute.v1.OSPFInterfaceStatus
-	57,  // 31: novaroute.v1.GetStatusResponse.frr_status:type_name -> novaroute.v1.FRRStatus
-	54,  // 32: novaroute.v1.GetStatusResponse.routes:type_name -> novaroute.v1.RouteStatus
-	49,  // 33: novaroute.v1.PeerStatus.intent:type_name -> novaroute.v1.IntentStatus
-	4,   // 34: novaroute.v1.PrefixStatus.protocol:type_name -> novaroute.v1.Protocol
-	49,  // 35: novaroute.v1.PrefixStatus.intent:type_name -> novaroute.v1.IntentStatus
-	5,   // 36: novaroute.v1.PrefixStatus.source:type_name -> novaroute.v1.Source
-	25,  // 37: novaroute.v1.PrefixStatus.attributes:type_name -> novaroute.v1.PrefixAttributes
-	49,  // 38: novaroute.v1.RouteStatus.intent:type_name -> novaroute.v1.IntentStatus
-	49,  // 39: novaroute.v1.BFDSessionStatus.intent:type_name -> novaroute.v1.IntentStatus
-	49,  // 40: novaroute.v1.OSPFInterfaceStatus.intent:type_name -> novaroute.v1.IntentStatus
-	6,   // 41: novaroute.v1.RouteEvent.type:type_name -> novaroute.v1.EventType
-	96,  // 42: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
-	10,  // 43: novaroute.v1.DryRunRequest.deregister:type_name -> novaroute.v1.DeregisterRequest
-	12,  // 44: novaroute.v1.DryRunRequest.configure_bgp:type_name -> novaroute.v1.ConfigureBGPRequest
-	19,  // 45: novaroute.v1.DryRunRequest.apply_peer:type_name -> novaroute.v1.ApplyPeerRequest
-	21,  // 46: novaroute.v1.DryRunRequest.remove_peer:type_name -> novaroute.v1.RemovePeerRequest
-	27,  // 47: novaroute.v1.DryRunRequest.advertise_prefix:type_name -> novaroute.v1.AdvertisePrefixRequest
-	29,  // 48: novaroute.v1.DryRunRequest.withdraw_prefix:type_name -> novaroute.v1.WithdrawPrefixRequest
-	41,  // 49: novaroute.v1.DryRunRequest.enable_bfd:type_name -> novaroute.v1.EnableBFDRequest
-	43,  // 50: novaroute.v1.DryRunRequest.disable_bfd:type_name -> novaroute.v1.DisableBFDRequest
-	45,  // 51: novaroute.v1.DryRunRequest.enable_ospf:type_name -> novaroute.v1.EnableOSPFRequest
-	47,  // 52: novaroute.v1.DryRunRequest.disable_ospf:type_name -> novaroute.v1.DisableOSPFRequest
-	37,  // 53: novaroute.v1.DryRunRequest.add_route:type_name -> novaroute.v1.AddRouteRequest
-	39,  // 54: novaroute.v1.DryRunRequest.remove_route:type_name -> novaroute.v1.RemoveRouteRequest
-	79,  // 55: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
-	81,  // 56: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
-	83,  // 57: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
-	31,  // 58: novaroute.v1.DryRunRequest.add_prefixes:type_name -> novaroute.v1.AddPrefixesRequest
-	32,  // 59: novaroute.v1.DryRunRequest.withdraw_prefixes:type_name -> novaroute.v1.WithdrawPrefixesRequest
-	33,  // 60: novaroute.v1.DryRunRequest.sync_prefixes:type_name -> novaroute.v1.SyncPrefixesRequest
-	23,  // 61: novaroute.v1.DryRunRequest.drain:type_name -> novaroute.v1.DrainRequest
-	62,  // 62: novaroute.v1.DryRunRequest.after:type_name -> novaroute.v1.DryRunRequest
-	64,  // 63: novaroute.v1.Plan.impact:type_name -> novaroute.v1.Impact
-	68,  // 64: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
-	68,  // 65: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
-	68,  // 66: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
-	65,  // 67: novaroute.v1.Impact.routes:type_name -> novaroute.v1.RouteChange
-	66,  // 68: novaroute.v1.Impact.coverage:type_name -> novaroute.v1.Coverage
-	65,  // 69: novaroute.v1.Impact.deferred:type_name -> novaroute.v1.RouteChange
-	67,  // 70: novaroute.v1.Coverage.gaps:type_name -> novaroute.v1.Gap
-	78,  // 71: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
-	7,   // 72: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
-	87,  // 73: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
-	7,   // 74: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
-	7,   // 75: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
-	49,  // 76: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
-	90,  // 77: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
-	90,  // 78: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
-	95,  // 79: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
-	8,   // 80: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
-	10,  // 81: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
-	12,  // 82: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
-	19,  // 83: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
-	21,  // 84: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
-	27,  // 85: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
-	29,  // 86: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
-	41,  // 87: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
-	43,  // 88: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
-	45,  // 89: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
-	47,  // 90: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
-	37,  // 91: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
-	39,  // 92: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
-	79,  // 93: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
-	81,  // 94: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
-	83,  // 95: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
-	31,  // 96: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
-	32,  // 97: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
-	33,  // 98: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
-	62,  // 99: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
-	23,  // 100: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
-	70,  // 101: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
-	72,  // 102: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
-	74,  // 103: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
-	91,  // 104: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
-	50,  // 105: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
-	58,  // 106: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
-	35,  // 107: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
-	60,  // 108: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
-	69,  // 109: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
-	76,  // 110: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
-	85,  // 111: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
-	88,  // 112: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
-	93,  // 113: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
-	9,   // 114: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
-	11,  // 115: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
-	13,  // 116: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
-	20,  // 117: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
-	22,  // 118: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
-	28,  // 119: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
-	30,  // 120: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
-	42,  // 121: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
-	44,  // 122: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
-	46,  // 123: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
-	48,  // 124: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
-	38,  // 125: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
-	40,  // 126: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
-	80,  // 127: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
-	82,  // 128: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
-	84,  // 129: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
-	34,  // 130: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 131: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 132: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
-	63,  // 133: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
-	24,  // 134: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
-	71,  // 135: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
-	73,  // 136: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
-	75,  // 137: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
-	92,  // 138: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
-	51,  // 139: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
-	59,  // 140: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
-	36,  // 141: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
-	61,  // 142: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
-	63,  // 143: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
-	77,  // 144: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
-	86,  // 145: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
-	89,  // 146: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
-	94,  // 147: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
-	114, // [114:148] is the sub-list for method output_type
-	80,  // [80:114] is the sub-list for method input_type
-	80,  // [80:80] is the sub-list for extension type_name
-	80,  // [80:80] is the sub-list for extension extendee
-	0,   // [0:80] is the sub-list for field type_name
+	53,  // 27: novaroute.v1.GetStatusResponse.peers:type_name -> novaroute.v1.PeerStatus
+	54,  // 28: novaroute.v1.GetStatusResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
+	56,  // 29: novaroute.v1.GetStatusResponse.bfd_sessions:type_name -> novaroute.v1.BFDSessionStatus
+	57,  // 30: novaroute.v1.GetStatusResponse.ospf_interfaces:type_name -> novaroute.v1.OSPFInterfaceStatus
+	58,  // 31: novaroute.v1.GetStatusResponse.frr_status:type_name -> novaroute.v1.FRRStatus
+	55,  // 32: novaroute.v1.GetStatusResponse.routes:type_name -> novaroute.v1.RouteStatus
+	52,  // 33: novaroute.v1.GetStatusResponse.prefix_summary:type_name -> novaroute.v1.ListSummary
+	52,  // 34: novaroute.v1.GetStatusResponse.route_summary:type_name -> novaroute.v1.ListSummary
+	49,  // 35: novaroute.v1.PeerStatus.intent:type_name -> novaroute.v1.IntentStatus
+	4,   // 36: novaroute.v1.PrefixStatus.protocol:type_name -> novaroute.v1.Protocol
+	49,  // 37: novaroute.v1.PrefixStatus.intent:type_name -> novaroute.v1.IntentStatus
+	5,   // 38: novaroute.v1.PrefixStatus.source:type_name -> novaroute.v1.Source
+	25,  // 39: novaroute.v1.PrefixStatus.attributes:type_name -> novaroute.v1.PrefixAttributes
+	49,  // 40: novaroute.v1.RouteStatus.intent:type_name -> novaroute.v1.IntentStatus
+	49,  // 41: novaroute.v1.BFDSessionStatus.intent:type_name -> novaroute.v1.IntentStatus
+	49,  // 42: novaroute.v1.OSPFInterfaceStatus.intent:type_name -> novaroute.v1.IntentStatus
+	6,   // 43: novaroute.v1.RouteEvent.type:type_name -> novaroute.v1.EventType
+	97,  // 44: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
+	10,  // 45: novaroute.v1.DryRunRequest.deregister:type_name -> novaroute.v1.DeregisterRequest
+	12,  // 46: novaroute.v1.DryRunRequest.configure_bgp:type_name -> novaroute.v1.ConfigureBGPRequest
+	19,  // 47: novaroute.v1.DryRunRequest.apply_peer:type_name -> novaroute.v1.ApplyPeerRequest
+	21,  // 48: novaroute.v1.DryRunRequest.remove_peer:type_name -> novaroute.v1.RemovePeerRequest
+	27,  // 49: novaroute.v1.DryRunRequest.advertise_prefix:type_name -> novaroute.v1.AdvertisePrefixRequest
+	29,  // 50: novaroute.v1.DryRunRequest.withdraw_prefix:type_name -> novaroute.v1.WithdrawPrefixRequest
+	41,  // 51: novaroute.v1.DryRunRequest.enable_bfd:type_name -> novaroute.v1.EnableBFDRequest
+	43,  // 52: novaroute.v1.DryRunRequest.disable_bfd:type_name -> novaroute.v1.DisableBFDRequest
+	45,  // 53: novaroute.v1.DryRunRequest.enable_ospf:type_name -> novaroute.v1.EnableOSPFRequest
+	47,  // 54: novaroute.v1.DryRunRequest.disable_ospf:type_name -> novaroute.v1.DisableOSPFRequest
+	37,  // 55: novaroute.v1.DryRunRequest.add_route:type_name -> novaroute.v1.AddRouteRequest
+	39,  // 56: novaroute.v1.DryRunRequest.remove_route:type_name -> novaroute.v1.RemoveRouteRequest
+	80,  // 57: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
+	82,  // 58: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
+	84,  // 59: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
+	31,  // 60: novaroute.v1.DryRunRequest.add_prefixes:type_name -> novaroute.v1.AddPrefixesRequest
+	32,  // 61: novaroute.v1.DryRunRequest.withdraw_prefixes:type_name -> novaroute.v1.WithdrawPrefixesRequest
+	33,  // 62: novaroute.v1.DryRunRequest.sync_prefixes:type_name -> novaroute.v1.SyncPrefixesRequest
+	23,  // 63: novaroute.v1.DryRunRequest.drain:type_name -> novaroute.v1.DrainRequest
+	63,  // 64: novaroute.v1.DryRunRequest.after:type_name -> novaroute.v1.DryRunRequest
+	65,  // 65: novaroute.v1.Plan.impact:type_name -> novaroute.v1.Impact
+	69,  // 66: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
+	69,  // 67: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
+	69,  // 68: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
+	66,  // 69: novaroute.v1.Impact.routes:type_name -> novaroute.v1.RouteChange
+	67,  // 70: novaroute.v1.Impact.coverage:type_name -> novaroute.v1.Coverage
+	66,  // 71: novaroute.v1.Impact.deferred:type_name -> novaroute.v1.RouteChange
+	68,  // 72: novaroute.v1.Coverage.gaps:type_name -> novaroute.v1.Gap
+	79,  // 73: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
+	7,   // 74: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
+	88,  // 75: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
+	7,   // 76: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
+	7,   // 77: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
+	49,  // 78: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
+	91,  // 79: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
+	91,  // 80: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
+	96,  // 81: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
+	8,   // 82: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
+	10,  // 83: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
+	12,  // 84: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
+	19,  // 85: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
+	21,  // 86: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
+	27,  // 87: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
+	29,  // 88: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
+	41,  // 89: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
+	43,  // 90: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
+	45,  // 91: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
+	47,  // 92: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
+	37,  // 93: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
+	39,  // 94: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
+	80,  // 95: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
+	82,  // 96: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
+	84,  // 97: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
+	31,  // 98: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
+	32,  // 99: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
+	33,  // 100: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
+	63,  // 101: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
+	23,  // 102: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
+	71,  // 103: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
+	73,  // 104: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
+	75,  // 105: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
+	92,  // 106: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
+	50,  // 107: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
+	59,  // 108: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
+	35,  // 109: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
+	61,  // 110: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
+	70,  // 111: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
+	77,  // 112: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
+	86,  // 113: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
+	89,  // 114: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
+	94,  // 115: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
+	9,   // 116: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
+	11,  // 117: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
+	13,  // 118: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
+	20,  // 119: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
+	22,  // 120: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
+	28,  // 121: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
+	30,  // 122: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
+	42,  // 123: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
+	44,  // 124: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
+	46,  // 125: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
+	48,  // 126: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
+	38,  // 127: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
+	40,  // 128: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
+	81,  // 129: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
+	83,  // 130: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
+	85,  // 131: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
+	34,  // 132: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
+	34,  // 133: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
+	34,  // 134: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
+	64,  // 135: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
+	24,  // 136: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
+	72,  // 137: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
+	74,  // 138: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
+	76,  // 139: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
+	93,  // 140: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
+	51,  // 141: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
+	60,  // 142: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
+	36,  // 143: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
+	62,  // 144: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
+	64,  // 145: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
+	78,  // 146: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
+	87,  // 147: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
+	90,  // 148: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
+	95,  // 149: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
+	116, // [116:150] is the sub-list for method output_type
+	82,  // [82:116] is the sub-list for method input_type
+	82,  // [82:82] is the sub-list for extension type_name
+	82,  // [82:82] is the sub-list for extension extendee
+	0,   // [0:82] is the sub-list for field type_name
 }
 
 func init() { file_v1_novaroute_proto_init() }
@@ -7982,7 +8209,7 @@ func file_v1_novaroute_proto_init() {
 		return
 	}
 	file_v1_novaroute_proto_msgTypes[10].OneofWrappers = []any{}
-	file_v1_novaroute_proto_msgTypes[54].OneofWrappers = []any{
+	file_v1_novaroute_proto_msgTypes[55].OneofWrappers = []any{
 		(*DryRunRequest_Deregister)(nil),
 		(*DryRunRequest_ConfigureBgp)(nil),
 		(*DryRunRequest_ApplyPeer)(nil),
@@ -8009,7 +8236,7 @@ func file_v1_novaroute_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_v1_novaroute_proto_rawDesc), len(file_v1_novaroute_proto_rawDesc)),
 			NumEnums:      8,
-			NumMessages:   89,
+			NumMessages:   90,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -146,7 +146,7 @@ type run struct {
 	pending diffengine.Plan // sent, and not yet in tries
 	// These are of the last pass.
 	refusals []frr.Refusal
-	before   *frr.State
+	before   string // the config's text
 	cutShort bool
 	// withheld has, by ID, the failure that keeps a command out of the latest plan.
 	withheld map[string]Failure
@@ -159,10 +159,27 @@ type try struct {
 	on string
 }
 
+// isLast reports whether another try would do no good. A command goes again only if the config has changed
+// since, and one that FRR accepted only once more, since each time may reset a session.
+func (t try) isLast(c diffengine.Command, now *frr.State) bool {
+	if t.refusal == nil && MayBeLost(c) {
+		return t.accepted >= maxPasses
+	}
+	return t.on == now.Text || t.accepted > 1
+}
+
+// MayBeLost reports whether FRR can accept a command and lose it by chance.
+// mgmtd 10.3 discards what is not yet committed whenever any vtysh ends.
+func MayBeLost(c diffengine.Command) bool { return slices.Contains(c.Daemons, "mgmtd") }
+
 func (r *run) send(ctx context.Context, plan diffengine.Plan) error {
 	s, err := r.Send(ctx, plan)
-	r.Sent.Commands = append(r.Sent.Commands, s.Sent.Commands...)
-	r.pending, r.refusals, r.before = s.Sent, s.Refusals, r.State
+	if r.Sent.Empty() {
+		r.Sent.Commands = slices.Clip(s.Sent.Commands)
+	} else {
+		r.Sent.Commands = append(r.Sent.Commands, s.Sent.Commands...)
+	}
+	r.pending, r.refusals, r.before = s.Sent, s.Refusals, r.State.Text
 	r.cutShort = len(s.Sent.Commands) < len(plan.Commands)
 	if err != nil {
 		for _, refusal := range s.Refusals {
@@ -181,7 +198,7 @@ func (r *run) noteTries() {
 	}
 	for _, c := range r.pending.Commands {
 		id := ID(c)
-		t := try{refused[id], r.tries[id].accepted, r.before.Text}
+		t := try{refused[id], r.tries[id].accepted, r.before}
 		if t.refusal == nil {
 			t.accepted++
 		}
@@ -190,9 +207,8 @@ func (r *run) noteTries() {
 	r.pending, r.refusals = diffengine.Plan{}, nil
 }
 
-// sendable leaves out what would do no good. A command goes again only if the config has changed since,
-// and one that FRR accepted only once more, since each time may reset a session. A daemon that is away
-// or hangs gets nothing: its config was not read, so the plan may be wrong for it by the time it answers.
+// sendable leaves out what would do no good. A daemon that is away or hangs gets nothing:
+// its config was not read, so the plan may be wrong for it by the time it answers.
 func (r *run) sendable(left diffengine.Plan) (plan diffengine.Plan) {
 	if left.Empty() {
 		return plan
@@ -200,12 +216,16 @@ func (r *run) sendable(left diffengine.Plan) (plan diffengine.Plan) {
 	r.noteTries()
 	isAway := func(daemon string) bool { return !r.State.Runs(daemon) }
 	r.withheld = map[string]Failure{}
+	needsCare := func(c diffengine.Command) bool { return len(c.Daemons) == 0 || slices.ContainsFunc(c.Daemons, isAway) }
+	if len(r.Held)+len(r.tries) == 0 && !slices.ContainsFunc(left.Commands, needsCare) {
+		return left // a plan can be too large to copy lightly
+	}
 	var stops []stop
 	for _, c := range left.Commands {
 		if len(r.Held)+len(r.tries) > 0 {
 			id := ID(c)
 			_, held := r.Held[id]
-			if try, tried := r.tries[id]; held || tried && (try.on == r.State.Text || try.accepted > 1) {
+			if try, tried := r.tries[id]; held || tried && try.isLast(c, r.State) {
 				stops = r.addStop(stops, r.failure(c))
 				continue
 			}
