@@ -21,8 +21,8 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/novaroute/novaroute/api/v1"
-	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/diffengine"
+	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/agent/events"
 	"github.com/novaroute/novaroute/internal/agent/fib"
 	"github.com/novaroute/novaroute/internal/agent/gates"
