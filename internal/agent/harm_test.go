@@ -81,7 +81,10 @@ func TestAChangeThatFailsInItsRehearsalIsNotSent(t *testing.T) {
 		admin.Peer("10.0.0.2", 65002)
 		a.Stop(syscall.SIGUSR2)
 		a.Env = []string{"PATH=" + t.TempDir()}
+		daemons := a.Logged("daemon answers")
 		a.Start()
+		// The pass after a daemon is first seen is a repair, which is never rehearsed.
+		a.AwaitLog("daemon answers", 2*daemons)
 		admin = a.Register("admin")
 		a.Settle()
 		admin.Peer("10.0.0.9", 65009, `"ebgp_multihop": 4`)
