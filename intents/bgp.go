@@ -15,10 +15,7 @@ func (*BGP) Key() Key { return Key{Kind: KindBGP} }
 // Normalize implements Intent.
 func (b *BGP) Normalize() error {
 	var c checker
-	c.host("router_id", &b.RouterID)
-	if b.RouterID.Is6() {
-		c.fail("router_id", "must be an IPv4 address")
-	}
+	c.identifier("router_id", &b.RouterID)
 	return c.err()
 }
 

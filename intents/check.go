@@ -42,6 +42,19 @@ func (c *checker) required(field string, given bool) {
 	}
 }
 
+// without fails a field that is given where it cannot be.
+func (c *checker) without(field string, given bool, why string) {
+	if given {
+		c.fail(field, "%s", why)
+	}
+}
+
+// identifier checks an optional router id or cluster id.
+func (c *checker) identifier(field string, id *netip.Addr) {
+	c.host(field, id)
+	c.without(field, id.Is6(), "must be an IPv4 address")
+}
+
 // host checks an optional address of one machine.
 func (c *checker) host(field string, addr *netip.Addr) {
 	*addr = addr.Unmap()

@@ -95,10 +95,11 @@ type Family uint8
 const (
 	IPv4Unicast Family = iota + 1
 	IPv6Unicast
+	L2VPNEVPN
 )
 
-var families = enum[Family]{prefix: "address-family-", names: []string{"", "ipv4-unicast", "ipv6-unicast"},
-	aliases: map[string]Family{"ipv4": IPv4Unicast, "ipv6": IPv6Unicast}}
+var families = enum[Family]{prefix: "address-family-", names: []string{"", "ipv4-unicast", "ipv6-unicast", "l2vpn-evpn"},
+	aliases: map[string]Family{"ipv4": IPv4Unicast, "ipv6": IPv6Unicast, "evpn": L2VPNEVPN}}
 
 func (f Family) String() string                   { return families.name(f) }
 func (f Family) MarshalText() ([]byte, error)     { return []byte(f.String()), nil }
@@ -136,6 +137,26 @@ var restartModes = enum[GracefulRestart]{prefix: "graceful-restart-", names: []s
 func (g GracefulRestart) String() string                   { return restartModes.name(g) }
 func (g GracefulRestart) MarshalText() ([]byte, error)     { return []byte(g.String()), nil }
 func (g *GracefulRestart) UnmarshalText(text []byte) error { return restartModes.parse(text, g) }
+
+// LocalASMode says where a peer's local_as and the node's real AS appear. Zero is LocalASPrepend.
+type LocalASMode uint8
+
+// The modes of local_as.
+const (
+	// LocalASPrepend adds it to the paths in both directions.
+	LocalASPrepend LocalASMode = iota + 1
+	// LocalASNoPrepend adds it only to those that the peer is sent.
+	LocalASNoPrepend
+	// LocalASReplace also hides the real AS from the peer.
+	LocalASReplace
+)
+
+var localASModes = enum[LocalASMode]{prefix: "local-as-mode-", names: []string{"", "prepend", "no-prepend", "replace"},
+	aliases: map[string]LocalASMode{"replace-as": LocalASReplace}}
+
+func (m LocalASMode) String() string                   { return localASModes.name(m) }
+func (m LocalASMode) MarshalText() ([]byte, error)     { return []byte(m.String()), nil }
+func (m *LocalASMode) UnmarshalText(text []byte) error { return localASModes.parse(text, m) }
 
 // Action is what a rule does with the routes that it matches.
 type Action uint8

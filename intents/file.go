@@ -31,6 +31,9 @@ type ownerIntents struct {
 	BFD      []BFD      `json:"bfd"`
 	OSPF     []OSPF     `json:"ospf"`
 	Liveness []Liveness `json:"liveness"`
+
+	Instances []Instance `json:"instances"`
+	VNIs      []VNI      `json:"vnis"`
 }
 
 type filePeer struct {
@@ -165,6 +168,8 @@ func (l *loader) loadOwner(owner string, owned ownerIntents) {
 	loadAll(l, owner, path+".bfd", owned.BFD)
 	loadAll(l, owner, path+".ospf", owned.OSPF)
 	loadAll(l, owner, path+".liveness", owned.Liveness)
+	loadAll(l, owner, path+".instances", owned.Instances)
+	loadAll(l, owner, path+".vnis", owned.VNIs)
 }
 
 func loadAll[T any, P interface {

@@ -21,7 +21,7 @@ const (
 )
 
 // An Intent is one thing that an owner asks for: a *Peer, *Prefix, *Route, *BFD, *OSPF,
-// *Liveness, *BGP or *Drain. It is not changed once it has been normalized.
+// *Liveness, *Instance, *VNI, *BGP or *Drain. It is not changed once it has been normalized.
 type Intent interface {
 	// Key says which intent of the same owner this one replaces.
 	Key() Key
@@ -46,9 +46,11 @@ const (
 	KindBFD
 	KindOSPF
 	KindLiveness
+	KindInstance
+	KindVNI
 )
 
-var kinds = enum[Kind]{names: []string{"", "bgp", "drain", "peer", "prefix", "route", "bfd", "ospf", "liveness"}}
+var kinds = enum[Kind]{names: []string{"", "bgp", "drain", "peer", "prefix", "route", "bfd", "ospf", "liveness", "instance", "vni"}}
 
 func (k Kind) String() string { return kinds.name(k) }
 
@@ -62,7 +64,7 @@ type Key struct {
 	IPv6 bool
 	// VRF is empty for the default one.
 	VRF string
-	// Name is the neighbor, interface or session.
+	// Name is the neighbor, listen range, interface, session or VNI.
 	Name string
 	// Prefix is set for prefixes and routes.
 	Prefix netip.Prefix
@@ -71,6 +73,9 @@ type Key struct {
 // Subject is what the key stands for in FRR. Entries with one subject compete or are shared.
 func (k Key) Subject() Key {
 	k.Source = 0
+	if k.Kind == KindInstance {
+		k.Kind = KindBGP
+	}
 	return k
 }
 
@@ -102,6 +107,9 @@ func (k Key) String() string {
 func (k Key) Compare(o Key) int {
 	if c := cmp.Or(cmp.Compare(k.Kind, o.Kind), cmp.Compare(k.VRF, o.VRF), k.Prefix.Compare(o.Prefix)); c != 0 {
 		return c
+	}
+	if k.Kind == KindVNI && len(k.Name) != len(o.Name) {
+		return cmp.Compare(len(k.Name), len(o.Name))
 	}
 	if k.Name != o.Name {
 		a, _ := netip.ParseAddr(k.Name)

@@ -1,6 +1,7 @@
 package intents
 
 import (
+	"cmp"
 	"maps"
 	"net/netip"
 	"slices"
@@ -55,11 +56,6 @@ type Area struct {
 	ID     uint32 `json:"id"`
 	Import Rules  `json:"import,omitzero"`
 	Export Rules  `json:"export,omitzero"`
-}
-
-// A VRF takes the routes of the VRFs that Import names. The default VRF is called "default".
-type VRF struct {
-	Import []string `json:"import,omitzero"`
 }
 
 // Normalize is as for an Intent.
@@ -130,20 +126,16 @@ func (n *Node) normalizeRedistribute(c *checker) {
 
 func (n *Node) normalizeVRFs(c *checker) {
 	for _, name := range slices.Sorted(maps.Keys(n.VRFs)) {
-		path, imports := "vrfs."+name, n.VRFs[name].Import
+		path, vrf := "vrfs."+name, n.VRFs[name]
 		c.required(path, name != "")
 		c.name(path, name, maxDeviceName)
-		for i, from := range imports {
-			c.name(fields.Item(path+".import", i), from, maxDeviceName)
-			if from == "" || from == name || strings.HasPrefix("route-map", from) {
-				c.fail(fields.Item(path+".import", i), "must name another VRF")
-			}
-		}
-		n.VRFs[name] = VRF{Import: sortedSet(imports, strings.Compare)}
+		c.nested(path, vrf.normalize(name))
+		n.VRFs[name] = vrf
 	}
 }
 
-// Check reports the areas and BFD profiles that an intent names and the node does not have.
+// Check reports the areas and BFD profiles that an intent names and the node does not have, and
+// the settings in which it contradicts the node's.
 func (n *Node) Check(intent Intent) error {
 	var c checker
 	area := func(field, name string) {
@@ -162,6 +154,9 @@ func (n *Node) Check(intent Intent) error {
 		profile("bfd_profile", intent.BFDProfile)
 	case *BFD:
 		profile("profile", intent.Profile)
+	case *Instance:
+		_, field := n.VRFs[cmp.Or(intent.VRF, "default")].Add(intent.InstanceSettings)
+		c.without(field, field != "", "differs from that under vrfs in the node's config")
 	case *Prefix:
 		for i, name := range intent.Areas {
 			area(fields.Item("areas", i), name)

@@ -17,13 +17,15 @@ import (
 
 const (
 	defaultMaxPrefix = 1000
+	maxAllowASIn     = 10
 	maxDescription   = 255
 	maxPassword      = 80 // the kernel's limit for a TCP-MD5 key
 	bgpPort          = 179
 	zeroWidthJoiner  = '\u200d' // part of some emoji, and of words in some scripts
 )
 
-// A Peer is a BGP neighbor, by Address or, unnumbered, by Interface.
+// A Peer is a BGP neighbor: by Address, unnumbered by Interface, or link-local by both. With a
+// ListenRange it stands for all who connect from there.
 type Peer struct {
 	Address     netip.Addr `json:"neighbor_address,omitzero"`
 	Interface   string     `json:"interface_name,omitzero"`
@@ -54,15 +56,34 @@ type Peer struct {
 	Area   string `json:"area,omitzero"`
 	Import Rules  `json:"import,omitzero"`
 	Export Rules  `json:"export,omitzero"`
+
+	// OwnRoutesOnly keeps from the peer all that the node has learned from other BGP neighbors.
+	OwnRoutesOnly   bool        `json:"own_routes_only,omitzero"`
+	LocalASMode     LocalASMode `json:"local_as_mode,omitzero"`
+	NextHopSelf     bool        `json:"next_hop_self,omitzero"`
+	AllowASIn       uint32      `json:"allowas_in,omitzero"`
+	AllowASInOrigin bool        `json:"allowas_in_origin,omitzero"`
+	ReflectorClient bool        `json:"route_reflector_client,omitzero"`
+
+	// TTLSecurity is the most hops that the peer may be away.
+	TTLSecurity     uint32       `json:"ttl_security,omitzero"`
+	ListenRange     netip.Prefix `json:"listen_range,omitzero"`
+	SourceInterface string       `json:"source_interface,omitzero"`
 }
 
-// Name is what FRR calls the neighbor.
+// Name is what FRR calls the neighbor, or the peer-group of a listen range.
 func (p *Peer) Name() string {
-	if p.Address.IsValid() {
+	switch {
+	case p.Address.IsValid():
 		return p.Address.String()
+	case p.ListenRange.IsValid():
+		return p.ListenRange.String()
 	}
 	return p.Interface
 }
+
+// Transport is an address of the family over which the session runs. An unnumbered peer has none.
+func (p *Peer) Transport() netip.Addr { return cmp.Or(p.Address, p.ListenRange.Addr()) }
 
 // BFDTimers returns the peer's own BFD timers, which are zero without BFD or with a profile.
 func (p *Peer) BFDTimers() BFDTimers { return BFDTimers{p.BFDMinRx, p.BFDMinTx, p.BFDMultiplier} }
@@ -77,6 +98,7 @@ func (p *Peer) Normalize() error {
 	p.normalizeFamilies(&c)
 	p.normalizeTimers(&c)
 	p.normalizeTransport(&c)
+	p.normalizeRouting(&c)
 	p.normalizeText(&c)
 	p.normalizeBFD(&c)
 	c.name("area", p.Area, maxName)
@@ -90,19 +112,24 @@ func (p *Peer) normalizeIdentity(c *checker) {
 	c.device("interface_name", p.Interface)
 	c.vrf("vrf", &p.VRF)
 	switch {
+	case p.ListenRange.IsValid():
+		c.prefix("listen_range", &p.ListenRange)
+		c.without("listen_range", p.Address.IsValid() || p.Interface != "", "cannot be given with neighbor_address or interface_name")
+		c.without("listen_range", isLinkLocal6(p.ListenRange.Addr()), "cannot be link-local")
+	case isLinkLocal6(p.Address):
+		c.without("neighbor_address", p.Interface == "", "a link-local neighbor needs interface_name")
 	case p.Interface == "":
 		c.required("neighbor_address", p.Address.IsValid())
 	case p.Address.IsValid():
-		c.fail("interface_name", "cannot be given with neighbor_address")
-	}
-	if p.Address.Is6() && p.Address.IsLinkLocalUnicast() {
-		c.fail("neighbor_address", "a link-local neighbor is given by interface_name")
+		c.fail("interface_name", "cannot be given with neighbor_address, unless that is link-local")
 	}
 	if p.RemoteAS == 0 || p.RemoteAS < AnyExternal || p.RemoteAS > math.MaxUint32 {
 		c.fail("remote_as", "is required: 1 to 4294967295, internal or external")
 	}
 	peerTypes.check(c, "peer_type", p.Type)
 }
+
+func isLinkLocal6(addr netip.Addr) bool { return addr.Is6() && addr.IsLinkLocalUnicast() }
 
 func (p *Peer) normalizeFamilies(c *checker) {
 	for i, family := range p.Families {
@@ -111,11 +138,12 @@ func (p *Peer) normalizeFamilies(c *checker) {
 	p.Families = sortedSet(slices.DeleteFunc(slices.Clone(p.Families), func(f Family) bool { return f == 0 }), cmp.Compare)
 	switch {
 	case p.Families != nil:
-	case p.Address.IsValid():
-		p.Families = []Family{FamilyOf(p.Address)}
+	case p.Transport().IsValid():
+		p.Families = []Family{FamilyOf(p.Transport())}
 	default:
 		p.Families = []Family{IPv4Unicast, IPv6Unicast}
 	}
+	c.without("address_families", p.VRF != "" && slices.Contains(p.Families, L2VPNEVPN), "l2vpn-evpn is for a peer in the default VRF")
 	p.MaxPrefix = cmp.Or(p.MaxPrefix, defaultMaxPrefix)
 }
 
@@ -135,7 +163,9 @@ func (p *Peer) normalizeTimers(c *checker) {
 
 func (p *Peer) normalizeTransport(c *checker) {
 	c.host("source_address", &p.Source)
-	c.sameFamily("source_address", p.Source, p.Address, "neighbor_address")
+	c.sameFamily("source_address", p.Source, p.Transport(), "neighbor_address")
+	c.device("source_interface", p.SourceInterface)
+	c.within("ttl_security", p.TTLSecurity, 1, math.MaxUint8-1)
 	c.within("ebgp_multihop", p.Multihop, 1, math.MaxUint8)
 	c.within("port", p.Port, 1, math.MaxUint16)
 	restartModes.check(c, "graceful_restart", p.GracefulRestart)
@@ -145,12 +175,33 @@ func (p *Peer) normalizeTransport(c *checker) {
 	if p.Port == bgpPort {
 		p.Port = 0
 	}
-	if p.Interface != "" && p.Multihop != 0 {
-		c.fail("ebgp_multihop", "an unnumbered peer is directly connected")
+	c.without("source_interface", p.SourceInterface != "" && p.Source.IsValid(), "cannot be given with source_address")
+	c.without("ttl_security", p.TTLSecurity != 0 && p.Multihop != 0, "cannot be given with ebgp_multihop, whose place it takes")
+	if p.Interface != "" {
+		const direct, linkLocal = "a peer on an interface is directly connected", "a peer on an interface uses that one's link-local address"
+		c.without("ebgp_multihop", p.Multihop != 0, direct)
+		c.without("ttl_security", p.TTLSecurity > 1, direct)
+		c.without("source_address", p.Source.IsValid(), linkLocal)
+		c.without("source_interface", p.SourceInterface != "", linkLocal)
 	}
-	if p.Interface != "" && p.Source.IsValid() {
-		c.fail("source_address", "an unnumbered peer uses its interface's link-local address")
+	if p.ListenRange.IsValid() {
+		const waits = "the node never connects to a listen_range"
+		c.without("port", p.Port != 0, waits)
+		c.without("connect_time", p.ConnectTime != 0, waits)
+		p.Passive = false
 	}
+}
+
+func (p *Peer) normalizeRouting(c *checker) {
+	localASModes.check(c, "local_as_mode", p.LocalASMode)
+	if p.LocalASMode == LocalASPrepend {
+		p.LocalASMode = 0
+	}
+	c.without("local_as_mode", p.LocalASMode != 0 && p.LocalAS == 0, "needs local_as")
+	c.within("allowas_in", p.AllowASIn, 1, maxAllowASIn)
+	c.without("allowas_in_origin", p.AllowASInOrigin && p.AllowASIn != 0, "cannot be given with allowas_in")
+	c.without("route_reflector_client", p.ReflectorClient && p.RemoteAS == AnyExternal, "is for an internal peer")
+	c.without("route_reflector_client", p.ReflectorClient && p.OwnRoutesOnly, "cannot be given with own_routes_only, which leaves nothing to reflect")
 }
 
 // normalizeText keeps free text to what FRR stores as it is: a line break would begin a

@@ -42,12 +42,16 @@ type Attributes struct {
 	LargeCommunities []LargeCommunity `json:"large_communities,omitzero"`
 	NextHop          netip.Addr       `json:"next_hop,omitzero"`
 	Prepend          uint32           `json:"as_path_prepend,omitzero"`
+
+	ExtendedCommunities []ExtendedCommunity `json:"extended_communities,omitzero"`
+	// LinkBandwidth, in Mbit/s, is the node's weight among those that offer the prefix.
+	LinkBandwidth uint32 `json:"link_bandwidth,omitzero"`
 }
 
 // IsZero reports whether no attribute is set.
 func (a Attributes) IsZero() bool {
 	return a.LocalPreference == 0 && a.MED == 0 && a.Prepend == 0 && !a.NextHop.IsValid() &&
-		len(a.Communities) == 0 && len(a.LargeCommunities) == 0
+		len(a.Communities) == 0 && len(a.LargeCommunities) == 0 && len(a.ExtendedCommunities) == 0 && a.LinkBandwidth == 0
 }
 
 // Key implements Intent.
@@ -103,6 +107,8 @@ func (p *Prefix) normalizeAttributes(c *checker) {
 	}
 	c.within("attributes.as_path_prepend", a.Prepend, 1, maxPrepend)
 	c.communities("attributes", &a.Communities, &a.LargeCommunities)
+	c.extendedCommunities("attributes", &a.ExtendedCommunities)
+	c.within("attributes.link_bandwidth", a.LinkBandwidth, 1, maxBandwidth)
 }
 
 func (p *Prefix) normalizeRecipients(c *checker) {
@@ -116,6 +122,8 @@ func (p *Prefix) normalizeRecipients(c *checker) {
 		if addr, err := netip.ParseAddr(peer); err == nil {
 			c.host(fields.Item("peers", i), &addr)
 			p.Peers[i] = addr.String()
+		} else if listenRange, err := netip.ParsePrefix(peer); err == nil {
+			p.Peers[i] = listenRange.Masked().String()
 		} else {
 			c.device(fields.Item("peers", i), peer)
 		}

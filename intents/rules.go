@@ -32,11 +32,15 @@ type Match struct {
 	Prefixes         []PrefixRange    `json:"prefixes,omitzero"`
 	Communities      []Community      `json:"communities,omitzero"`
 	LargeCommunities []LargeCommunity `json:"large_communities,omitzero"`
+
+	ExtendedCommunities []ExtendedCommunity `json:"extended_communities,omitzero"`
+	// ASPaths are FRR's regular expressions, such as "^65002_".
+	ASPaths []string `json:"as_paths,omitzero"`
 }
 
 // IsZero reports whether every route matches.
 func (m Match) IsZero() bool {
-	return len(m.Prefixes) == 0 && len(m.Communities) == 0 && len(m.LargeCommunities) == 0
+	return len(m.Prefixes) == 0 && len(m.Communities) == 0 && len(m.LargeCommunities) == 0 && len(m.ExtendedCommunities) == 0 && len(m.ASPaths) == 0
 }
 
 // A Set is what a rule changes. Its communities are added to the route's own.
@@ -46,11 +50,15 @@ type Set struct {
 	Communities      []Community      `json:"communities,omitzero"`
 	LargeCommunities []LargeCommunity `json:"large_communities,omitzero"`
 	Prepend          uint32           `json:"as_path_prepend,omitzero"`
+
+	ExtendedCommunities []ExtendedCommunity `json:"extended_communities,omitzero"`
+	LinkBandwidth       uint32              `json:"link_bandwidth,omitzero"`
 }
 
 // IsZero reports whether nothing is changed.
 func (s Set) IsZero() bool {
-	return s.LocalPreference == nil && s.MED == nil && s.Prepend == 0 && len(s.Communities) == 0 && len(s.LargeCommunities) == 0
+	return s.LocalPreference == nil && s.MED == nil && s.Prepend == 0 && len(s.Communities) == 0 && len(s.LargeCommunities) == 0 &&
+		len(s.ExtendedCommunities) == 0 && s.LinkBandwidth == 0
 }
 
 func (rules Rules) normalize(c *checker, path string) {
@@ -64,6 +72,10 @@ func (rules Rules) normalize(c *checker, path string) {
 		prefixes += len(rule.Match.Prefixes)
 		c.communities(path+".match", &rule.Match.Communities, &rule.Match.LargeCommunities)
 		c.communities(path+".set", &rule.Set.Communities, &rule.Set.LargeCommunities)
+		c.extendedCommunities(path+".match", &rule.Match.ExtendedCommunities)
+		c.extendedCommunities(path+".set", &rule.Set.ExtendedCommunities)
+		c.asPaths(path+".match.as_paths", &rule.Match.ASPaths)
+		c.within(path+".set.link_bandwidth", rule.Set.LinkBandwidth, 1, maxBandwidth)
 		c.within(path+".set.as_path_prepend", rule.Set.Prepend, 1, maxPrepend)
 		if rule.Action == Reject && !rule.Set.IsZero() {
 			c.fail(path+".set", "cannot be given with reject")

@@ -56,6 +56,8 @@ type Allowance struct {
 	CIDRs []netip.Prefix `json:"allowed_cidrs"`
 }
 
+func (a Allowance) isUnrestricted() bool { return a.Type == Any && len(a.CIDRs) == 0 }
+
 // refuses says why some prefix of a range is not allowed, or "" if all are.
 func (a Allowance) refuses(r intents.PrefixRange) string {
 	if shortest, longest := a.Type.lengths(r.Prefix.Addr()); r.Min < shortest || r.Max > longest {
@@ -74,7 +76,7 @@ func (a Allowance) refuses(r intents.PrefixRange) string {
 // permitRules lets a restricted owner's rules reject or change only routes that it could
 // advertise. So its list must end by accepting all the rest, which a list otherwise rejects.
 func (a Allowance) permitRules(owner, field string, rules intents.Rules) error {
-	if rules == nil || a.Type == Any && len(a.CIDRs) == 0 {
+	if rules == nil || a.isUnrestricted() {
 		return nil
 	}
 	for i, rule := range rules {

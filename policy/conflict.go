@@ -11,6 +11,9 @@ import (
 
 // CheckConflicts checks an entry against what other owners hold. Its error is a *Violation.
 func (s *Store) CheckConflicts(node *intents.Node, entry intents.Entry) error {
+	if vni, ok := entry.Intent.(*intents.VNI); ok {
+		return s.checkVNI(node, entry, vni)
+	}
 	if entry.Owner == intents.Admin {
 		return nil
 	}

@@ -6,6 +6,7 @@
 package policy
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"crypto/subtle"
 	"fmt"
@@ -27,6 +28,8 @@ type Owner struct {
 	MaxPrefixes int
 	// May lists the kinds of intent that it may ask for. Nil allows all, and an empty list none.
 	May []Right
+	// VNIs are those that it may use. Without any it has none, and admin all.
+	VNIs []VNIRange
 }
 
 func deny(prefix netip.Prefix, format string, args ...any) error {
@@ -43,27 +46,61 @@ func (p Policy) Authenticate(name, token string) bool {
 
 // Permit checks a normalized entry against its owner's rights alone.
 func (p Policy) Permit(entry intents.Entry) error {
-	owner, key := p[entry.Owner], entry.Intent.Key()
+	key := entry.Intent.Key()
 	if err := p.PermitKind(entry.Owner, key.Kind); err != nil {
 		return err
 	}
-	allowed, ok := owner.Allowed[key.VRF]
-	if !ok && entry.Owner == intents.Admin {
-		allowed, ok = owner.Allowed[""]
-	}
-	if !ok {
-		return deny(key.Prefix, "%s has no rights in VRF %s", entry.Owner, key.VRF)
+	allowed, err := p.allowanceIn(entry.Owner, key.VRF, key.Prefix)
+	if err != nil {
+		return err
 	}
 	for _, prefix := range namedPrefixes(entry.Intent) {
 		if why := allowed.refuses(intents.Exactly(prefix)); why != "" {
 			return deny(prefix, "%s may not use %s: %s", entry.Owner, prefix, why)
 		}
 	}
-	if peer, ok := entry.Intent.(*intents.Peer); ok {
-		if err := allowed.permitRules(entry.Owner, "import", peer.Import); err != nil {
+	switch intent := entry.Intent.(type) {
+	case *intents.Peer:
+		return cmp.Or(allowed.permitRules(entry.Owner, "import", intent.Import), allowed.permitRules(entry.Owner, "export", intent.Export))
+	case *intents.Instance:
+		return p.permitInstance(entry.Owner, intent)
+	case *intents.VNI:
+		return p.permitVNI(entry.Owner, intent)
+	}
+	return nil
+}
+
+// allowanceIn returns an owner's rights in a VRF, or a refusal of the prefix that it asks for there.
+func (p Policy) allowanceIn(name, vrf string, prefix netip.Prefix) (Allowance, error) {
+	allowed, ok := p[name].Allowed[vrf]
+	if !ok && name == intents.Admin {
+		allowed, ok = p[name].Allowed[""]
+	}
+	if !ok {
+		return allowed, deny(prefix, "%s has no rights in VRF %s", name, vrf)
+	}
+	return allowed, nil
+}
+
+// permitInstance lets only an owner who could advertise any route of two VRFs join them.
+func (p Policy) permitInstance(name string, instance *intents.Instance) error {
+	if instance.AllVNIs && !p.mayUseVNIs(name, VNIRange{1, intents.MaxVNI}) {
+		return deny(netip.Prefix{}, "advertise_all_vnis needs 1-%d in owners.%s.vnis", intents.MaxVNI, name)
+	}
+	if instance.Import == nil {
+		return nil
+	}
+	for _, vrf := range append([]string{instance.VRF}, instance.Import...) {
+		if vrf == "default" {
+			vrf = ""
+		}
+		allowed, err := p.allowanceIn(name, vrf, netip.Prefix{})
+		if err != nil {
 			return err
 		}
-		return allowed.permitRules(entry.Owner, "export", peer.Export)
+		if !allowed.isUnrestricted() {
+			return deny(netip.Prefix{}, "import needs the right to any prefix in VRF %s, which %s lacks", cmp.Or(vrf, "default"), name)
+		}
 	}
 	return nil
 }

@@ -16,6 +16,9 @@ type Resolution struct {
 	Routes   []*intents.Route
 	BFD      []*intents.BFD
 	OSPF     []*intents.OSPF
+	// Instances each have the sum of their owners' settings.
+	Instances []*intents.Instance
+	VNIs      []*intents.VNI
 	// Drops are the originated prefixes that get a drop route.
 	Drops []*intents.Prefix
 	// Gated are the prefixes whose learned routes stay out of the kernel.
@@ -48,7 +51,7 @@ func Resolve(s intents.Snapshot) *Resolution {
 			open = append(open, entry)
 		}
 	}
-	open = r.withoutRivalBFD(open)
+	open = r.withoutRivalVNIs(r.withoutRivalBFD(open))
 	open = append(open, r.originate(s, open)...)
 
 	slices.SortFunc(open, func(a, b intents.Entry) int {
@@ -138,6 +141,10 @@ func (r *Resolution) pick(winner intents.Entry, rivals []intents.Entry) intents.
 		if peer, ok := intent.(*intents.Peer); ok && (field == "" || winner.Owner != intents.Admin) {
 			intent = shared(peer, rival.Intent.(*intents.Peer))
 		}
+		if instance, ok := intent.(*intents.Instance); ok {
+			sum, _ := instance.Add(rival.Intent.(*intents.Instance).InstanceSettings)
+			intent = &intents.Instance{VRF: instance.VRF, InstanceSettings: sum}
+		}
 	}
 	return intent
 }
@@ -154,6 +161,10 @@ func (r *Resolution) add(intent intents.Intent) {
 		r.BFD = append(r.BFD, intent)
 	case *intents.OSPF:
 		r.OSPF = append(r.OSPF, intent)
+	case *intents.Instance:
+		r.Instances = append(r.Instances, intent)
+	case *intents.VNI:
+		r.VNIs = append(r.VNIs, intent)
 	}
 }
 

@@ -13,14 +13,14 @@ import (
 type Right intents.Kind
 
 var rightNames = [...]string{intents.KindPrefix: "prefixes", intents.KindRoute: "routes", intents.KindPeer: "peers",
-	intents.KindBGP: "bgp", intents.KindBFD: "bfd", intents.KindOSPF: "ospf", intents.KindLiveness: "liveness"}
+	intents.KindBGP: "bgp", intents.KindBFD: "bfd", intents.KindOSPF: "ospf", intents.KindLiveness: "liveness", intents.KindVNI: "vnis"}
 
 func (r Right) String() string { return rightNames[r] }
 
 func (r *Right) UnmarshalText(text []byte) error {
 	index := slices.Index(rightNames[:], strings.ToLower(string(text)))
 	if index <= 0 {
-		return fmt.Errorf("%.40q is not one of prefixes, routes, peers, bgp, bfd, ospf, liveness", text)
+		return fmt.Errorf("%.40q is not one of prefixes, routes, peers, bgp, bfd, ospf, liveness, vnis", text)
 	}
 	*r = Right(index)
 	return nil
@@ -28,6 +28,9 @@ func (r *Right) UnmarshalText(text []byte) error {
 
 // PermitKind checks that an owner may set or remove intents of a kind. Its error is a *Violation.
 func (p Policy) PermitKind(name string, kind intents.Kind) error {
+	if kind == intents.KindInstance {
+		kind = intents.KindBGP
+	}
 	switch owner, known := p[name]; {
 	case !known:
 		return deny(netip.Prefix{}, "there is no owner %s", name)

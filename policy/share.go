@@ -27,7 +27,7 @@ func bfdSessionOf(intent intents.Intent) (session bfdSession, ok bool) {
 	switch intent := intent.(type) {
 	case *intents.Peer:
 		if intent.BFD {
-			return bfdSession{intent.VRF, intent.Name()}, true
+			return bfdSession{intent.VRF, cmp.Or(intent.Interface, intent.Name())}, true
 		}
 	case *intents.BFD:
 		if intent.Address.Is6() && intent.Address.IsLinkLocalUnicast() {
@@ -49,6 +49,10 @@ func bfdSettings(intent intents.Intent) *intents.BFD {
 
 // disagreement returns the first field that keeps two intents from being shared, or "" if they agree.
 func disagreement(a, b intents.Intent) string {
+	if instance, ok := a.(*intents.Instance); ok {
+		_, field := instance.Add(b.(*intents.Instance).InstanceSettings)
+		return field
+	}
 	if a.Key().Kind != b.Key().Kind {
 		a, b = bfdSettings(a), bfdSettings(b)
 	}

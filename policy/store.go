@@ -21,12 +21,14 @@ type Store struct {
 
 type holdings struct {
 	byKey  keymap.Map[intents.Intent]
-	counts [intents.KindLiveness + 1]int
+	counts [intents.KindVNI + 1]int
 	ospf   int
 	// claims counts, by VRF, the prefix entries and routes that name each prefix.
 	claims map[string]*bart.Table[int]
 	// bfd holds the keys of the peers and BFD intents that use each session.
 	bfd map[bfdSession]map[intents.Key]bool
+	// layer3 holds the VNI of each VRF that has one.
+	layer3 map[string]uint32
 }
 
 // holdingsOf returns empty holdings for an owner who has none. They must not be changed.
@@ -49,10 +51,11 @@ func (s *Store) Set(id intents.ID, intent intents.Intent) {
 	}
 	held := s.owners[id.Owner]
 	if held == nil {
-		held = &holdings{claims: map[string]*bart.Table[int]{}, bfd: map[bfdSession]map[intents.Key]bool{}}
+		held = &holdings{claims: map[string]*bart.Table[int]{}, bfd: map[bfdSession]map[intents.Key]bool{}, layer3: map[string]uint32{}}
 		s.owners[id.Owner] = held
 	}
 	held.indexBFD(id.Key, intent)
+	held.indexLayer3(id.Key, intent)
 	before := held.byKey.Len()
 	if intent == nil {
 		held.byKey.Delete(id.Key)

@@ -11,10 +11,19 @@ import (
 
 var bothFamilies = []intents.Family{intents.IPv4Unicast, intents.IPv6Unicast}
 
+// FRR's defaults, which it does not print.
+const (
+	defaultListenLimit  = 100
+	defaultMaximumPaths = 256
+)
+
 // An instance is a BGP instance in the making.
 type instance struct {
 	bgpInstance
 	other    *otherInstance
+	settings intents.InstanceSettings
+	vnis     []*intents.VNI
+	evpn     evpn
 	peers    []*intents.Peer
 	prefixes []*intents.Prefix
 	families map[intents.Family]*addressFamily
@@ -24,10 +33,13 @@ type instance struct {
 
 func (b *builder) addBGP() {
 	instances := b.instances()
+	prependLate := slices.ContainsFunc(instances, (*instance).needsLatePrepend)
+	b.surveyOwnRoutes(instances)
+	b.addEVPN(instances)
 	// Prefixes come first, since every peer's route-maps act on the marks that they set.
 	for _, in := range instances {
 		b.addSettings(in)
-		b.addNetworks(in, slices.ContainsFunc(instances, (*instance).hasInternalPeer))
+		b.addNetworks(in, prependLate)
 		b.addOtherSources(in)
 	}
 	for _, in := range instances {
@@ -36,21 +48,25 @@ func (b *builder) addBGP() {
 		}
 		b.addTableMaps(in)
 		for _, family := range bothFamilies {
-			if af := in.families[family]; len(af.Networks)+len(af.Redistribute)+len(af.Neighbors)+len(af.Inactive)+len(af.ImportVRFs) > 0 || af.TableMap != "" {
+			af := in.families[family]
+			if len(af.Networks)+len(af.Redistribute)+len(af.Neighbors)+len(af.Inactive)+len(af.ImportVRFs) > 0 || af.TableMap != "" || af.MaximumPaths != 0 {
 				in.Families = append(in.Families, af)
 			}
+		}
+		if in.evpn.Neighbors != nil || in.evpn.AdvertiseVNIs || in.evpn.Layer3 != nil {
+			in.EVPN = &in.evpn
 		}
 		b.data.BGP = append(b.data.BGP, &in.bgpInstance)
 	}
 	b.data.ResolveViaDefault = len(instances) > 0 && !b.others.live
 }
 
-// instances sorts the peers and prefixes into their instances, the default one first.
+// instances sorts the peers, prefixes and VNIs into their instances, the default one first.
 func (b *builder) instances() []*instance {
-	byVRF := map[string]*instance{}
+	byVRF, settings := map[string]*instance{}, b.instanceSettings()
 	in := func(vrf string) *instance {
 		if byVRF[vrf] == nil {
-			byVRF[vrf] = b.newInstance(vrf)
+			byVRF[vrf] = b.newInstance(vrf, settings[vrf])
 		}
 		return byVRF[vrf]
 	}
@@ -69,6 +85,14 @@ func (b *builder) instances() []*instance {
 			in.prefixes = append(in.prefixes, prefix)
 		}
 	}
+	for _, vni := range b.VNIs {
+		if in := in(vni.VRF); b.admits(in, vni) {
+			in.vnis = append(in.vnis, vni)
+		}
+	}
+	for _, instance := range b.Instances {
+		b.admits(in(instance.VRF), instance)
+	}
 	if b.snapshot.BGP.LocalAS == 0 {
 		return nil
 	}
@@ -78,22 +102,41 @@ func (b *builder) instances() []*instance {
 	for _, r := range b.snapshot.Redistribute {
 		in(r.VRF)
 	}
-	for name, vrf := range b.snapshot.VRFs {
-		for _, name := range append([]string{name}, vrf.Import...) {
-			if name != "default" {
-				in(name)
-			}
+	for name, vrf := range settings {
+		in(name)
+		for _, from := range vrf.Import {
+			in(vrfNamed(from))
 		}
 	}
 	return slices.SortedFunc(maps.Values(byVRF), func(x, y *instance) int { return cmp.Compare(x.VRF, y.VRF) })
 }
 
-func (b *builder) newInstance(vrf string) *instance {
-	as := b.snapshot.BGP.LocalAS
-	in := &instance{bgpInstance: bgpInstance{AS: as, VRF: vrf}, other: b.others.instance(vrf),
+// vrfNamed returns "" for the name of the default VRF.
+func vrfNamed(name string) string {
+	if name == "default" {
+		return ""
+	}
+	return name
+}
+
+// instanceSettings adds the owners' settings to the config's, by VRF.
+func (b *builder) instanceSettings() map[string]intents.InstanceSettings {
+	sums := map[string]intents.InstanceSettings{}
+	for name, settings := range b.snapshot.VRFs {
+		sums[vrfNamed(name)] = settings
+	}
+	for _, instance := range b.Instances {
+		sums[instance.VRF], _ = sums[instance.VRF].Add(instance.InstanceSettings)
+	}
+	return sums
+}
+
+func (b *builder) newInstance(vrf string, settings intents.InstanceSettings) *instance {
+	as := cmp.Or(settings.LocalAS, b.snapshot.BGP.LocalAS)
+	in := &instance{bgpInstance: bgpInstance{AS: as, VRF: vrf}, settings: settings, other: b.others.instance(vrf),
 		families: map[intents.Family]*addressFamily{intents.IPv4Unicast: {Name: "ipv4"}, intents.IPv6Unicast: {Name: "ipv6"}}}
 	// A new AS for the default instance would rebuild the others too, so theirs wait with it.
-	if main := b.others.instance(""); main.as != 0 && main.as != as && (main.inBase || b.others.live) {
+	if main := b.others.instance(""); settings.LocalAS == 0 && main.as != 0 && main.as != as && (main.inBase || b.others.live) {
 		in.pin(main, as)
 	}
 	if other := in.other; other.as != 0 && other.as != in.AS && (other.inBase || other.live) {
@@ -110,7 +153,7 @@ func (in *instance) pin(other *otherInstance, asked uint32) {
 	}
 }
 
-// admits reports whether a peer or prefix can be rendered in its instance, and notes why not.
+// admits reports whether an intent can be rendered in its instance, and notes why not.
 func (b *builder) admits(in *instance, intent intents.Intent) bool {
 	switch {
 	case b.snapshot.BGP.LocalAS == 0:
@@ -124,61 +167,28 @@ func (b *builder) admits(in *instance, intent intents.Intent) bool {
 }
 
 func (b *builder) addSettings(in *instance) {
-	other, routerID := in.other, b.snapshot.BGP.RouterID
+	other, routerID := in.other, cmp.Or(in.settings.RouterID, b.snapshot.BGP.RouterID)
+	self := &intents.Instance{VRF: in.VRF}
 	switch {
 	case in.pinned != "":
 	case !other.live:
 		in.RouterID = routerID
-	case routerID.IsValid() && routerID != other.routerID && in.VRF == "":
-		b.hold(&b.snapshot.BGP, Limited, fmt.Sprintf("router id %s is not set, since that would reset foreign neighbors", routerID))
+	case routerID.IsValid() && routerID != other.routerID && (in.VRF == "" || in.settings.RouterID.IsValid()):
+		b.hold(self, Limited, fmt.Sprintf("router id %s is not set, since that would reset foreign neighbors", routerID))
+	}
+	if id := in.settings.ClusterID; !other.live {
+		in.ClusterID = id
+	} else if id.IsValid() && !other.settings["bgp cluster-id "+id.String()] {
+		b.limit(self, fmt.Sprintf("cluster id %s is not set, since that would reset foreign neighbors", id))
+	}
+	in.MultipathRelax, in.ListenLimit = in.settings.MultipathRelax, unlessDefault(in.settings.ListenLimit, defaultListenLimit)
+	for _, af := range in.families {
+		af.MaximumPaths = unlessDefault(in.settings.MaximumPaths, defaultMaximumPaths)
 	}
 	in.ExplicitPeers = !other.neighbors
 	in.GracefulRestart = !other.live
 	in.NoImportCheck = !other.foreignNetworks
 	in.Drain = b.snapshot.Drain
-}
-
-func (in *instance) isInternal(peer *intents.Peer) bool {
-	return peer.RemoteAS == intents.AnyInternal || peer.RemoteAS == intents.RemoteAS(in.AS)
-}
-
-func (in *instance) hasInternalPeer() bool { return slices.ContainsFunc(in.peers, in.isInternal) }
-
-func (b *builder) addNeighbor(in *instance, peer *intents.Peer) {
-	n := neighbor{
-		Name: peer.Name(), Unnumbered: peer.Interface != "", RemoteAS: peer.RemoteAS, LocalAS: unlessDefault(peer.LocalAS, in.AS),
-		Description: peer.Description, Port: peer.Port, BFD: peer.BFD, Password: string(peer.Password), Passive: peer.Passive,
-		Source: peer.Source, Keepalive: peer.Keepalive, HoldTime: peer.HoldTime, ConnectTime: peer.ConnectTime,
-		ExtendedNextHop: peer.Address.Is6() && slices.Contains(peer.Families, intents.IPv4Unicast),
-		GracefulRestart: peer.GracefulRestart.String(), origin: origin{peer},
-	}
-	if n.LocalAS != 0 && (in.isInternal(peer) || peer.RemoteAS == intents.RemoteAS(n.LocalAS)) {
-		// FRR 8 refuses these, and FRR 10 turns internal into external and back.
-		n.LocalAS = 0
-		b.hold(peer, Limited, "local_as is left out: it is for a peer whose AS is neither that nor the node's")
-	}
-	if peer.BFD {
-		n.BFDProfile = b.bfdProfile(peer.BFDProfile, peer.BFDTimers())
-	}
-	if !in.isInternal(peer) {
-		// An internal peer is multihop already, and FRR ignores the line.
-		n.Multihop = peer.Multihop
-	}
-	in.Neighbors = append(in.Neighbors, n)
-
-	// These two of FRR's defaults stay in force where others rely on them.
-	needsPolicy := !in.ExplicitPeers && !in.other.settings["no bgp ebgp-requires-policy"] && !in.isInternal(peer)
-	ipv4ByDefault := !in.ExplicitPeers && !in.other.settings["no bgp default ipv4-unicast"]
-	for _, family := range bothFamilies {
-		af := in.families[family]
-		if slices.Contains(peer.Families, family) {
-			path := peerPath{b, in, peer, family}
-			af.Neighbors = append(af.Neighbors, familyNeighbor{Name: n.Name, MaxPrefix: peer.MaxPrefix,
-				In: path.inbound(needsPolicy), Out: path.outbound(needsPolicy), KeepMED: peer.Area != "", origin: n.origin})
-		} else if family == intents.IPv4Unicast && ipv4ByDefault {
-			af.Inactive = append(af.Inactive, n.Name)
-		}
-	}
 }
 
 // addOtherSources brings in the routes of other protocols and other VRFs.
@@ -189,7 +199,7 @@ func (b *builder) addOtherSources(in *instance) {
 	sources := slices.SortedFunc(slices.Values(b.snapshot.Redistribute), func(x, y intents.Redistribute) int { return cmp.Compare(x.From, y.From) })
 	for _, family := range bothFamilies {
 		af := in.families[family]
-		af.ImportVRFs = b.snapshot.VRFs[cmp.Or(in.VRF, "default")].Import
+		af.ImportVRFs = in.settings.Import
 		for _, r := range sources {
 			if r.VRF != in.VRF {
 				continue

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"net/netip"
 	"strconv"
 	"strings"
 )
@@ -18,13 +19,18 @@ func InstanceOf(header string) (as uint32, vrf string, ok bool) {
 	if (keyword == "vrf" || keyword == "view") && name != "default" {
 		vrf = name
 	}
+	return parseAS(asText), vrf, true
+}
+
+// parseAS reads an AS in plain or dotted form. It returns zero for other text.
+func parseAS(asText string) uint32 {
 	high, low, dotted := strings.Cut(asText, ".")
 	number, _ := strconv.ParseUint(high, 10, 32)
 	if dotted {
 		part, _ := strconv.ParseUint(low, 10, 16)
 		number = number<<16 | part
 	}
-	return uint32(number), vrf, true
+	return uint32(number)
 }
 
 // DeclaresNeighbor reports whether a line of a BGP instance makes sessions possible.
@@ -41,9 +47,15 @@ func DeclaresNeighbor(line string) bool {
 	return word == "remote-as" || word == "peer-group" || word == "interface"
 }
 
-// DeclaredGroup returns the peer-group that a line of a BGP instance creates.
+// DeclaredGroup returns the peer-group that a line of a BGP instance creates. That of a listen range, which
+// is named after the prefix, counts as a neighbor and not as a group.
 func DeclaredGroup(line string) (name string, ok bool) {
 	rest, isNeighbor := strings.CutPrefix(line, "neighbor ")
 	name, rest, _ = strings.Cut(rest, " ")
-	return name, isNeighbor && rest == "peer-group"
+	return name, isNeighbor && rest == "peer-group" && !isPrefix(name)
+}
+
+func isPrefix(text string) bool {
+	_, err := netip.ParsePrefix(text)
+	return err == nil
 }

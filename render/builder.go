@@ -29,6 +29,11 @@ type builder struct {
 	named map[string]bool
 	// marks holds those that some route-map sets, which every outbound one must act on.
 	marks map[intents.LargeCommunity]bool
+	// ownASes are those of all instances, and anyOwnRoutesOnly is set if a peer has that option.
+	ownASes          []uint32
+	anyOwnRoutesOnly bool
+	// namedTargets has a route target of each VNI. It is nil if the node's own EVPN routes need no filter.
+	namedTargets []string
 }
 
 func (b *builder) build() *data {
@@ -42,6 +47,9 @@ func (b *builder) build() *data {
 		return cmp.Or(cmp.Compare(x.Family, y.Family), cmp.Compare(x.Name, y.Name))
 	})
 	slices.SortFunc(b.data.CommunityLists, func(x, y communityList) int { return cmp.Compare(x.Name, y.Name) })
+	for _, lists := range [][]namedList{b.data.ExtendedCommunityLists, b.data.ASPathLists} {
+		slices.SortFunc(lists, func(x, y namedList) int { return cmp.Compare(x.Name, y.Name) })
+	}
 	slices.SortFunc(b.data.RouteMaps, func(x, y routeMap) int { return cmp.Compare(x.Name, y.Name) })
 	slices.SortFunc(b.data.BFDProfiles, func(x, y bfdProfile) int { return cmp.Compare(x.Name, y.Name) })
 	return &b.data
@@ -49,6 +57,22 @@ func (b *builder) build() *data {
 
 func (b *builder) hold(intent intents.Intent, state HoldState, reason string) {
 	b.held[intent.Key().Subject()] = Hold{state, reason}
+}
+
+// limit notes that an intent is not in full effect, unless worse is known of it.
+func (b *builder) limit(intent intents.Intent, reason string) {
+	if _, held := b.held[intent.Key().Subject()]; !held {
+		b.hold(intent, Limited, reason)
+	}
+}
+
+// vrfBlock returns the data of a "vrf" block, which is valid until the next call.
+func (b *builder) vrfBlock(name string) *vrf {
+	at, found := slices.BinarySearchFunc(b.data.VRFs, name, func(v vrf, name string) int { return cmp.Compare(v.Name, name) })
+	if !found {
+		b.data.VRFs = slices.Insert(b.data.VRFs, at, vrf{Name: name})
+	}
+	return &b.data.VRFs[at]
 }
 
 func (b *builder) addRoutes() {
@@ -83,7 +107,7 @@ func (b *builder) addRoutes() {
 		if name == "" {
 			b.data.Routes = routes
 		} else {
-			b.data.VRFs = append(b.data.VRFs, vrf{name, routes})
+			b.vrfBlock(name).Routes = routes
 		}
 	}
 }

@@ -10,17 +10,18 @@ import (
 // lists. A value that equals FRR's default is zero, since FRR does not print it.
 
 type data struct {
-	PrefixLists       []prefixList
-	CommunityLists    []communityList
-	RouteMaps         []routeMap
-	Routes            []staticRoute
-	VRFs              []vrf
-	ResolveViaDefault bool
-	Interfaces        []*networkInterface
-	BGP               []*bgpInstance
-	OSPF, OSPF6       *ospfRouter
-	BFDProfiles       []bfdProfile
-	BFDPeers          []bfdPeer
+	PrefixLists                         []prefixList
+	CommunityLists                      []communityList
+	ExtendedCommunityLists, ASPathLists []namedList
+	RouteMaps                           []routeMap
+	Routes                              []staticRoute
+	VRFs                                []vrf
+	ResolveViaDefault                   bool
+	Interfaces                          []*networkInterface
+	BGP                                 []*bgpInstance
+	OSPF, OSPF6                         *ospfRouter
+	BFDProfiles                         []bfdProfile
+	BFDPeers                            []bfdPeer
 }
 
 type prefixList struct {
@@ -32,6 +33,11 @@ type communityList struct {
 	Name, Style string
 	Large       bool
 	Entries     []listEntry
+}
+
+type namedList struct {
+	Name    string
+	Entries []listEntry
 }
 
 type listEntry struct {
@@ -61,6 +67,10 @@ type mapMatch struct {
 	PrefixList         string `json:",omitzero"`
 	CommunityList      string `json:",omitzero"`
 	LargeCommunityList string `json:",omitzero"`
+
+	ExtendedCommunityList string `json:",omitzero" must:"ExtendedCommunityList ExtendedCommunityLists"`
+	ASPathList            string `json:",omitzero" must:"ASPathList ASPathLists"`
+	Tag                   uint32 `json:",omitzero" must:"Tag"`
 }
 
 type mapSet struct {
@@ -74,6 +84,11 @@ type mapSet struct {
 	DeleteLarge      string                   `json:",omitzero"`
 	Prepend          []uint32                 `json:",omitempty"`
 	PrependLast      uint32                   `json:",omitzero"`
+
+	RouteTargets  []string `json:",omitempty" must:"RouteTargets"`
+	SitesOfOrigin []string `json:",omitempty" must:"SitesOfOrigin"`
+	Bandwidth     uint32   `json:",omitzero" must:"Bandwidth"`
+	Tag           uint32   `json:",omitzero" must:"Tag"`
 }
 
 type staticRoute struct {
@@ -89,6 +104,7 @@ type staticRoute struct {
 type vrf struct {
 	Name   string
 	Routes []staticRoute
+	VNI    *vni `must:"VNI"`
 }
 
 type networkInterface struct {
@@ -122,6 +138,26 @@ type bgpInstance struct {
 	Drain           bool
 	Neighbors       []neighbor
 	Families        []*addressFamily
+
+	ClusterID      netip.Addr `must:"ClusterID"`
+	MultipathRelax bool       `must:"MultipathRelax"`
+	ListenLimit    uint32     `must:"ListenLimit"`
+	EVPN           *evpn      `must:"EVPN"`
+}
+
+type evpn struct {
+	Neighbors                   []familyNeighbor
+	AdvertiseVNIs, AdvertiseSVI bool
+	// VNIs are those of layer 2, and Layer3 is the VNI of the instance's VRF.
+	VNIs   []vni
+	Layer3 *vni
+}
+
+type vni struct {
+	Number                    uint32
+	RD                        string
+	Import, Export, Advertise []string
+	origin
 }
 
 type neighbor struct {
@@ -141,6 +177,12 @@ type neighbor struct {
 	ConnectTime         uint32
 	ExtendedNextHop     bool
 	GracefulRestart     string
+
+	LocalASMode     string `must:"LocalASMode"`
+	TTLSecurity     uint32 `must:"TTLSecurity"`
+	Dynamic         bool   `must:"Dynamic"`
+	LinkInterface   string `must:"LinkInterface"`
+	SourceInterface string `must:"SourceInterface"`
 	origin
 }
 
@@ -152,6 +194,7 @@ type addressFamily struct {
 	Inactive     []string
 	TableMap     string
 	ImportVRFs   []string
+	MaximumPaths uint32 `must:"MaximumPaths"`
 }
 
 type network struct {
@@ -173,6 +216,11 @@ type familyNeighbor struct {
 	MaxPrefix uint32
 	In, Out   string
 	KeepMED   bool
+
+	ReflectorClient bool `must:"ReflectorClient"`
+	NextHopSelf     bool `must:"NextHopSelf"`
+	// AllowASIn is a number or "origin".
+	AllowASIn string `must:"AllowASIn"`
 	origin
 }
 

@@ -18,7 +18,8 @@ const (
 	markToArea
 	// markFromArea notes where a route was learned.
 	markFromArea
-	// markPrepend waits for an external peer: an internal one would take the AS for a loop.
+	// markPrepend waits for an external peer: an internal one would take the AS for a loop, and
+	// one whose local_as replaces the real AS must not see that.
 	markPrepend
 	// markCommunity holds a community that would keep the route on this node.
 	markCommunity
@@ -40,7 +41,7 @@ func peerMark(vrf, name string) intents.LargeCommunity {
 	return mark(markToPeer|binary.BigEndian.Uint32(sum[:]), binary.BigEndian.Uint32(sum[4:]))
 }
 
-func (b *builder) addNetworks(in *instance, anyInternalPeer bool) {
+func (b *builder) addNetworks(in *instance, prependLate bool) {
 	importCheck := !in.NoImportCheck && !in.other.settings["no bgp network import-check"]
 	// Naming a route-map costs far more than finding a prefix with the same policy.
 	routeMaps := map[string]string{}
@@ -65,7 +66,7 @@ func (b *builder) addNetworks(in *instance, anyInternalPeer bool) {
 		}
 		routeMap, ok := routeMaps[string(policyKey)]
 		if !ok {
-			routeMap = b.networkMap(in, prefix, anyInternalPeer)
+			routeMap = b.networkMap(in, prefix, prependLate)
 			routeMaps[string(policyKey)] = routeMap
 		}
 		if importCheck {
@@ -87,12 +88,13 @@ func staysOnNode(c intents.Community) bool {
 }
 
 // networkMap returns the route-map for a prefix, if it needs one.
-func (b *builder) networkMap(in *instance, prefix *intents.Prefix, anyInternalPeer bool) string {
+func (b *builder) networkMap(in *instance, prefix *intents.Prefix, prependLate bool) string {
 	a := prefix.Attributes
 	if a.IsZero() && prefix.Peers == nil && prefix.Areas == nil {
 		return ""
 	}
 	set := mapSet{LocalPreference: unlessZero(a.LocalPreference), MED: unlessZero(a.MED), NextHop: a.NextHop}
+	set.addExtended(a.ExtendedCommunities, a.LinkBandwidth)
 	marks := b.audienceMarks(prefix)
 	for _, community := range a.Communities {
 		if staysOnNode(community) {
@@ -101,7 +103,7 @@ func (b *builder) networkMap(in *instance, prefix *intents.Prefix, anyInternalPe
 			set.Communities = append(set.Communities, community)
 		}
 	}
-	if a.Prepend > 0 && anyInternalPeer {
+	if a.Prepend > 0 && prependLate {
 		marks = append(marks, mark(markPrepend, a.Prepend))
 	} else {
 		set.Prepend = slices.Repeat([]uint32{in.AS}, int(a.Prepend))
@@ -154,12 +156,16 @@ func AppendPolicyKey(key []byte, p *intents.Prefix) []byte {
 			key = binary.LittleEndian.AppendUint32(key, value)
 		}
 	}
-	numbers(a.LocalPreference, a.MED, a.Prepend, uint32(len(a.Communities)), uint32(len(a.LargeCommunities)), uint32(len(p.Peers)))
+	numbers(a.LocalPreference, a.MED, a.Prepend, uint32(len(a.Communities)), uint32(len(a.LargeCommunities)), uint32(len(p.Peers)), a.LinkBandwidth,
+		uint32(len(a.ExtendedCommunities)))
 	for _, community := range a.Communities {
 		numbers(uint32(community))
 	}
 	for _, community := range a.LargeCommunities {
 		numbers(community[:]...)
+	}
+	for _, community := range a.ExtendedCommunities {
+		key = append(append(key, community.String()...), ' ')
 	}
 	for _, name := range slices.Concat(p.Peers, p.Areas) {
 		key = append(append(key, name...), ' ')

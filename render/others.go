@@ -15,6 +15,8 @@ type others struct {
 	ospf map[string]map[string]string
 	// neighbors is set if any instance has some, and live if any of those is foreign.
 	neighbors, live bool
+	// mayBeInternal is set if one of them is in its instance's AS, or may be.
+	mayBeInternal bool
 }
 
 type otherInstance struct {
@@ -56,6 +58,8 @@ func (o *others) surveyInstance(instance *otherInstance, lines []*frrconf.Line, 
 			if name, ok := DeclaredGroup(line.Text); ok {
 				instance.groups[name] = true
 			}
+			remoteAS := words[len(words)-1]
+			o.mayBeInternal = o.mayBeInternal || remoteAS == "internal" || remoteAS == "auto" || parseAS(remoteAS) == instance.as
 			instance.neighbors, o.neighbors = true, true
 			instance.live, o.live = instance.live || foreign, o.live || foreign
 		case words[0] == "network":

@@ -20,14 +20,21 @@ type peerPath struct {
 // inbound returns the route-map for what the peer sends. Unless required, it may be none.
 func (p peerPath) inbound(required bool) string {
 	rules := p.rulesMap(p.peer.Import, p.family, func(set *mapSet, times uint32) { set.PrependLast = times })
-	if !p.usesMarks() {
+	if !p.usesMarks() && !p.tagsLearned() {
 		return p.orPermitAll(rules, required)
 	}
-	// Our outbound route-maps would act on the marks that a peer has sent.
-	stages := append([]mapEntry{{Set: p.removeMarks(), Next: true}}, call(mapMatch{}, rules)...)
+	var stages []mapEntry
+	if p.usesMarks() {
+		// Our outbound route-maps would act on the marks that a peer has sent.
+		stages = []mapEntry{{Set: p.removeMarks(), Next: true}}
+	}
+	stages = append(stages, call(mapMatch{}, rules)...)
 	var last mapEntry
-	if area, ok := p.snapshot.Areas[p.peer.Area]; ok {
+	if area, ok := p.snapshot.Areas[p.peer.Area]; ok && p.family != intents.L2VPNEVPN {
 		last.Set = mapSet{LargeCommunities: []intents.LargeCommunity{mark(markFromArea, area.ID)}, Additive: true}
+	}
+	if p.tagsLearned() {
+		last.Set.Tag = learnedTag
 	}
 	return p.routeMap("IN", append(stages, last)...)
 }
@@ -35,11 +42,15 @@ func (p peerPath) inbound(required bool) string {
 // outbound is inbound's twin, for what the peer is sent.
 func (p peerPath) outbound(required bool) string {
 	rules := p.rulesMap(p.peer.Export, p.family, p.prepend)
-	if !p.usesMarks() {
+	stages := slices.Concat(p.ownRoutes(), p.namedVNIs())
+	if !p.usesMarks() && stages == nil {
 		return p.orPermitAll(rules, required)
 	}
-	last := []mapEntry{{Set: p.removeMarks()}}
-	return p.routeMap("OUT", slices.Concat(p.audience(), p.deferred(), p.crossing(), call(mapMatch{}, rules), last)...)
+	var last mapEntry
+	if p.usesMarks() {
+		stages, last.Set = slices.Concat(stages, p.audience(), p.deferred(), p.crossing()), p.removeMarks()
+	}
+	return p.routeMap("OUT", slices.Concat(stages, call(mapMatch{}, rules), []mapEntry{last})...)
 }
 
 func (p peerPath) usesMarks() bool { return len(p.marks) > 0 || len(p.snapshot.Areas) > 0 }
@@ -52,8 +63,12 @@ func (p peerPath) orPermitAll(name string, required bool) string {
 }
 
 func (p peerPath) prepend(set *mapSet, times uint32) {
+	as := p.in.AS
+	if p.in.hidesAS(p.peer) {
+		as = p.peer.LocalAS
+	}
 	if !p.in.isInternal(p.peer) {
-		set.Prepend = slices.Repeat([]uint32{p.in.AS}, int(times))
+		set.Prepend = slices.Repeat([]uint32{as}, int(times))
 	}
 }
 
@@ -103,6 +118,9 @@ func (p peerPath) deferred() (stages []mapEntry) {
 
 // crossing takes a route out of the area where it was learned, and into the peer's.
 func (p peerPath) crossing() (stages []mapEntry) {
+	if p.family == intents.L2VPNEVPN {
+		return nil
+	}
 	onStack := func(area intents.Area) intents.LargeCommunity {
 		return intents.LargeCommunity{p.snapshot.AreaTag, 1, area.ID}
 	}

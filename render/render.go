@@ -97,6 +97,9 @@ func Render(snapshot intents.Snapshot, options Options) (*Result, error) {
 		return nil, err
 	}
 	d := b.build()
+	if len(options.Templates) > 0 {
+		b.holdUnrendered(set)
+	}
 	text, err := execute(set, d)
 	if err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/novaroute/novaroute/intents"
 )
@@ -66,6 +67,37 @@ func (b *builder) communityList(large bool, style string, values []string) strin
 	return name
 }
 
+func (b *builder) extendedList(values []string) string {
+	return b.list("EXTENDED", &b.data.ExtendedCommunityLists, values)
+}
+
+func (b *builder) asPathList(patterns []string) string {
+	return b.list("PATHS", &b.data.ASPathLists, patterns)
+}
+
+func (b *builder) list(kind string, lists *[]namedList, values []string) string {
+	if len(values) == 0 {
+		return ""
+	}
+	name, isNew := b.name(kind, values)
+	if isNew {
+		*lists = append(*lists, namedList{name, numbered(values)})
+	}
+	return name
+}
+
+// addExtended has FRR add extended communities and a link bandwidth to a route's own.
+func (set *mapSet) addExtended(communities []intents.ExtendedCommunity, bandwidth uint32) {
+	for _, community := range communities {
+		if community.SiteOfOrigin {
+			set.SitesOfOrigin = append(set.SitesOfOrigin, community.Value.String())
+		} else {
+			set.RouteTargets = append(set.RouteTargets, community.Value.String())
+		}
+	}
+	set.Bandwidth = bandwidth
+}
+
 func texts[T fmt.Stringer](values []T) []string {
 	texts := make([]string, len(values))
 	for i, value := range values {
@@ -85,9 +117,9 @@ func numbered(values []string) []listEntry {
 // A prepender lengthens the AS path in the way that suits where a rule is used.
 type prepender func(set *mapSet, times uint32)
 
-// rulesMap returns the route-map for a list of rules, or "" for no list.
+// rulesMap returns the route-map for a list of rules, or "" for no list. Rules are for unicast routes.
 func (b *builder) rulesMap(rules intents.Rules, family intents.Family, prepend prepender) string {
-	if rules == nil {
+	if rules == nil || family == intents.L2VPNEVPN {
 		return ""
 	}
 	entries := b.ruleEntries(rules, family, prepend)
@@ -109,9 +141,16 @@ func (b *builder) ruleEntries(rules intents.Rules, family intents.Family, prepen
 		}
 		entry.Match.CommunityList = b.communityList(false, "standard", texts(rule.Match.Communities))
 		entry.Match.LargeCommunityList = b.matchLarge(rule.Match.LargeCommunities...).LargeCommunityList
+		entry.Match.ASPathList = b.asPathList(rule.Match.ASPaths)
+		extended := texts(rule.Match.ExtendedCommunities)
+		for i, text := range extended {
+			extended[i] = strings.Replace(text, ":", " ", 1)
+		}
+		entry.Match.ExtendedCommunityList = b.extendedList(extended)
 
 		set := rule.Set
 		entry.Set = mapSet{LocalPreference: set.LocalPreference, MED: set.MED, Communities: set.Communities, LargeCommunities: set.LargeCommunities}
+		entry.Set.addExtended(set.ExtendedCommunities, set.LinkBandwidth)
 		if set.Prepend > 0 {
 			prepend(&entry.Set, set.Prepend)
 		}

@@ -79,6 +79,7 @@ const (
 	AddressFamily_ADDRESS_FAMILY_UNSPECIFIED  AddressFamily = 0
 	AddressFamily_ADDRESS_FAMILY_IPV4_UNICAST AddressFamily = 1
 	AddressFamily_ADDRESS_FAMILY_IPV6_UNICAST AddressFamily = 2
+	AddressFamily_ADDRESS_FAMILY_L2VPN_EVPN   AddressFamily = 3
 )
 
 // Enum value maps for AddressFamily.
@@ -87,11 +88,13 @@ var (
 		0: "ADDRESS_FAMILY_UNSPECIFIED",
 		1: "ADDRESS_FAMILY_IPV4_UNICAST",
 		2: "ADDRESS_FAMILY_IPV6_UNICAST",
+		3: "ADDRESS_FAMILY_L2VPN_EVPN",
 	}
 	AddressFamily_value = map[string]int32{
 		"ADDRESS_FAMILY_UNSPECIFIED":  0,
 		"ADDRESS_FAMILY_IPV4_UNICAST": 1,
 		"ADDRESS_FAMILY_IPV6_UNICAST": 2,
+		"ADDRESS_FAMILY_L2VPN_EVPN":   3,
 	}
 )
 
@@ -120,6 +123,62 @@ func (x AddressFamily) Number() protoreflect.EnumNumber {
 // Deprecated: Use AddressFamily.Descriptor instead.
 func (AddressFamily) EnumDescriptor() ([]byte, []int) {
 	return file_v1_novaroute_proto_rawDescGZIP(), []int{1}
+}
+
+type LocalASMode int32
+
+const (
+	// Means LOCAL_AS_MODE_PREPEND.
+	LocalASMode_LOCAL_AS_MODE_UNSPECIFIED LocalASMode = 0
+	// local_as is added to the paths in both directions.
+	LocalASMode_LOCAL_AS_MODE_PREPEND LocalASMode = 1
+	// It is added only to those that the peer is sent.
+	LocalASMode_LOCAL_AS_MODE_NO_PREPEND LocalASMode = 2
+	// As the last, and the peer never sees the real AS.
+	LocalASMode_LOCAL_AS_MODE_REPLACE LocalASMode = 3
+)
+
+// Enum value maps for LocalASMode.
+var (
+	LocalASMode_name = map[int32]string{
+		0: "LOCAL_AS_MODE_UNSPECIFIED",
+		1: "LOCAL_AS_MODE_PREPEND",
+		2: "LOCAL_AS_MODE_NO_PREPEND",
+		3: "LOCAL_AS_MODE_REPLACE",
+	}
+	LocalASMode_value = map[string]int32{
+		"LOCAL_AS_MODE_UNSPECIFIED": 0,
+		"LOCAL_AS_MODE_PREPEND":     1,
+		"LOCAL_AS_MODE_NO_PREPEND":  2,
+		"LOCAL_AS_MODE_REPLACE":     3,
+	}
+)
+
+func (x LocalASMode) Enum() *LocalASMode {
+	p := new(LocalASMode)
+	*p = x
+	return p
+}
+
+func (x LocalASMode) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (LocalASMode) Descriptor() protoreflect.EnumDescriptor {
+	return file_v1_novaroute_proto_enumTypes[2].Descriptor()
+}
+
+func (LocalASMode) Type() protoreflect.EnumType {
+	return &file_v1_novaroute_proto_enumTypes[2]
+}
+
+func (x LocalASMode) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use LocalASMode.Descriptor instead.
+func (LocalASMode) EnumDescriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{2}
 }
 
 type GracefulRestart int32
@@ -159,11 +218,11 @@ func (x GracefulRestart) String() string {
 }
 
 func (GracefulRestart) Descriptor() protoreflect.EnumDescriptor {
-	return file_v1_novaroute_proto_enumTypes[2].Descriptor()
+	return file_v1_novaroute_proto_enumTypes[3].Descriptor()
 }
 
 func (GracefulRestart) Type() protoreflect.EnumType {
-	return &file_v1_novaroute_proto_enumTypes[2]
+	return &file_v1_novaroute_proto_enumTypes[3]
 }
 
 func (x GracefulRestart) Number() protoreflect.EnumNumber {
@@ -172,7 +231,7 @@ func (x GracefulRestart) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use GracefulRestart.Descriptor instead.
 func (GracefulRestart) EnumDescriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{2}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{3}
 }
 
 type RuleAction int32
@@ -208,11 +267,11 @@ func (x RuleAction) String() string {
 }
 
 func (RuleAction) Descriptor() protoreflect.EnumDescriptor {
-	return file_v1_novaroute_proto_enumTypes[3].Descriptor()
+	return file_v1_novaroute_proto_enumTypes[4].Descriptor()
 }
 
 func (RuleAction) Type() protoreflect.EnumType {
-	return &file_v1_novaroute_proto_enumTypes[3]
+	return &file_v1_novaroute_proto_enumTypes[4]
 }
 
 func (x RuleAction) Number() protoreflect.EnumNumber {
@@ -221,7 +280,7 @@ func (x RuleAction) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use RuleAction.Descriptor instead.
 func (RuleAction) EnumDescriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{3}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{4}
 }
 
 type Protocol int32
@@ -257,11 +316,11 @@ func (x Protocol) String() string {
 }
 
 func (Protocol) Descriptor() protoreflect.EnumDescriptor {
-	return file_v1_novaroute_proto_enumTypes[4].Descriptor()
+	return file_v1_novaroute_proto_enumTypes[5].Descriptor()
 }
 
 func (Protocol) Type() protoreflect.EnumType {
-	return &file_v1_novaroute_proto_enumTypes[4]
+	return &file_v1_novaroute_proto_enumTypes[5]
 }
 
 func (x Protocol) Number() protoreflect.EnumNumber {
@@ -270,7 +329,7 @@ func (x Protocol) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Protocol.Descriptor instead.
 func (Protocol) EnumDescriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{4}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{5}
 }
 
 type Source int32
@@ -327,11 +386,11 @@ func (x Source) String() string {
 }
 
 func (Source) Descriptor() protoreflect.EnumDescriptor {
-	return file_v1_novaroute_proto_enumTypes[5].Descriptor()
+	return file_v1_novaroute_proto_enumTypes[6].Descriptor()
 }
 
 func (Source) Type() protoreflect.EnumType {
-	return &file_v1_novaroute_proto_enumTypes[5]
+	return &file_v1_novaroute_proto_enumTypes[6]
 }
 
 func (x Source) Number() protoreflect.EnumNumber {
@@ -340,7 +399,7 @@ func (x Source) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Source.Descriptor instead.
 func (Source) EnumDescriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{5}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{6}
 }
 
 type EventType int32
@@ -428,11 +487,11 @@ func (x EventType) String() string {
 }
 
 func (EventType) Descriptor() protoreflect.EnumDescriptor {
-	return file_v1_novaroute_proto_enumTypes[6].Descriptor()
+	return file_v1_novaroute_proto_enumTypes[7].Descriptor()
 }
 
 func (EventType) Type() protoreflect.EnumType {
-	return &file_v1_novaroute_proto_enumTypes[6]
+	return &file_v1_novaroute_proto_enumTypes[7]
 }
 
 func (x EventType) Number() protoreflect.EnumNumber {
@@ -441,7 +500,7 @@ func (x EventType) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use EventType.Descriptor instead.
 func (EventType) EnumDescriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{6}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{7}
 }
 
 type LivenessMode int32
@@ -478,11 +537,11 @@ func (x LivenessMode) String() string {
 }
 
 func (LivenessMode) Descriptor() protoreflect.EnumDescriptor {
-	return file_v1_novaroute_proto_enumTypes[7].Descriptor()
+	return file_v1_novaroute_proto_enumTypes[8].Descriptor()
 }
 
 func (LivenessMode) Type() protoreflect.EnumType {
-	return &file_v1_novaroute_proto_enumTypes[7]
+	return &file_v1_novaroute_proto_enumTypes[8]
 }
 
 func (x LivenessMode) Number() protoreflect.EnumNumber {
@@ -491,7 +550,7 @@ func (x LivenessMode) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use LivenessMode.Descriptor instead.
 func (LivenessMode) EnumDescriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{7}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{8}
 }
 
 type RegisterRequest struct {
@@ -861,7 +920,7 @@ type BGPPeer struct {
 	BfdMinRxMs          uint32 `protobuf:"varint,13,opt,name=bfd_min_rx_ms,json=bfdMinRxMs,proto3" json:"bfd_min_rx_ms,omitempty"`
 	BfdMinTxMs          uint32 `protobuf:"varint,14,opt,name=bfd_min_tx_ms,json=bfdMinTxMs,proto3" json:"bfd_min_tx_ms,omitempty"`
 	BfdDetectMultiplier uint32 `protobuf:"varint,15,opt,name=bfd_detect_multiplier,json=bfdDetectMultiplier,proto3" json:"bfd_detect_multiplier,omitempty"`
-	// An unnumbered peer, in place of neighbor_address.
+	// An unnumbered peer, in place of neighbor_address, or the link of a link-local neighbor_address.
 	InterfaceName string `protobuf:"bytes,20,opt,name=interface_name,json=interfaceName,proto3" json:"interface_name,omitempty"`
 	// Any internal or any external AS, in place of remote_as.
 	RemoteAsType    PeerType        `protobuf:"varint,21,opt,name=remote_as_type,json=remoteAsType,proto3,enum=novaroute.v1.PeerType" json:"remote_as_type,omitempty"`
@@ -871,13 +930,28 @@ type BGPPeer struct {
 	ConnectTime     uint32          `protobuf:"varint,25,opt,name=connect_time,json=connectTime,proto3" json:"connect_time,omitempty"`
 	GracefulRestart GracefulRestart `protobuf:"varint,26,opt,name=graceful_restart,json=gracefulRestart,proto3,enum=novaroute.v1.GracefulRestart" json:"graceful_restart,omitempty"`
 	// A profile of the agent's config. It implies bfd_enabled.
-	BfdProfile    string    `protobuf:"bytes,27,opt,name=bfd_profile,json=bfdProfile,proto3" json:"bfd_profile,omitempty"`
-	Vrf           string    `protobuf:"bytes,28,opt,name=vrf,proto3" json:"vrf,omitempty"`
-	Area          string    `protobuf:"bytes,29,opt,name=area,proto3" json:"area,omitempty"`
-	Import        *RuleList `protobuf:"bytes,30,opt,name=import,proto3" json:"import,omitempty"`
-	Export        *RuleList `protobuf:"bytes,31,opt,name=export,proto3" json:"export,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	BfdProfile string    `protobuf:"bytes,27,opt,name=bfd_profile,json=bfdProfile,proto3" json:"bfd_profile,omitempty"`
+	Vrf        string    `protobuf:"bytes,28,opt,name=vrf,proto3" json:"vrf,omitempty"`
+	Area       string    `protobuf:"bytes,29,opt,name=area,proto3" json:"area,omitempty"`
+	Import     *RuleList `protobuf:"bytes,30,opt,name=import,proto3" json:"import,omitempty"`
+	Export     *RuleList `protobuf:"bytes,31,opt,name=export,proto3" json:"export,omitempty"`
+	// The peer gets nothing that the node has learned from other BGP neighbors.
+	OwnRoutesOnly bool        `protobuf:"varint,32,opt,name=own_routes_only,json=ownRoutesOnly,proto3" json:"own_routes_only,omitempty"`
+	LocalAsMode   LocalASMode `protobuf:"varint,33,opt,name=local_as_mode,json=localAsMode,proto3,enum=novaroute.v1.LocalASMode" json:"local_as_mode,omitempty"`
+	NextHopSelf   bool        `protobuf:"varint,34,opt,name=next_hop_self,json=nextHopSelf,proto3" json:"next_hop_self,omitempty"`
+	// How often the node's own AS may be in a path from the peer, 1 to 10.
+	AllowasIn uint32 `protobuf:"varint,35,opt,name=allowas_in,json=allowasIn,proto3" json:"allowas_in,omitempty"`
+	// In place of that, take a path that ends in the node's own AS.
+	AllowasInOrigin      bool `protobuf:"varint,36,opt,name=allowas_in_origin,json=allowasInOrigin,proto3" json:"allowas_in_origin,omitempty"`
+	RouteReflectorClient bool `protobuf:"varint,37,opt,name=route_reflector_client,json=routeReflectorClient,proto3" json:"route_reflector_client,omitempty"`
+	// The most hops that the peer may be away.
+	TtlSecurity uint32 `protobuf:"varint,38,opt,name=ttl_security,json=ttlSecurity,proto3" json:"ttl_security,omitempty"`
+	// A prefix from which anyone may connect, in place of neighbor_address.
+	ListenRange string `protobuf:"bytes,39,opt,name=listen_range,json=listenRange,proto3" json:"listen_range,omitempty"`
+	// In place of source_address.
+	SourceInterface string `protobuf:"bytes,40,opt,name=source_interface,json=sourceInterface,proto3" json:"source_interface,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *BGPPeer) Reset() {
@@ -1099,6 +1173,69 @@ func (x *BGPPeer) GetExport() *RuleList {
 	return nil
 }
 
+func (x *BGPPeer) GetOwnRoutesOnly() bool {
+	if x != nil {
+		return x.OwnRoutesOnly
+	}
+	return false
+}
+
+func (x *BGPPeer) GetLocalAsMode() LocalASMode {
+	if x != nil {
+		return x.LocalAsMode
+	}
+	return LocalASMode_LOCAL_AS_MODE_UNSPECIFIED
+}
+
+func (x *BGPPeer) GetNextHopSelf() bool {
+	if x != nil {
+		return x.NextHopSelf
+	}
+	return false
+}
+
+func (x *BGPPeer) GetAllowasIn() uint32 {
+	if x != nil {
+		return x.AllowasIn
+	}
+	return 0
+}
+
+func (x *BGPPeer) GetAllowasInOrigin() bool {
+	if x != nil {
+		return x.AllowasInOrigin
+	}
+	return false
+}
+
+func (x *BGPPeer) GetRouteReflectorClient() bool {
+	if x != nil {
+		return x.RouteReflectorClient
+	}
+	return false
+}
+
+func (x *BGPPeer) GetTtlSecurity() uint32 {
+	if x != nil {
+		return x.TtlSecurity
+	}
+	return 0
+}
+
+func (x *BGPPeer) GetListenRange() string {
+	if x != nil {
+		return x.ListenRange
+	}
+	return ""
+}
+
+func (x *BGPPeer) GetSourceInterface() string {
+	if x != nil {
+		return x.SourceInterface
+	}
+	return ""
+}
+
 // The first rule that matches decides. A list that is present rejects what no rule matches.
 type RuleList struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -1208,11 +1345,14 @@ func (x *Rule) GetSet() *RuleSet {
 type RuleMatch struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Such as "10.0.0.0/8 ge 16 le 24".
-	Prefixes         []string `protobuf:"bytes,1,rep,name=prefixes,proto3" json:"prefixes,omitempty"`
-	Communities      []string `protobuf:"bytes,2,rep,name=communities,proto3" json:"communities,omitempty"`
-	LargeCommunities []string `protobuf:"bytes,3,rep,name=large_communities,json=largeCommunities,proto3" json:"large_communities,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	Prefixes            []string `protobuf:"bytes,1,rep,name=prefixes,proto3" json:"prefixes,omitempty"`
+	Communities         []string `protobuf:"bytes,2,rep,name=communities,proto3" json:"communities,omitempty"`
+	LargeCommunities    []string `protobuf:"bytes,3,rep,name=large_communities,json=largeCommunities,proto3" json:"large_communities,omitempty"`
+	ExtendedCommunities []string `protobuf:"bytes,4,rep,name=extended_communities,json=extendedCommunities,proto3" json:"extended_communities,omitempty"`
+	// Regular expressions such as "^65002_". A bare number is that AS anywhere in the path.
+	AsPaths       []string `protobuf:"bytes,5,rep,name=as_paths,json=asPaths,proto3" json:"as_paths,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *RuleMatch) Reset() {
@@ -1266,16 +1406,33 @@ func (x *RuleMatch) GetLargeCommunities() []string {
 	return nil
 }
 
+func (x *RuleMatch) GetExtendedCommunities() []string {
+	if x != nil {
+		return x.ExtendedCommunities
+	}
+	return nil
+}
+
+func (x *RuleMatch) GetAsPaths() []string {
+	if x != nil {
+		return x.AsPaths
+	}
+	return nil
+}
+
 type RuleSet struct {
 	state           protoimpl.MessageState `protogen:"open.v1"`
 	LocalPreference *uint32                `protobuf:"varint,1,opt,name=local_preference,json=localPreference,proto3,oneof" json:"local_preference,omitempty"`
 	Med             *uint32                `protobuf:"varint,2,opt,name=med,proto3,oneof" json:"med,omitempty"`
 	// These are added to the route's own.
-	Communities      []string `protobuf:"bytes,3,rep,name=communities,proto3" json:"communities,omitempty"`
-	LargeCommunities []string `protobuf:"bytes,4,rep,name=large_communities,json=largeCommunities,proto3" json:"large_communities,omitempty"`
-	AsPathPrepend    uint32   `protobuf:"varint,5,opt,name=as_path_prepend,json=asPathPrepend,proto3" json:"as_path_prepend,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	Communities         []string `protobuf:"bytes,3,rep,name=communities,proto3" json:"communities,omitempty"`
+	LargeCommunities    []string `protobuf:"bytes,4,rep,name=large_communities,json=largeCommunities,proto3" json:"large_communities,omitempty"`
+	AsPathPrepend       uint32   `protobuf:"varint,5,opt,name=as_path_prepend,json=asPathPrepend,proto3" json:"as_path_prepend,omitempty"`
+	ExtendedCommunities []string `protobuf:"bytes,6,rep,name=extended_communities,json=extendedCommunities,proto3" json:"extended_communities,omitempty"`
+	// In Mbit/s.
+	LinkBandwidth uint32 `protobuf:"varint,7,opt,name=link_bandwidth,json=linkBandwidth,proto3" json:"link_bandwidth,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *RuleSet) Reset() {
@@ -1339,6 +1496,20 @@ func (x *RuleSet) GetLargeCommunities() []string {
 func (x *RuleSet) GetAsPathPrepend() uint32 {
 	if x != nil {
 		return x.AsPathPrepend
+	}
+	return 0
+}
+
+func (x *RuleSet) GetExtendedCommunities() []string {
+	if x != nil {
+		return x.ExtendedCommunities
+	}
+	return nil
+}
+
+func (x *RuleSet) GetLinkBandwidth() uint32 {
+	if x != nil {
+		return x.LinkBandwidth
 	}
 	return 0
 }
@@ -1446,6 +1617,7 @@ type RemovePeerRequest struct {
 	NeighborAddress string                 `protobuf:"bytes,3,opt,name=neighbor_address,json=neighborAddress,proto3" json:"neighbor_address,omitempty"`
 	InterfaceName   string                 `protobuf:"bytes,20,opt,name=interface_name,json=interfaceName,proto3" json:"interface_name,omitempty"`
 	Vrf             string                 `protobuf:"bytes,21,opt,name=vrf,proto3" json:"vrf,omitempty"`
+	ListenRange     string                 `protobuf:"bytes,22,opt,name=listen_range,json=listenRange,proto3" json:"listen_range,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
@@ -1515,6 +1687,13 @@ func (x *RemovePeerRequest) GetVrf() string {
 	return ""
 }
 
+func (x *RemovePeerRequest) GetListenRange() string {
+	if x != nil {
+		return x.ListenRange
+	}
+	return ""
+}
+
 type RemovePeerResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -1551,6 +1730,512 @@ func (*RemovePeerResponse) Descriptor() ([]byte, []int) {
 	return file_v1_novaroute_proto_rawDescGZIP(), []int{14}
 }
 
+// Settings for the BGP instance of a VRF. Those of several owners and of the agent's config add up.
+type ConfigureInstanceRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Owner string                 `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
+	Token string                 `protobuf:"bytes,2,opt,name=token,proto3" json:"token,omitempty"`
+	Vrf   string                 `protobuf:"bytes,3,opt,name=vrf,proto3" json:"vrf,omitempty"`
+	// The VRFs whose routes it takes. The default one is called "default".
+	Import []string `protobuf:"bytes,4,rep,name=import,proto3" json:"import,omitempty"`
+	// In place of the node's. Not for the default VRF.
+	LocalAs   uint32 `protobuf:"varint,5,opt,name=local_as,json=localAs,proto3" json:"local_as,omitempty"`
+	RouterId  string `protobuf:"bytes,6,opt,name=router_id,json=routerId,proto3" json:"router_id,omitempty"`
+	ClusterId string `protobuf:"bytes,7,opt,name=cluster_id,json=clusterId,proto3" json:"cluster_id,omitempty"`
+	// Paths through different ASes share traffic.
+	MultipathRelax bool   `protobuf:"varint,8,opt,name=multipath_relax,json=multipathRelax,proto3" json:"multipath_relax,omitempty"`
+	MaximumPaths   uint32 `protobuf:"varint,9,opt,name=maximum_paths,json=maximumPaths,proto3" json:"maximum_paths,omitempty"`
+	// The most dynamic neighbors. By default 100.
+	ListenLimit uint32 `protobuf:"varint,10,opt,name=listen_limit,json=listenLimit,proto3" json:"listen_limit,omitempty"`
+	// These two are for the default VRF. EVPN also advertises the VXLAN devices that no VNI names.
+	AdvertiseAllVnis bool `protobuf:"varint,11,opt,name=advertise_all_vnis,json=advertiseAllVnis,proto3" json:"advertise_all_vnis,omitempty"`
+	// EVPN advertises the bridges' own addresses.
+	AdvertiseSvi  bool `protobuf:"varint,12,opt,name=advertise_svi,json=advertiseSvi,proto3" json:"advertise_svi,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ConfigureInstanceRequest) Reset() {
+	*x = ConfigureInstanceRequest{}
+	mi := &file_v1_novaroute_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ConfigureInstanceRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ConfigureInstanceRequest) ProtoMessage() {}
+
+func (x *ConfigureInstanceRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ConfigureInstanceRequest.ProtoReflect.Descriptor instead.
+func (*ConfigureInstanceRequest) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *ConfigureInstanceRequest) GetOwner() string {
+	if x != nil {
+		return x.Owner
+	}
+	return ""
+}
+
+func (x *ConfigureInstanceRequest) GetToken() string {
+	if x != nil {
+		return x.Token
+	}
+	return ""
+}
+
+func (x *ConfigureInstanceRequest) GetVrf() string {
+	if x != nil {
+		return x.Vrf
+	}
+	return ""
+}
+
+func (x *ConfigureInstanceRequest) GetImport() []string {
+	if x != nil {
+		return x.Import
+	}
+	return nil
+}
+
+func (x *ConfigureInstanceRequest) GetLocalAs() uint32 {
+	if x != nil {
+		return x.LocalAs
+	}
+	return 0
+}
+
+func (x *ConfigureInstanceRequest) GetRouterId() string {
+	if x != nil {
+		return x.RouterId
+	}
+	return ""
+}
+
+func (x *ConfigureInstanceRequest) GetClusterId() string {
+	if x != nil {
+		return x.ClusterId
+	}
+	return ""
+}
+
+func (x *ConfigureInstanceRequest) GetMultipathRelax() bool {
+	if x != nil {
+		return x.MultipathRelax
+	}
+	return false
+}
+
+func (x *ConfigureInstanceRequest) GetMaximumPaths() uint32 {
+	if x != nil {
+		return x.MaximumPaths
+	}
+	return 0
+}
+
+func (x *ConfigureInstanceRequest) GetListenLimit() uint32 {
+	if x != nil {
+		return x.ListenLimit
+	}
+	return 0
+}
+
+func (x *ConfigureInstanceRequest) GetAdvertiseAllVnis() bool {
+	if x != nil {
+		return x.AdvertiseAllVnis
+	}
+	return false
+}
+
+func (x *ConfigureInstanceRequest) GetAdvertiseSvi() bool {
+	if x != nil {
+		return x.AdvertiseSvi
+	}
+	return false
+}
+
+type ConfigureInstanceResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ConfigureInstanceResponse) Reset() {
+	*x = ConfigureInstanceResponse{}
+	mi := &file_v1_novaroute_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ConfigureInstanceResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ConfigureInstanceResponse) ProtoMessage() {}
+
+func (x *ConfigureInstanceResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ConfigureInstanceResponse.ProtoReflect.Descriptor instead.
+func (*ConfigureInstanceResponse) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{16}
+}
+
+type RemoveInstanceRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Owner         string                 `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
+	Token         string                 `protobuf:"bytes,2,opt,name=token,proto3" json:"token,omitempty"`
+	Vrf           string                 `protobuf:"bytes,3,opt,name=vrf,proto3" json:"vrf,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RemoveInstanceRequest) Reset() {
+	*x = RemoveInstanceRequest{}
+	mi := &file_v1_novaroute_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RemoveInstanceRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RemoveInstanceRequest) ProtoMessage() {}
+
+func (x *RemoveInstanceRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RemoveInstanceRequest.ProtoReflect.Descriptor instead.
+func (*RemoveInstanceRequest) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *RemoveInstanceRequest) GetOwner() string {
+	if x != nil {
+		return x.Owner
+	}
+	return ""
+}
+
+func (x *RemoveInstanceRequest) GetToken() string {
+	if x != nil {
+		return x.Token
+	}
+	return ""
+}
+
+func (x *RemoveInstanceRequest) GetVrf() string {
+	if x != nil {
+		return x.Vrf
+	}
+	return ""
+}
+
+type RemoveInstanceResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RemoveInstanceResponse) Reset() {
+	*x = RemoveInstanceResponse{}
+	mi := &file_v1_novaroute_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RemoveInstanceResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RemoveInstanceResponse) ProtoMessage() {}
+
+func (x *RemoveInstanceResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RemoveInstanceResponse.ProtoReflect.Descriptor instead.
+func (*RemoveInstanceResponse) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{18}
+}
+
+// An EVPN network: at layer 3 if it has a vrf, and else at layer 2.
+type AddVNIRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Owner string                 `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
+	Token string                 `protobuf:"bytes,2,opt,name=token,proto3" json:"token,omitempty"`
+	Vni   uint32                 `protobuf:"varint,3,opt,name=vni,proto3" json:"vni,omitempty"`
+	Vrf   string                 `protobuf:"bytes,4,opt,name=vrf,proto3" json:"vrf,omitempty"`
+	// Each is "65001:100" or "192.0.2.1:100". By default FRR derives them.
+	Rd                 string   `protobuf:"bytes,5,opt,name=rd,proto3" json:"rd,omitempty"`
+	ImportRouteTargets []string `protobuf:"bytes,6,rep,name=import_route_targets,json=importRouteTargets,proto3" json:"import_route_targets,omitempty"`
+	ExportRouteTargets []string `protobuf:"bytes,7,rep,name=export_route_targets,json=exportRouteTargets,proto3" json:"export_route_targets,omitempty"`
+	// The families in which the VRF's routes become type-5 routes. By default both.
+	Advertise     []AddressFamily `protobuf:"varint,8,rep,packed,name=advertise,proto3,enum=novaroute.v1.AddressFamily" json:"advertise,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AddVNIRequest) Reset() {
+	*x = AddVNIRequest{}
+	mi := &file_v1_novaroute_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AddVNIRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AddVNIRequest) ProtoMessage() {}
+
+func (x *AddVNIRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AddVNIRequest.ProtoReflect.Descriptor instead.
+func (*AddVNIRequest) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *AddVNIRequest) GetOwner() string {
+	if x != nil {
+		return x.Owner
+	}
+	return ""
+}
+
+func (x *AddVNIRequest) GetToken() string {
+	if x != nil {
+		return x.Token
+	}
+	return ""
+}
+
+func (x *AddVNIRequest) GetVni() uint32 {
+	if x != nil {
+		return x.Vni
+	}
+	return 0
+}
+
+func (x *AddVNIRequest) GetVrf() string {
+	if x != nil {
+		return x.Vrf
+	}
+	return ""
+}
+
+func (x *AddVNIRequest) GetRd() string {
+	if x != nil {
+		return x.Rd
+	}
+	return ""
+}
+
+func (x *AddVNIRequest) GetImportRouteTargets() []string {
+	if x != nil {
+		return x.ImportRouteTargets
+	}
+	return nil
+}
+
+func (x *AddVNIRequest) GetExportRouteTargets() []string {
+	if x != nil {
+		return x.ExportRouteTargets
+	}
+	return nil
+}
+
+func (x *AddVNIRequest) GetAdvertise() []AddressFamily {
+	if x != nil {
+		return x.Advertise
+	}
+	return nil
+}
+
+type AddVNIResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AddVNIResponse) Reset() {
+	*x = AddVNIResponse{}
+	mi := &file_v1_novaroute_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AddVNIResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AddVNIResponse) ProtoMessage() {}
+
+func (x *AddVNIResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AddVNIResponse.ProtoReflect.Descriptor instead.
+func (*AddVNIResponse) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{20}
+}
+
+type RemoveVNIRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Owner         string                 `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
+	Token         string                 `protobuf:"bytes,2,opt,name=token,proto3" json:"token,omitempty"`
+	Vni           uint32                 `protobuf:"varint,3,opt,name=vni,proto3" json:"vni,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RemoveVNIRequest) Reset() {
+	*x = RemoveVNIRequest{}
+	mi := &file_v1_novaroute_proto_msgTypes[21]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RemoveVNIRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RemoveVNIRequest) ProtoMessage() {}
+
+func (x *RemoveVNIRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[21]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RemoveVNIRequest.ProtoReflect.Descriptor instead.
+func (*RemoveVNIRequest) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{21}
+}
+
+func (x *RemoveVNIRequest) GetOwner() string {
+	if x != nil {
+		return x.Owner
+	}
+	return ""
+}
+
+func (x *RemoveVNIRequest) GetToken() string {
+	if x != nil {
+		return x.Token
+	}
+	return ""
+}
+
+func (x *RemoveVNIRequest) GetVni() uint32 {
+	if x != nil {
+		return x.Vni
+	}
+	return 0
+}
+
+type RemoveVNIResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RemoveVNIResponse) Reset() {
+	*x = RemoveVNIResponse{}
+	mi := &file_v1_novaroute_proto_msgTypes[22]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RemoveVNIResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RemoveVNIResponse) ProtoMessage() {}
+
+func (x *RemoveVNIResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[22]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RemoveVNIResponse.ProtoReflect.Descriptor instead.
+func (*RemoveVNIResponse) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{22}
+}
+
 type DrainRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Owner string                 `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
@@ -1563,7 +2248,7 @@ type DrainRequest struct {
 
 func (x *DrainRequest) Reset() {
 	*x = DrainRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[15]
+	mi := &file_v1_novaroute_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1575,7 +2260,7 @@ func (x *DrainRequest) String() string {
 func (*DrainRequest) ProtoMessage() {}
 
 func (x *DrainRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[15]
+	mi := &file_v1_novaroute_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1588,7 +2273,7 @@ func (x *DrainRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DrainRequest.ProtoReflect.Descriptor instead.
 func (*DrainRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{15}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *DrainRequest) GetOwner() string {
@@ -1620,7 +2305,7 @@ type DrainResponse struct {
 
 func (x *DrainResponse) Reset() {
 	*x = DrainResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[16]
+	mi := &file_v1_novaroute_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1632,7 +2317,7 @@ func (x *DrainResponse) String() string {
 func (*DrainResponse) ProtoMessage() {}
 
 func (x *DrainResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[16]
+	mi := &file_v1_novaroute_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1645,7 +2330,7 @@ func (x *DrainResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DrainResponse.ProtoReflect.Descriptor instead.
 func (*DrainResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{16}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{24}
 }
 
 type PrefixAttributes struct {
@@ -1658,13 +2343,17 @@ type PrefixAttributes struct {
 	LargeCommunities []string `protobuf:"bytes,20,rep,name=large_communities,json=largeCommunities,proto3" json:"large_communities,omitempty"`
 	// How many more times external peers see the local AS.
 	AsPathPrepend uint32 `protobuf:"varint,21,opt,name=as_path_prepend,json=asPathPrepend,proto3" json:"as_path_prepend,omitempty"`
+	// "rt:65001:100" or "soo:65001:100".
+	ExtendedCommunities []string `protobuf:"bytes,22,rep,name=extended_communities,json=extendedCommunities,proto3" json:"extended_communities,omitempty"`
+	// The node's weight among those that offer the prefix, in Mbit/s.
+	LinkBandwidth uint32 `protobuf:"varint,23,opt,name=link_bandwidth,json=linkBandwidth,proto3" json:"link_bandwidth,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *PrefixAttributes) Reset() {
 	*x = PrefixAttributes{}
-	mi := &file_v1_novaroute_proto_msgTypes[17]
+	mi := &file_v1_novaroute_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1676,7 +2365,7 @@ func (x *PrefixAttributes) String() string {
 func (*PrefixAttributes) ProtoMessage() {}
 
 func (x *PrefixAttributes) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[17]
+	mi := &file_v1_novaroute_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1689,7 +2378,7 @@ func (x *PrefixAttributes) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PrefixAttributes.ProtoReflect.Descriptor instead.
 func (*PrefixAttributes) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{17}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *PrefixAttributes) GetLocalPreference() uint32 {
@@ -1734,6 +2423,20 @@ func (x *PrefixAttributes) GetAsPathPrepend() uint32 {
 	return 0
 }
 
+func (x *PrefixAttributes) GetExtendedCommunities() []string {
+	if x != nil {
+		return x.ExtendedCommunities
+	}
+	return nil
+}
+
+func (x *PrefixAttributes) GetLinkBandwidth() uint32 {
+	if x != nil {
+		return x.LinkBandwidth
+	}
+	return 0
+}
+
 type PrefixEntry struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Prefix string                 `protobuf:"bytes,1,opt,name=prefix,proto3" json:"prefix,omitempty"`
@@ -1757,7 +2460,7 @@ type PrefixEntry struct {
 
 func (x *PrefixEntry) Reset() {
 	*x = PrefixEntry{}
-	mi := &file_v1_novaroute_proto_msgTypes[18]
+	mi := &file_v1_novaroute_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1769,7 +2472,7 @@ func (x *PrefixEntry) String() string {
 func (*PrefixEntry) ProtoMessage() {}
 
 func (x *PrefixEntry) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[18]
+	mi := &file_v1_novaroute_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1782,7 +2485,7 @@ func (x *PrefixEntry) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PrefixEntry.ProtoReflect.Descriptor instead.
 func (*PrefixEntry) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{18}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *PrefixEntry) GetPrefix() string {
@@ -1884,7 +2587,7 @@ type AdvertisePrefixRequest struct {
 
 func (x *AdvertisePrefixRequest) Reset() {
 	*x = AdvertisePrefixRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[19]
+	mi := &file_v1_novaroute_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1896,7 +2599,7 @@ func (x *AdvertisePrefixRequest) String() string {
 func (*AdvertisePrefixRequest) ProtoMessage() {}
 
 func (x *AdvertisePrefixRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[19]
+	mi := &file_v1_novaroute_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1909,7 +2612,7 @@ func (x *AdvertisePrefixRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AdvertisePrefixRequest.ProtoReflect.Descriptor instead.
 func (*AdvertisePrefixRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{19}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *AdvertisePrefixRequest) GetOwner() string {
@@ -2011,7 +2714,7 @@ type AdvertisePrefixResponse struct {
 
 func (x *AdvertisePrefixResponse) Reset() {
 	*x = AdvertisePrefixResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[20]
+	mi := &file_v1_novaroute_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2023,7 +2726,7 @@ func (x *AdvertisePrefixResponse) String() string {
 func (*AdvertisePrefixResponse) ProtoMessage() {}
 
 func (x *AdvertisePrefixResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[20]
+	mi := &file_v1_novaroute_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2036,7 +2739,7 @@ func (x *AdvertisePrefixResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AdvertisePrefixResponse.ProtoReflect.Descriptor instead.
 func (*AdvertisePrefixResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{20}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{28}
 }
 
 type WithdrawPrefixRequest struct {
@@ -2053,7 +2756,7 @@ type WithdrawPrefixRequest struct {
 
 func (x *WithdrawPrefixRequest) Reset() {
 	*x = WithdrawPrefixRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[21]
+	mi := &file_v1_novaroute_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2065,7 +2768,7 @@ func (x *WithdrawPrefixRequest) String() string {
 func (*WithdrawPrefixRequest) ProtoMessage() {}
 
 func (x *WithdrawPrefixRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[21]
+	mi := &file_v1_novaroute_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2078,7 +2781,7 @@ func (x *WithdrawPrefixRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WithdrawPrefixRequest.ProtoReflect.Descriptor instead.
 func (*WithdrawPrefixRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{21}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *WithdrawPrefixRequest) GetOwner() string {
@@ -2131,7 +2834,7 @@ type WithdrawPrefixResponse struct {
 
 func (x *WithdrawPrefixResponse) Reset() {
 	*x = WithdrawPrefixResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[22]
+	mi := &file_v1_novaroute_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2143,7 +2846,7 @@ func (x *WithdrawPrefixResponse) String() string {
 func (*WithdrawPrefixResponse) ProtoMessage() {}
 
 func (x *WithdrawPrefixResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[22]
+	mi := &file_v1_novaroute_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2156,7 +2859,7 @@ func (x *WithdrawPrefixResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WithdrawPrefixResponse.ProtoReflect.Descriptor instead.
 func (*WithdrawPrefixResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{22}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{30}
 }
 
 type AddPrefixesRequest struct {
@@ -2170,7 +2873,7 @@ type AddPrefixesRequest struct {
 
 func (x *AddPrefixesRequest) Reset() {
 	*x = AddPrefixesRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[23]
+	mi := &file_v1_novaroute_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2182,7 +2885,7 @@ func (x *AddPrefixesRequest) String() string {
 func (*AddPrefixesRequest) ProtoMessage() {}
 
 func (x *AddPrefixesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[23]
+	mi := &file_v1_novaroute_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2195,7 +2898,7 @@ func (x *AddPrefixesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddPrefixesRequest.ProtoReflect.Descriptor instead.
 func (*AddPrefixesRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{23}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *AddPrefixesRequest) GetOwner() string {
@@ -2233,7 +2936,7 @@ type WithdrawPrefixesRequest struct {
 
 func (x *WithdrawPrefixesRequest) Reset() {
 	*x = WithdrawPrefixesRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[24]
+	mi := &file_v1_novaroute_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2245,7 +2948,7 @@ func (x *WithdrawPrefixesRequest) String() string {
 func (*WithdrawPrefixesRequest) ProtoMessage() {}
 
 func (x *WithdrawPrefixesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[24]
+	mi := &file_v1_novaroute_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2258,7 +2961,7 @@ func (x *WithdrawPrefixesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WithdrawPrefixesRequest.ProtoReflect.Descriptor instead.
 func (*WithdrawPrefixesRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{24}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *WithdrawPrefixesRequest) GetOwner() string {
@@ -2302,7 +3005,7 @@ type SyncPrefixesRequest struct {
 
 func (x *SyncPrefixesRequest) Reset() {
 	*x = SyncPrefixesRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[25]
+	mi := &file_v1_novaroute_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2314,7 +3017,7 @@ func (x *SyncPrefixesRequest) String() string {
 func (*SyncPrefixesRequest) ProtoMessage() {}
 
 func (x *SyncPrefixesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[25]
+	mi := &file_v1_novaroute_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2327,7 +3030,7 @@ func (x *SyncPrefixesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SyncPrefixesRequest.ProtoReflect.Descriptor instead.
 func (*SyncPrefixesRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{25}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *SyncPrefixesRequest) GetOwner() string {
@@ -2370,7 +3073,7 @@ type BatchResponse struct {
 
 func (x *BatchResponse) Reset() {
 	*x = BatchResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[26]
+	mi := &file_v1_novaroute_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2382,7 +3085,7 @@ func (x *BatchResponse) String() string {
 func (*BatchResponse) ProtoMessage() {}
 
 func (x *BatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[26]
+	mi := &file_v1_novaroute_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2395,7 +3098,7 @@ func (x *BatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BatchResponse.ProtoReflect.Descriptor instead.
 func (*BatchResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{26}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *BatchResponse) GetChanged() bool {
@@ -2439,7 +3142,7 @@ type ListPrefixesRequest struct {
 
 func (x *ListPrefixesRequest) Reset() {
 	*x = ListPrefixesRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[27]
+	mi := &file_v1_novaroute_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2451,7 +3154,7 @@ func (x *ListPrefixesRequest) String() string {
 func (*ListPrefixesRequest) ProtoMessage() {}
 
 func (x *ListPrefixesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[27]
+	mi := &file_v1_novaroute_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2464,7 +3167,7 @@ func (x *ListPrefixesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListPrefixesRequest.ProtoReflect.Descriptor instead.
 func (*ListPrefixesRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{27}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *ListPrefixesRequest) GetOwnerFilter() string {
@@ -2506,7 +3209,7 @@ type ListPrefixesResponse struct {
 
 func (x *ListPrefixesResponse) Reset() {
 	*x = ListPrefixesResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[28]
+	mi := &file_v1_novaroute_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2518,7 +3221,7 @@ func (x *ListPrefixesResponse) String() string {
 func (*ListPrefixesResponse) ProtoMessage() {}
 
 func (x *ListPrefixesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[28]
+	mi := &file_v1_novaroute_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2531,7 +3234,7 @@ func (x *ListPrefixesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListPrefixesResponse.ProtoReflect.Descriptor instead.
 func (*ListPrefixesResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{28}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *ListPrefixesResponse) GetPrefixes() []*PrefixStatus {
@@ -2564,7 +3267,7 @@ type AddRouteRequest struct {
 
 func (x *AddRouteRequest) Reset() {
 	*x = AddRouteRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[29]
+	mi := &file_v1_novaroute_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2576,7 +3279,7 @@ func (x *AddRouteRequest) String() string {
 func (*AddRouteRequest) ProtoMessage() {}
 
 func (x *AddRouteRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[29]
+	mi := &file_v1_novaroute_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2589,7 +3292,7 @@ func (x *AddRouteRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddRouteRequest.ProtoReflect.Descriptor instead.
 func (*AddRouteRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{29}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *AddRouteRequest) GetOwner() string {
@@ -2649,7 +3352,7 @@ type AddRouteResponse struct {
 
 func (x *AddRouteResponse) Reset() {
 	*x = AddRouteResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[30]
+	mi := &file_v1_novaroute_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2661,7 +3364,7 @@ func (x *AddRouteResponse) String() string {
 func (*AddRouteResponse) ProtoMessage() {}
 
 func (x *AddRouteResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[30]
+	mi := &file_v1_novaroute_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2674,7 +3377,7 @@ func (x *AddRouteResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddRouteResponse.ProtoReflect.Descriptor instead.
 func (*AddRouteResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{30}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{38}
 }
 
 type RemoveRouteRequest struct {
@@ -2689,7 +3392,7 @@ type RemoveRouteRequest struct {
 
 func (x *RemoveRouteRequest) Reset() {
 	*x = RemoveRouteRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[31]
+	mi := &file_v1_novaroute_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2701,7 +3404,7 @@ func (x *RemoveRouteRequest) String() string {
 func (*RemoveRouteRequest) ProtoMessage() {}
 
 func (x *RemoveRouteRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[31]
+	mi := &file_v1_novaroute_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2714,7 +3417,7 @@ func (x *RemoveRouteRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RemoveRouteRequest.ProtoReflect.Descriptor instead.
 func (*RemoveRouteRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{31}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *RemoveRouteRequest) GetOwner() string {
@@ -2753,7 +3456,7 @@ type RemoveRouteResponse struct {
 
 func (x *RemoveRouteResponse) Reset() {
 	*x = RemoveRouteResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[32]
+	mi := &file_v1_novaroute_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2765,7 +3468,7 @@ func (x *RemoveRouteResponse) String() string {
 func (*RemoveRouteResponse) ProtoMessage() {}
 
 func (x *RemoveRouteResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[32]
+	mi := &file_v1_novaroute_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2778,7 +3481,7 @@ func (x *RemoveRouteResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RemoveRouteResponse.ProtoReflect.Descriptor instead.
 func (*RemoveRouteResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{32}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{40}
 }
 
 type EnableBFDRequest struct {
@@ -2803,7 +3506,7 @@ type EnableBFDRequest struct {
 
 func (x *EnableBFDRequest) Reset() {
 	*x = EnableBFDRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[33]
+	mi := &file_v1_novaroute_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2815,7 +3518,7 @@ func (x *EnableBFDRequest) String() string {
 func (*EnableBFDRequest) ProtoMessage() {}
 
 func (x *EnableBFDRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[33]
+	mi := &file_v1_novaroute_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2828,7 +3531,7 @@ func (x *EnableBFDRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableBFDRequest.ProtoReflect.Descriptor instead.
 func (*EnableBFDRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{33}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *EnableBFDRequest) GetOwner() string {
@@ -2916,7 +3619,7 @@ type EnableBFDResponse struct {
 
 func (x *EnableBFDResponse) Reset() {
 	*x = EnableBFDResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[34]
+	mi := &file_v1_novaroute_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2928,7 +3631,7 @@ func (x *EnableBFDResponse) String() string {
 func (*EnableBFDResponse) ProtoMessage() {}
 
 func (x *EnableBFDResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[34]
+	mi := &file_v1_novaroute_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2941,7 +3644,7 @@ func (x *EnableBFDResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableBFDResponse.ProtoReflect.Descriptor instead.
 func (*EnableBFDResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{34}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{42}
 }
 
 type DisableBFDRequest struct {
@@ -2956,7 +3659,7 @@ type DisableBFDRequest struct {
 
 func (x *DisableBFDRequest) Reset() {
 	*x = DisableBFDRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[35]
+	mi := &file_v1_novaroute_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2968,7 +3671,7 @@ func (x *DisableBFDRequest) String() string {
 func (*DisableBFDRequest) ProtoMessage() {}
 
 func (x *DisableBFDRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[35]
+	mi := &file_v1_novaroute_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2981,7 +3684,7 @@ func (x *DisableBFDRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableBFDRequest.ProtoReflect.Descriptor instead.
 func (*DisableBFDRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{35}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *DisableBFDRequest) GetOwner() string {
@@ -3020,7 +3723,7 @@ type DisableBFDResponse struct {
 
 func (x *DisableBFDResponse) Reset() {
 	*x = DisableBFDResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[36]
+	mi := &file_v1_novaroute_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3032,7 +3735,7 @@ func (x *DisableBFDResponse) String() string {
 func (*DisableBFDResponse) ProtoMessage() {}
 
 func (x *DisableBFDResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[36]
+	mi := &file_v1_novaroute_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3045,7 +3748,7 @@ func (x *DisableBFDResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableBFDResponse.ProtoReflect.Descriptor instead.
 func (*DisableBFDResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{36}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{44}
 }
 
 type EnableOSPFRequest struct {
@@ -3066,7 +3769,7 @@ type EnableOSPFRequest struct {
 
 func (x *EnableOSPFRequest) Reset() {
 	*x = EnableOSPFRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[37]
+	mi := &file_v1_novaroute_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3078,7 +3781,7 @@ func (x *EnableOSPFRequest) String() string {
 func (*EnableOSPFRequest) ProtoMessage() {}
 
 func (x *EnableOSPFRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[37]
+	mi := &file_v1_novaroute_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3091,7 +3794,7 @@ func (x *EnableOSPFRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableOSPFRequest.ProtoReflect.Descriptor instead.
 func (*EnableOSPFRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{37}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *EnableOSPFRequest) GetOwner() string {
@@ -3165,7 +3868,7 @@ type EnableOSPFResponse struct {
 
 func (x *EnableOSPFResponse) Reset() {
 	*x = EnableOSPFResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[38]
+	mi := &file_v1_novaroute_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3177,7 +3880,7 @@ func (x *EnableOSPFResponse) String() string {
 func (*EnableOSPFResponse) ProtoMessage() {}
 
 func (x *EnableOSPFResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[38]
+	mi := &file_v1_novaroute_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3190,7 +3893,7 @@ func (x *EnableOSPFResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableOSPFResponse.ProtoReflect.Descriptor instead.
 func (*EnableOSPFResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{38}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{46}
 }
 
 type DisableOSPFRequest struct {
@@ -3206,7 +3909,7 @@ type DisableOSPFRequest struct {
 
 func (x *DisableOSPFRequest) Reset() {
 	*x = DisableOSPFRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[39]
+	mi := &file_v1_novaroute_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3218,7 +3921,7 @@ func (x *DisableOSPFRequest) String() string {
 func (*DisableOSPFRequest) ProtoMessage() {}
 
 func (x *DisableOSPFRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[39]
+	mi := &file_v1_novaroute_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3231,7 +3934,7 @@ func (x *DisableOSPFRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableOSPFRequest.ProtoReflect.Descriptor instead.
 func (*DisableOSPFRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{39}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *DisableOSPFRequest) GetOwner() string {
@@ -3270,7 +3973,7 @@ type DisableOSPFResponse struct {
 
 func (x *DisableOSPFResponse) Reset() {
 	*x = DisableOSPFResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[40]
+	mi := &file_v1_novaroute_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3282,7 +3985,7 @@ func (x *DisableOSPFResponse) String() string {
 func (*DisableOSPFResponse) ProtoMessage() {}
 
 func (x *DisableOSPFResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[40]
+	mi := &file_v1_novaroute_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3295,7 +3998,7 @@ func (x *DisableOSPFResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableOSPFResponse.ProtoReflect.Descriptor instead.
 func (*DisableOSPFResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{40}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{48}
 }
 
 // How far an intent has come.
@@ -3317,7 +4020,7 @@ type IntentStatus struct {
 
 func (x *IntentStatus) Reset() {
 	*x = IntentStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[41]
+	mi := &file_v1_novaroute_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3329,7 +4032,7 @@ func (x *IntentStatus) String() string {
 func (*IntentStatus) ProtoMessage() {}
 
 func (x *IntentStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[41]
+	mi := &file_v1_novaroute_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3342,7 +4045,7 @@ func (x *IntentStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use IntentStatus.ProtoReflect.Descriptor instead.
 func (*IntentStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{41}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *IntentStatus) GetApplied() bool {
@@ -3394,7 +4097,7 @@ type GetStatusRequest struct {
 
 func (x *GetStatusRequest) Reset() {
 	*x = GetStatusRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[42]
+	mi := &file_v1_novaroute_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3406,7 +4109,7 @@ func (x *GetStatusRequest) String() string {
 func (*GetStatusRequest) ProtoMessage() {}
 
 func (x *GetStatusRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[42]
+	mi := &file_v1_novaroute_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3419,7 +4122,7 @@ func (x *GetStatusRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetStatusRequest.ProtoReflect.Descriptor instead.
 func (*GetStatusRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{42}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *GetStatusRequest) GetOwnerFilter() string {
@@ -3476,15 +4179,17 @@ type GetStatusResponse struct {
 	// Empty on the last page.
 	NextPageToken string `protobuf:"bytes,30,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
 	// Each is set if the request's summary has cut that list.
-	PrefixSummary *ListSummary `protobuf:"bytes,31,opt,name=prefix_summary,json=prefixSummary,proto3" json:"prefix_summary,omitempty"`
-	RouteSummary  *ListSummary `protobuf:"bytes,32,opt,name=route_summary,json=routeSummary,proto3" json:"route_summary,omitempty"`
+	PrefixSummary *ListSummary      `protobuf:"bytes,31,opt,name=prefix_summary,json=prefixSummary,proto3" json:"prefix_summary,omitempty"`
+	RouteSummary  *ListSummary      `protobuf:"bytes,32,opt,name=route_summary,json=routeSummary,proto3" json:"route_summary,omitempty"`
+	Instances     []*InstanceStatus `protobuf:"bytes,33,rep,name=instances,proto3" json:"instances,omitempty"`
+	Vnis          []*VNIStatus      `protobuf:"bytes,34,rep,name=vnis,proto3" json:"vnis,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetStatusResponse) Reset() {
 	*x = GetStatusResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[43]
+	mi := &file_v1_novaroute_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3496,7 +4201,7 @@ func (x *GetStatusResponse) String() string {
 func (*GetStatusResponse) ProtoMessage() {}
 
 func (x *GetStatusResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[43]
+	mi := &file_v1_novaroute_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3509,7 +4214,7 @@ func (x *GetStatusResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetStatusResponse.ProtoReflect.Descriptor instead.
 func (*GetStatusResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{43}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{51}
 }
 
 func (x *GetStatusResponse) GetPeers() []*PeerStatus {
@@ -3638,6 +4343,248 @@ func (x *GetStatusResponse) GetRouteSummary() *ListSummary {
 	return nil
 }
 
+func (x *GetStatusResponse) GetInstances() []*InstanceStatus {
+	if x != nil {
+		return x.Instances
+	}
+	return nil
+}
+
+func (x *GetStatusResponse) GetVnis() []*VNIStatus {
+	if x != nil {
+		return x.Vnis
+	}
+	return nil
+}
+
+type InstanceStatus struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Vrf   string                 `protobuf:"bytes,1,opt,name=vrf,proto3" json:"vrf,omitempty"`
+	Owner string                 `protobuf:"bytes,2,opt,name=owner,proto3" json:"owner,omitempty"`
+	// What the owner asks for, as in ConfigureInstanceRequest.
+	Import           []string      `protobuf:"bytes,3,rep,name=import,proto3" json:"import,omitempty"`
+	LocalAs          uint32        `protobuf:"varint,4,opt,name=local_as,json=localAs,proto3" json:"local_as,omitempty"`
+	RouterId         string        `protobuf:"bytes,5,opt,name=router_id,json=routerId,proto3" json:"router_id,omitempty"`
+	ClusterId        string        `protobuf:"bytes,6,opt,name=cluster_id,json=clusterId,proto3" json:"cluster_id,omitempty"`
+	MultipathRelax   bool          `protobuf:"varint,7,opt,name=multipath_relax,json=multipathRelax,proto3" json:"multipath_relax,omitempty"`
+	MaximumPaths     uint32        `protobuf:"varint,8,opt,name=maximum_paths,json=maximumPaths,proto3" json:"maximum_paths,omitempty"`
+	ListenLimit      uint32        `protobuf:"varint,9,opt,name=listen_limit,json=listenLimit,proto3" json:"listen_limit,omitempty"`
+	AdvertiseAllVnis bool          `protobuf:"varint,10,opt,name=advertise_all_vnis,json=advertiseAllVnis,proto3" json:"advertise_all_vnis,omitempty"`
+	AdvertiseSvi     bool          `protobuf:"varint,11,opt,name=advertise_svi,json=advertiseSvi,proto3" json:"advertise_svi,omitempty"`
+	Intent           *IntentStatus `protobuf:"bytes,12,opt,name=intent,proto3" json:"intent,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
+}
+
+func (x *InstanceStatus) Reset() {
+	*x = InstanceStatus{}
+	mi := &file_v1_novaroute_proto_msgTypes[52]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *InstanceStatus) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*InstanceStatus) ProtoMessage() {}
+
+func (x *InstanceStatus) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[52]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use InstanceStatus.ProtoReflect.Descriptor instead.
+func (*InstanceStatus) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{52}
+}
+
+func (x *InstanceStatus) GetVrf() string {
+	if x != nil {
+		return x.Vrf
+	}
+	return ""
+}
+
+func (x *InstanceStatus) GetOwner() string {
+	if x != nil {
+		return x.Owner
+	}
+	return ""
+}
+
+func (x *InstanceStatus) GetImport() []string {
+	if x != nil {
+		return x.Import
+	}
+	return nil
+}
+
+func (x *InstanceStatus) GetLocalAs() uint32 {
+	if x != nil {
+		return x.LocalAs
+	}
+	return 0
+}
+
+func (x *InstanceStatus) GetRouterId() string {
+	if x != nil {
+		return x.RouterId
+	}
+	return ""
+}
+
+func (x *InstanceStatus) GetClusterId() string {
+	if x != nil {
+		return x.ClusterId
+	}
+	return ""
+}
+
+func (x *InstanceStatus) GetMultipathRelax() bool {
+	if x != nil {
+		return x.MultipathRelax
+	}
+	return false
+}
+
+func (x *InstanceStatus) GetMaximumPaths() uint32 {
+	if x != nil {
+		return x.MaximumPaths
+	}
+	return 0
+}
+
+func (x *InstanceStatus) GetListenLimit() uint32 {
+	if x != nil {
+		return x.ListenLimit
+	}
+	return 0
+}
+
+func (x *InstanceStatus) GetAdvertiseAllVnis() bool {
+	if x != nil {
+		return x.AdvertiseAllVnis
+	}
+	return false
+}
+
+func (x *InstanceStatus) GetAdvertiseSvi() bool {
+	if x != nil {
+		return x.AdvertiseSvi
+	}
+	return false
+}
+
+func (x *InstanceStatus) GetIntent() *IntentStatus {
+	if x != nil {
+		return x.Intent
+	}
+	return nil
+}
+
+type VNIStatus struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Vni   uint32                 `protobuf:"varint,1,opt,name=vni,proto3" json:"vni,omitempty"`
+	// Set for layer 3.
+	Vrf   string `protobuf:"bytes,2,opt,name=vrf,proto3" json:"vrf,omitempty"`
+	Owner string `protobuf:"bytes,3,opt,name=owner,proto3" json:"owner,omitempty"`
+	// "Up", or "Down" with a missing device in the intent's reason.
+	State       string `protobuf:"bytes,4,opt,name=state,proto3" json:"state,omitempty"`
+	VxlanDevice string `protobuf:"bytes,5,opt,name=vxlan_device,json=vxlanDevice,proto3" json:"vxlan_device,omitempty"`
+	// For layer 2.
+	RemoteVteps   uint32        `protobuf:"varint,6,opt,name=remote_vteps,json=remoteVteps,proto3" json:"remote_vteps,omitempty"`
+	Intent        *IntentStatus `protobuf:"bytes,7,opt,name=intent,proto3" json:"intent,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *VNIStatus) Reset() {
+	*x = VNIStatus{}
+	mi := &file_v1_novaroute_proto_msgTypes[53]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *VNIStatus) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*VNIStatus) ProtoMessage() {}
+
+func (x *VNIStatus) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[53]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use VNIStatus.ProtoReflect.Descriptor instead.
+func (*VNIStatus) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{53}
+}
+
+func (x *VNIStatus) GetVni() uint32 {
+	if x != nil {
+		return x.Vni
+	}
+	return 0
+}
+
+func (x *VNIStatus) GetVrf() string {
+	if x != nil {
+		return x.Vrf
+	}
+	return ""
+}
+
+func (x *VNIStatus) GetOwner() string {
+	if x != nil {
+		return x.Owner
+	}
+	return ""
+}
+
+func (x *VNIStatus) GetState() string {
+	if x != nil {
+		return x.State
+	}
+	return ""
+}
+
+func (x *VNIStatus) GetVxlanDevice() string {
+	if x != nil {
+		return x.VxlanDevice
+	}
+	return ""
+}
+
+func (x *VNIStatus) GetRemoteVteps() uint32 {
+	if x != nil {
+		return x.RemoteVteps
+	}
+	return 0
+}
+
+func (x *VNIStatus) GetIntent() *IntentStatus {
+	if x != nil {
+		return x.Intent
+	}
+	return nil
+}
+
 // Counts of the owners' entries in a list.
 type ListSummary struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -3650,7 +4597,7 @@ type ListSummary struct {
 
 func (x *ListSummary) Reset() {
 	*x = ListSummary{}
-	mi := &file_v1_novaroute_proto_msgTypes[44]
+	mi := &file_v1_novaroute_proto_msgTypes[54]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3662,7 +4609,7 @@ func (x *ListSummary) String() string {
 func (*ListSummary) ProtoMessage() {}
 
 func (x *ListSummary) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[44]
+	mi := &file_v1_novaroute_proto_msgTypes[54]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3675,7 +4622,7 @@ func (x *ListSummary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListSummary.ProtoReflect.Descriptor instead.
 func (*ListSummary) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{44}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{54}
 }
 
 func (x *ListSummary) GetTotal() uint32 {
@@ -3701,7 +4648,7 @@ func (x *ListSummary) GetFailing() uint32 {
 
 type PeerStatus struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The interface, for an unnumbered peer.
+	// The interface, for an unnumbered peer, and the prefix for a listen range.
 	NeighborAddress  string        `protobuf:"bytes,1,opt,name=neighbor_address,json=neighborAddress,proto3" json:"neighbor_address,omitempty"`
 	RemoteAs         uint32        `protobuf:"varint,2,opt,name=remote_as,json=remoteAs,proto3" json:"remote_as,omitempty"`
 	State            string        `protobuf:"bytes,3,opt,name=state,proto3" json:"state,omitempty"`
@@ -3718,13 +4665,15 @@ type PeerStatus struct {
 	DownReason string `protobuf:"bytes,22,opt,name=down_reason,json=downReason,proto3" json:"down_reason,omitempty"`
 	// A setting that FRR has, but that acts only once the session has restarted.
 	WaitsForRestart string `protobuf:"bytes,23,opt,name=waits_for_restart,json=waitsForRestart,proto3" json:"waits_for_restart,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// Set for a dynamic neighbor. These rows follow that of their range, whose state is "Listening".
+	ListenRange   string `protobuf:"bytes,24,opt,name=listen_range,json=listenRange,proto3" json:"listen_range,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *PeerStatus) Reset() {
 	*x = PeerStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[45]
+	mi := &file_v1_novaroute_proto_msgTypes[55]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3736,7 +4685,7 @@ func (x *PeerStatus) String() string {
 func (*PeerStatus) ProtoMessage() {}
 
 func (x *PeerStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[45]
+	mi := &file_v1_novaroute_proto_msgTypes[55]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3749,7 +4698,7 @@ func (x *PeerStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PeerStatus.ProtoReflect.Descriptor instead.
 func (*PeerStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{45}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{55}
 }
 
 func (x *PeerStatus) GetNeighborAddress() string {
@@ -3850,6 +4799,13 @@ func (x *PeerStatus) GetWaitsForRestart() string {
 	return ""
 }
 
+func (x *PeerStatus) GetListenRange() string {
+	if x != nil {
+		return x.ListenRange
+	}
+	return ""
+}
+
 type PrefixStatus struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Prefix   string                 `protobuf:"bytes,1,opt,name=prefix,proto3" json:"prefix,omitempty"`
@@ -3871,7 +4827,7 @@ type PrefixStatus struct {
 
 func (x *PrefixStatus) Reset() {
 	*x = PrefixStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[46]
+	mi := &file_v1_novaroute_proto_msgTypes[56]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3883,7 +4839,7 @@ func (x *PrefixStatus) String() string {
 func (*PrefixStatus) ProtoMessage() {}
 
 func (x *PrefixStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[46]
+	mi := &file_v1_novaroute_proto_msgTypes[56]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3896,7 +4852,7 @@ func (x *PrefixStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PrefixStatus.ProtoReflect.Descriptor instead.
 func (*PrefixStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{46}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{56}
 }
 
 func (x *PrefixStatus) GetPrefix() string {
@@ -3991,7 +4947,7 @@ type RouteStatus struct {
 
 func (x *RouteStatus) Reset() {
 	*x = RouteStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[47]
+	mi := &file_v1_novaroute_proto_msgTypes[57]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4003,7 +4959,7 @@ func (x *RouteStatus) String() string {
 func (*RouteStatus) ProtoMessage() {}
 
 func (x *RouteStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[47]
+	mi := &file_v1_novaroute_proto_msgTypes[57]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4016,7 +4972,7 @@ func (x *RouteStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteStatus.ProtoReflect.Descriptor instead.
 func (*RouteStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{47}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{57}
 }
 
 func (x *RouteStatus) GetPrefix() string {
@@ -4087,7 +5043,7 @@ type BFDSessionStatus struct {
 
 func (x *BFDSessionStatus) Reset() {
 	*x = BFDSessionStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[48]
+	mi := &file_v1_novaroute_proto_msgTypes[58]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4099,7 +5055,7 @@ func (x *BFDSessionStatus) String() string {
 func (*BFDSessionStatus) ProtoMessage() {}
 
 func (x *BFDSessionStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[48]
+	mi := &file_v1_novaroute_proto_msgTypes[58]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4112,7 +5068,7 @@ func (x *BFDSessionStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BFDSessionStatus.ProtoReflect.Descriptor instead.
 func (*BFDSessionStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{48}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
 }
 
 func (x *BFDSessionStatus) GetPeerAddress() string {
@@ -4201,7 +5157,7 @@ type OSPFInterfaceStatus struct {
 
 func (x *OSPFInterfaceStatus) Reset() {
 	*x = OSPFInterfaceStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[49]
+	mi := &file_v1_novaroute_proto_msgTypes[59]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4213,7 +5169,7 @@ func (x *OSPFInterfaceStatus) String() string {
 func (*OSPFInterfaceStatus) ProtoMessage() {}
 
 func (x *OSPFInterfaceStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[49]
+	mi := &file_v1_novaroute_proto_msgTypes[59]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4226,7 +5182,7 @@ func (x *OSPFInterfaceStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OSPFInterfaceStatus.ProtoReflect.Descriptor instead.
 func (*OSPFInterfaceStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{49}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
 }
 
 func (x *OSPFInterfaceStatus) GetInterfaceName() string {
@@ -4297,7 +5253,7 @@ type FRRStatus struct {
 
 func (x *FRRStatus) Reset() {
 	*x = FRRStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[50]
+	mi := &file_v1_novaroute_proto_msgTypes[60]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4309,7 +5265,7 @@ func (x *FRRStatus) String() string {
 func (*FRRStatus) ProtoMessage() {}
 
 func (x *FRRStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[50]
+	mi := &file_v1_novaroute_proto_msgTypes[60]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4322,7 +5278,7 @@ func (x *FRRStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FRRStatus.ProtoReflect.Descriptor instead.
 func (*FRRStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{50}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
 }
 
 func (x *FRRStatus) GetVersion() string {
@@ -4363,7 +5319,7 @@ type StreamEventsRequest struct {
 
 func (x *StreamEventsRequest) Reset() {
 	*x = StreamEventsRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[51]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4375,7 +5331,7 @@ func (x *StreamEventsRequest) String() string {
 func (*StreamEventsRequest) ProtoMessage() {}
 
 func (x *StreamEventsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[51]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4388,7 +5344,7 @@ func (x *StreamEventsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StreamEventsRequest.ProtoReflect.Descriptor instead.
 func (*StreamEventsRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{51}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
 }
 
 func (x *StreamEventsRequest) GetOwnerFilter() string {
@@ -4418,7 +5374,7 @@ type RouteEvent struct {
 
 func (x *RouteEvent) Reset() {
 	*x = RouteEvent{}
-	mi := &file_v1_novaroute_proto_msgTypes[52]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4430,7 +5386,7 @@ func (x *RouteEvent) String() string {
 func (*RouteEvent) ProtoMessage() {}
 
 func (x *RouteEvent) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[52]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4443,7 +5399,7 @@ func (x *RouteEvent) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteEvent.ProtoReflect.Descriptor instead.
 func (*RouteEvent) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{52}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
 }
 
 func (x *RouteEvent) GetType() EventType {
@@ -4492,7 +5448,7 @@ type RenderRequest struct {
 
 func (x *RenderRequest) Reset() {
 	*x = RenderRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[53]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4504,7 +5460,7 @@ func (x *RenderRequest) String() string {
 func (*RenderRequest) ProtoMessage() {}
 
 func (x *RenderRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[53]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4517,7 +5473,7 @@ func (x *RenderRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RenderRequest.ProtoReflect.Descriptor instead.
 func (*RenderRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{53}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
 }
 
 func (x *RenderRequest) GetOwner() string {
@@ -4551,7 +5507,7 @@ type RenderResponse struct {
 
 func (x *RenderResponse) Reset() {
 	*x = RenderResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[54]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4563,7 +5519,7 @@ func (x *RenderResponse) String() string {
 func (*RenderResponse) ProtoMessage() {}
 
 func (x *RenderResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[54]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4576,7 +5532,7 @@ func (x *RenderResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RenderResponse.ProtoReflect.Descriptor instead.
 func (*RenderResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{54}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
 }
 
 func (x *RenderResponse) GetConfig() string {
@@ -4611,6 +5567,10 @@ type DryRunRequest struct {
 	//	*DryRunRequest_WithdrawPrefixes
 	//	*DryRunRequest_SyncPrefixes
 	//	*DryRunRequest_Drain
+	//	*DryRunRequest_ConfigureInstance
+	//	*DryRunRequest_RemoveInstance
+	//	*DryRunRequest_AddVni
+	//	*DryRunRequest_RemoveVni
 	Change      isDryRunRequest_Change `protobuf_oneof:"change"`
 	ShowSecrets bool                   `protobuf:"varint,50,opt,name=show_secrets,json=showSecrets,proto3" json:"show_secrets,omitempty"`
 	// Changes to suppose made before this one. The plan covers them all. Up to 10,000.
@@ -4623,7 +5583,7 @@ type DryRunRequest struct {
 
 func (x *DryRunRequest) Reset() {
 	*x = DryRunRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[55]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4635,7 +5595,7 @@ func (x *DryRunRequest) String() string {
 func (*DryRunRequest) ProtoMessage() {}
 
 func (x *DryRunRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[55]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4648,7 +5608,7 @@ func (x *DryRunRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DryRunRequest.ProtoReflect.Descriptor instead.
 func (*DryRunRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{55}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
 }
 
 func (x *DryRunRequest) GetChange() isDryRunRequest_Change {
@@ -4829,6 +5789,42 @@ func (x *DryRunRequest) GetDrain() *DrainRequest {
 	return nil
 }
 
+func (x *DryRunRequest) GetConfigureInstance() *ConfigureInstanceRequest {
+	if x != nil {
+		if x, ok := x.Change.(*DryRunRequest_ConfigureInstance); ok {
+			return x.ConfigureInstance
+		}
+	}
+	return nil
+}
+
+func (x *DryRunRequest) GetRemoveInstance() *RemoveInstanceRequest {
+	if x != nil {
+		if x, ok := x.Change.(*DryRunRequest_RemoveInstance); ok {
+			return x.RemoveInstance
+		}
+	}
+	return nil
+}
+
+func (x *DryRunRequest) GetAddVni() *AddVNIRequest {
+	if x != nil {
+		if x, ok := x.Change.(*DryRunRequest_AddVni); ok {
+			return x.AddVni
+		}
+	}
+	return nil
+}
+
+func (x *DryRunRequest) GetRemoveVni() *RemoveVNIRequest {
+	if x != nil {
+		if x, ok := x.Change.(*DryRunRequest_RemoveVni); ok {
+			return x.RemoveVni
+		}
+	}
+	return nil
+}
+
 func (x *DryRunRequest) GetShowSecrets() bool {
 	if x != nil {
 		return x.ShowSecrets
@@ -4930,6 +5926,22 @@ type DryRunRequest_Drain struct {
 	Drain *DrainRequest `protobuf:"bytes,19,opt,name=drain,proto3,oneof"`
 }
 
+type DryRunRequest_ConfigureInstance struct {
+	ConfigureInstance *ConfigureInstanceRequest `protobuf:"bytes,20,opt,name=configure_instance,json=configureInstance,proto3,oneof"`
+}
+
+type DryRunRequest_RemoveInstance struct {
+	RemoveInstance *RemoveInstanceRequest `protobuf:"bytes,21,opt,name=remove_instance,json=removeInstance,proto3,oneof"`
+}
+
+type DryRunRequest_AddVni struct {
+	AddVni *AddVNIRequest `protobuf:"bytes,22,opt,name=add_vni,json=addVni,proto3,oneof"`
+}
+
+type DryRunRequest_RemoveVni struct {
+	RemoveVni *RemoveVNIRequest `protobuf:"bytes,23,opt,name=remove_vni,json=removeVni,proto3,oneof"`
+}
+
 func (*DryRunRequest_Deregister) isDryRunRequest_Change() {}
 
 func (*DryRunRequest_ConfigureBgp) isDryRunRequest_Change() {}
@@ -4968,6 +5980,14 @@ func (*DryRunRequest_SyncPrefixes) isDryRunRequest_Change() {}
 
 func (*DryRunRequest_Drain) isDryRunRequest_Change() {}
 
+func (*DryRunRequest_ConfigureInstance) isDryRunRequest_Change() {}
+
+func (*DryRunRequest_RemoveInstance) isDryRunRequest_Change() {}
+
+func (*DryRunRequest_AddVni) isDryRunRequest_Change() {}
+
+func (*DryRunRequest_RemoveVni) isDryRunRequest_Change() {}
+
 type Plan struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// What Approve and Reject take. Empty in a dry run, and when nothing waits.
@@ -4988,7 +6008,7 @@ type Plan struct {
 
 func (x *Plan) Reset() {
 	*x = Plan{}
-	mi := &file_v1_novaroute_proto_msgTypes[56]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5000,7 +6020,7 @@ func (x *Plan) String() string {
 func (*Plan) ProtoMessage() {}
 
 func (x *Plan) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[56]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5013,7 +6033,7 @@ func (x *Plan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plan.ProtoReflect.Descriptor instead.
 func (*Plan) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{56}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
 }
 
 func (x *Plan) GetId() string {
@@ -5092,7 +6112,7 @@ type Impact struct {
 
 func (x *Impact) Reset() {
 	*x = Impact{}
-	mi := &file_v1_novaroute_proto_msgTypes[57]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5104,7 +6124,7 @@ func (x *Impact) String() string {
 func (*Impact) ProtoMessage() {}
 
 func (x *Impact) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[57]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5117,7 +6137,7 @@ func (x *Impact) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Impact.ProtoReflect.Descriptor instead.
 func (*Impact) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{57}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
 }
 
 func (x *Impact) GetResets() []*Disturbance {
@@ -5223,7 +6243,7 @@ type RouteChange struct {
 
 func (x *RouteChange) Reset() {
 	*x = RouteChange{}
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5235,7 +6255,7 @@ func (x *RouteChange) String() string {
 func (*RouteChange) ProtoMessage() {}
 
 func (x *RouteChange) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5248,7 +6268,7 @@ func (x *RouteChange) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteChange.ProtoReflect.Descriptor instead.
 func (*RouteChange) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
 }
 
 func (x *RouteChange) GetPrefix() string {
@@ -5310,7 +6330,7 @@ type Coverage struct {
 
 func (x *Coverage) Reset() {
 	*x = Coverage{}
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5322,7 +6342,7 @@ func (x *Coverage) String() string {
 func (*Coverage) ProtoMessage() {}
 
 func (x *Coverage) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5335,7 +6355,7 @@ func (x *Coverage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Coverage.ProtoReflect.Descriptor instead.
 func (*Coverage) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
 }
 
 func (x *Coverage) GetFailure() string {
@@ -5384,7 +6404,7 @@ type Gap struct {
 
 func (x *Gap) Reset() {
 	*x = Gap{}
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5396,7 +6416,7 @@ func (x *Gap) String() string {
 func (*Gap) ProtoMessage() {}
 
 func (x *Gap) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5409,7 +6429,7 @@ func (x *Gap) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Gap.ProtoReflect.Descriptor instead.
 func (*Gap) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
 }
 
 func (x *Gap) GetAt() string {
@@ -5440,7 +6460,7 @@ type Disturbance struct {
 
 func (x *Disturbance) Reset() {
 	*x = Disturbance{}
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5452,7 +6472,7 @@ func (x *Disturbance) String() string {
 func (*Disturbance) ProtoMessage() {}
 
 func (x *Disturbance) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5465,7 +6485,7 @@ func (x *Disturbance) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Disturbance.ProtoReflect.Descriptor instead.
 func (*Disturbance) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
 }
 
 func (x *Disturbance) GetSubject() string {
@@ -5501,7 +6521,7 @@ type DiffRequest struct {
 
 func (x *DiffRequest) Reset() {
 	*x = DiffRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5513,7 +6533,7 @@ func (x *DiffRequest) String() string {
 func (*DiffRequest) ProtoMessage() {}
 
 func (x *DiffRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5526,7 +6546,7 @@ func (x *DiffRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiffRequest.ProtoReflect.Descriptor instead.
 func (*DiffRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
 }
 
 func (x *DiffRequest) GetOwner() string {
@@ -5570,7 +6590,7 @@ type ApproveRequest struct {
 
 func (x *ApproveRequest) Reset() {
 	*x = ApproveRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5582,7 +6602,7 @@ func (x *ApproveRequest) String() string {
 func (*ApproveRequest) ProtoMessage() {}
 
 func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5595,7 +6615,7 @@ func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveRequest.ProtoReflect.Descriptor instead.
 func (*ApproveRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
 }
 
 func (x *ApproveRequest) GetOwner() string {
@@ -5636,7 +6656,7 @@ type ApproveResponse struct {
 
 func (x *ApproveResponse) Reset() {
 	*x = ApproveResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5648,7 +6668,7 @@ func (x *ApproveResponse) String() string {
 func (*ApproveResponse) ProtoMessage() {}
 
 func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5661,7 +6681,7 @@ func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveResponse.ProtoReflect.Descriptor instead.
 func (*ApproveResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
 }
 
 func (x *ApproveResponse) GetOwners() []string {
@@ -5689,7 +6709,7 @@ type RejectRequest struct {
 
 func (x *RejectRequest) Reset() {
 	*x = RejectRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5701,7 +6721,7 @@ func (x *RejectRequest) String() string {
 func (*RejectRequest) ProtoMessage() {}
 
 func (x *RejectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5714,7 +6734,7 @@ func (x *RejectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectRequest.ProtoReflect.Descriptor instead.
 func (*RejectRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
 }
 
 func (x *RejectRequest) GetOwner() string {
@@ -5747,7 +6767,7 @@ type RejectResponse struct {
 
 func (x *RejectResponse) Reset() {
 	*x = RejectResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5759,7 +6779,7 @@ func (x *RejectResponse) String() string {
 func (*RejectResponse) ProtoMessage() {}
 
 func (x *RejectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5772,7 +6792,7 @@ func (x *RejectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectResponse.ProtoReflect.Descriptor instead.
 func (*RejectResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
 }
 
 func (x *RejectResponse) GetOwners() []string {
@@ -5792,7 +6812,7 @@ type ConfirmRequest struct {
 
 func (x *ConfirmRequest) Reset() {
 	*x = ConfirmRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5804,7 +6824,7 @@ func (x *ConfirmRequest) String() string {
 func (*ConfirmRequest) ProtoMessage() {}
 
 func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5817,7 +6837,7 @@ func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmRequest.ProtoReflect.Descriptor instead.
 func (*ConfirmRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
 }
 
 func (x *ConfirmRequest) GetOwner() string {
@@ -5843,7 +6863,7 @@ type ConfirmResponse struct {
 
 func (x *ConfirmResponse) Reset() {
 	*x = ConfirmResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5855,7 +6875,7 @@ func (x *ConfirmResponse) String() string {
 func (*ConfirmResponse) ProtoMessage() {}
 
 func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5868,7 +6888,7 @@ func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmResponse.ProtoReflect.Descriptor instead.
 func (*ConfirmResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
 }
 
 func (x *ConfirmResponse) GetOwners() []string {
@@ -5890,7 +6910,7 @@ type GetHistoryRequest struct {
 
 func (x *GetHistoryRequest) Reset() {
 	*x = GetHistoryRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5902,7 +6922,7 @@ func (x *GetHistoryRequest) String() string {
 func (*GetHistoryRequest) ProtoMessage() {}
 
 func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5915,7 +6935,7 @@ func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryRequest.ProtoReflect.Descriptor instead.
 func (*GetHistoryRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
 }
 
 func (x *GetHistoryRequest) GetOwner() string {
@@ -5956,7 +6976,7 @@ type GetHistoryResponse struct {
 
 func (x *GetHistoryResponse) Reset() {
 	*x = GetHistoryResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5968,7 +6988,7 @@ func (x *GetHistoryResponse) String() string {
 func (*GetHistoryResponse) ProtoMessage() {}
 
 func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5981,7 +7001,7 @@ func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryResponse.ProtoReflect.Descriptor instead.
 func (*GetHistoryResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
 }
 
 func (x *GetHistoryResponse) GetPlans() []*AppliedPlan {
@@ -6009,7 +7029,7 @@ type AppliedPlan struct {
 
 func (x *AppliedPlan) Reset() {
 	*x = AppliedPlan{}
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6021,7 +7041,7 @@ func (x *AppliedPlan) String() string {
 func (*AppliedPlan) ProtoMessage() {}
 
 func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6034,7 +7054,7 @@ func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AppliedPlan.ProtoReflect.Descriptor instead.
 func (*AppliedPlan) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
 }
 
 func (x *AppliedPlan) GetNumber() uint64 {
@@ -6097,7 +7117,7 @@ type EnableLivenessRequest struct {
 
 func (x *EnableLivenessRequest) Reset() {
 	*x = EnableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6109,7 +7129,7 @@ func (x *EnableLivenessRequest) String() string {
 func (*EnableLivenessRequest) ProtoMessage() {}
 
 func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6122,7 +7142,7 @@ func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*EnableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
 }
 
 func (x *EnableLivenessRequest) GetOwner() string {
@@ -6189,7 +7209,7 @@ type EnableLivenessResponse struct {
 
 func (x *EnableLivenessResponse) Reset() {
 	*x = EnableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6201,7 +7221,7 @@ func (x *EnableLivenessResponse) String() string {
 func (*EnableLivenessResponse) ProtoMessage() {}
 
 func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6214,7 +7234,7 @@ func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*EnableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
 }
 
 type DisableLivenessRequest struct {
@@ -6230,7 +7250,7 @@ type DisableLivenessRequest struct {
 
 func (x *DisableLivenessRequest) Reset() {
 	*x = DisableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6242,7 +7262,7 @@ func (x *DisableLivenessRequest) String() string {
 func (*DisableLivenessRequest) ProtoMessage() {}
 
 func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6255,7 +7275,7 @@ func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*DisableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
 }
 
 func (x *DisableLivenessRequest) GetOwner() string {
@@ -6301,7 +7321,7 @@ type DisableLivenessResponse struct {
 
 func (x *DisableLivenessResponse) Reset() {
 	*x = DisableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6313,7 +7333,7 @@ func (x *DisableLivenessResponse) String() string {
 func (*DisableLivenessResponse) ProtoMessage() {}
 
 func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6326,7 +7346,7 @@ func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*DisableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{85}
 }
 
 type SetLivenessAdminRequest struct {
@@ -6343,7 +7363,7 @@ type SetLivenessAdminRequest struct {
 
 func (x *SetLivenessAdminRequest) Reset() {
 	*x = SetLivenessAdminRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[86]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6355,7 +7375,7 @@ func (x *SetLivenessAdminRequest) String() string {
 func (*SetLivenessAdminRequest) ProtoMessage() {}
 
 func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[86]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6368,7 +7388,7 @@ func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminRequest.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{86}
 }
 
 func (x *SetLivenessAdminRequest) GetOwner() string {
@@ -6421,7 +7441,7 @@ type SetLivenessAdminResponse struct {
 
 func (x *SetLivenessAdminResponse) Reset() {
 	*x = SetLivenessAdminResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[87]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6433,7 +7453,7 @@ func (x *SetLivenessAdminResponse) String() string {
 func (*SetLivenessAdminResponse) ProtoMessage() {}
 
 func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[87]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6446,7 +7466,7 @@ func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminResponse.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{87}
 }
 
 type GetLivenessRequest struct {
@@ -6461,7 +7481,7 @@ type GetLivenessRequest struct {
 
 func (x *GetLivenessRequest) Reset() {
 	*x = GetLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[88]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6473,7 +7493,7 @@ func (x *GetLivenessRequest) String() string {
 func (*GetLivenessRequest) ProtoMessage() {}
 
 func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[88]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6486,7 +7506,7 @@ func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessRequest.ProtoReflect.Descriptor instead.
 func (*GetLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{88}
 }
 
 func (x *GetLivenessRequest) GetOwnerFilter() string {
@@ -6521,7 +7541,7 @@ type GetLivenessResponse struct {
 
 func (x *GetLivenessResponse) Reset() {
 	*x = GetLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[89]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6533,7 +7553,7 @@ func (x *GetLivenessResponse) String() string {
 func (*GetLivenessResponse) ProtoMessage() {}
 
 func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[89]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6546,7 +7566,7 @@ func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessResponse.ProtoReflect.Descriptor instead.
 func (*GetLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{89}
 }
 
 func (x *GetLivenessResponse) GetSessions() []*LivenessStatus {
@@ -6594,7 +7614,7 @@ type LivenessStatus struct {
 
 func (x *LivenessStatus) Reset() {
 	*x = LivenessStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[90]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6606,7 +7626,7 @@ func (x *LivenessStatus) String() string {
 func (*LivenessStatus) ProtoMessage() {}
 
 func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[90]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6619,7 +7639,7 @@ func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LivenessStatus.ProtoReflect.Descriptor instead.
 func (*LivenessStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{90}
 }
 
 func (x *LivenessStatus) GetInterfaceName() string {
@@ -6773,7 +7793,7 @@ type GetFIBRequest struct {
 
 func (x *GetFIBRequest) Reset() {
 	*x = GetFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[91]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6785,7 +7805,7 @@ func (x *GetFIBRequest) String() string {
 func (*GetFIBRequest) ProtoMessage() {}
 
 func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[91]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6798,7 +7818,7 @@ func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBRequest.ProtoReflect.Descriptor instead.
 func (*GetFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{91}
 }
 
 func (x *GetFIBRequest) GetPageSize() uint32 {
@@ -6830,7 +7850,7 @@ type GetFIBResponse struct {
 
 func (x *GetFIBResponse) Reset() {
 	*x = GetFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[92]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6842,7 +7862,7 @@ func (x *GetFIBResponse) String() string {
 func (*GetFIBResponse) ProtoMessage() {}
 
 func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[92]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6855,7 +7875,7 @@ func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBResponse.ProtoReflect.Descriptor instead.
 func (*GetFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{92}
 }
 
 func (x *GetFIBResponse) GetOffReason() string {
@@ -6903,7 +7923,7 @@ type FIBMismatch struct {
 
 func (x *FIBMismatch) Reset() {
 	*x = FIBMismatch{}
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[93]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6915,7 +7935,7 @@ func (x *FIBMismatch) String() string {
 func (*FIBMismatch) ProtoMessage() {}
 
 func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[93]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6928,7 +7948,7 @@ func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FIBMismatch.ProtoReflect.Descriptor instead.
 func (*FIBMismatch) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{93}
 }
 
 func (x *FIBMismatch) GetPrefix() string {
@@ -6992,7 +8012,7 @@ type PruneFIBRequest struct {
 
 func (x *PruneFIBRequest) Reset() {
 	*x = PruneFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[94]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7004,7 +8024,7 @@ func (x *PruneFIBRequest) String() string {
 func (*PruneFIBRequest) ProtoMessage() {}
 
 func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[94]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7017,7 +8037,7 @@ func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBRequest.ProtoReflect.Descriptor instead.
 func (*PruneFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{94}
 }
 
 func (x *PruneFIBRequest) GetOwner() string {
@@ -7052,7 +8072,7 @@ type PruneFIBResponse struct {
 
 func (x *PruneFIBResponse) Reset() {
 	*x = PruneFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[85]
+	mi := &file_v1_novaroute_proto_msgTypes[95]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7064,7 +8084,7 @@ func (x *PruneFIBResponse) String() string {
 func (*PruneFIBResponse) ProtoMessage() {}
 
 func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[85]
+	mi := &file_v1_novaroute_proto_msgTypes[95]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7077,7 +8097,7 @@ func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBResponse.ProtoReflect.Descriptor instead.
 func (*PruneFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{85}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{95}
 }
 
 func (x *PruneFIBResponse) GetPruned() []*FIBMismatch {
@@ -7097,15 +8117,17 @@ func (x *PruneFIBResponse) GetErrors() []string {
 type ExplainRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// A prefix, or an address, which stands for the longest prefix that holds it.
-	Prefix        string `protobuf:"bytes,1,opt,name=prefix,proto3" json:"prefix,omitempty"`
-	Vrf           string `protobuf:"bytes,2,opt,name=vrf,proto3" json:"vrf,omitempty"`
+	Prefix string `protobuf:"bytes,1,opt,name=prefix,proto3" json:"prefix,omitempty"`
+	Vrf    string `protobuf:"bytes,2,opt,name=vrf,proto3" json:"vrf,omitempty"`
+	// In place of both.
+	Vni           uint32 `protobuf:"varint,3,opt,name=vni,proto3" json:"vni,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ExplainRequest) Reset() {
 	*x = ExplainRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[86]
+	mi := &file_v1_novaroute_proto_msgTypes[96]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7117,7 +8139,7 @@ func (x *ExplainRequest) String() string {
 func (*ExplainRequest) ProtoMessage() {}
 
 func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[86]
+	mi := &file_v1_novaroute_proto_msgTypes[96]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7130,7 +8152,7 @@ func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainRequest.ProtoReflect.Descriptor instead.
 func (*ExplainRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{86}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{96}
 }
 
 func (x *ExplainRequest) GetPrefix() string {
@@ -7147,6 +8169,13 @@ func (x *ExplainRequest) GetVrf() string {
 	return ""
 }
 
+func (x *ExplainRequest) GetVni() uint32 {
+	if x != nil {
+		return x.Vni
+	}
+	return 0
+}
+
 type ExplainResponse struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Prefix string                 `protobuf:"bytes,1,opt,name=prefix,proto3" json:"prefix,omitempty"`
@@ -7159,7 +8188,7 @@ type ExplainResponse struct {
 
 func (x *ExplainResponse) Reset() {
 	*x = ExplainResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[87]
+	mi := &file_v1_novaroute_proto_msgTypes[97]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7171,7 +8200,7 @@ func (x *ExplainResponse) String() string {
 func (*ExplainResponse) ProtoMessage() {}
 
 func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[87]
+	mi := &file_v1_novaroute_proto_msgTypes[97]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7184,7 +8213,7 @@ func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainResponse.ProtoReflect.Descriptor instead.
 func (*ExplainResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{87}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{97}
 }
 
 func (x *ExplainResponse) GetPrefix() string {
@@ -7221,7 +8250,7 @@ type ExplainStep struct {
 
 func (x *ExplainStep) Reset() {
 	*x = ExplainStep{}
-	mi := &file_v1_novaroute_proto_msgTypes[88]
+	mi := &file_v1_novaroute_proto_msgTypes[98]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7233,7 +8262,7 @@ func (x *ExplainStep) String() string {
 func (*ExplainStep) ProtoMessage() {}
 
 func (x *ExplainStep) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[88]
+	mi := &file_v1_novaroute_proto_msgTypes[98]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7246,7 +8275,7 @@ func (x *ExplainStep) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainStep.ProtoReflect.Descriptor instead.
 func (*ExplainStep) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{88}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{98}
 }
 
 func (x *ExplainStep) GetName() string {
@@ -7298,7 +8327,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x14ConfigureBGPResponse\x12\x1f\n" +
 	"\vprevious_as\x18\x01 \x01(\rR\n" +
 	"previousAs\x12,\n" +
-	"\x12previous_router_id\x18\x02 \x01(\tR\x10previousRouterId\"\x8f\b\n" +
+	"\x12previous_router_id\x18\x02 \x01(\tR\x10previousRouterId\"\x8c\v\n" +
 	"\aBGPPeer\x12)\n" +
 	"\x10neighbor_address\x18\x01 \x01(\tR\x0fneighborAddress\x12\x1b\n" +
 	"\tremote_as\x18\x02 \x01(\rR\bremoteAs\x123\n" +
@@ -7332,49 +8361,102 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x03vrf\x18\x1c \x01(\tR\x03vrf\x12\x12\n" +
 	"\x04area\x18\x1d \x01(\tR\x04area\x12.\n" +
 	"\x06import\x18\x1e \x01(\v2\x16.novaroute.v1.RuleListR\x06import\x12.\n" +
-	"\x06export\x18\x1f \x01(\v2\x16.novaroute.v1.RuleListR\x06export\"4\n" +
+	"\x06export\x18\x1f \x01(\v2\x16.novaroute.v1.RuleListR\x06export\x12&\n" +
+	"\x0fown_routes_only\x18  \x01(\bR\rownRoutesOnly\x12=\n" +
+	"\rlocal_as_mode\x18! \x01(\x0e2\x19.novaroute.v1.LocalASModeR\vlocalAsMode\x12\"\n" +
+	"\rnext_hop_self\x18\" \x01(\bR\vnextHopSelf\x12\x1d\n" +
+	"\n" +
+	"allowas_in\x18# \x01(\rR\tallowasIn\x12*\n" +
+	"\x11allowas_in_origin\x18$ \x01(\bR\x0fallowasInOrigin\x124\n" +
+	"\x16route_reflector_client\x18% \x01(\bR\x14routeReflectorClient\x12!\n" +
+	"\fttl_security\x18& \x01(\rR\vttlSecurity\x12!\n" +
+	"\flisten_range\x18' \x01(\tR\vlistenRange\x12)\n" +
+	"\x10source_interface\x18( \x01(\tR\x0fsourceInterface\"4\n" +
 	"\bRuleList\x12(\n" +
 	"\x05rules\x18\x01 \x03(\v2\x12.novaroute.v1.RuleR\x05rules\"\x90\x01\n" +
 	"\x04Rule\x12-\n" +
 	"\x05match\x18\x01 \x01(\v2\x17.novaroute.v1.RuleMatchR\x05match\x120\n" +
 	"\x06action\x18\x02 \x01(\x0e2\x18.novaroute.v1.RuleActionR\x06action\x12'\n" +
-	"\x03set\x18\x03 \x01(\v2\x15.novaroute.v1.RuleSetR\x03set\"v\n" +
+	"\x03set\x18\x03 \x01(\v2\x15.novaroute.v1.RuleSetR\x03set\"\xc4\x01\n" +
 	"\tRuleMatch\x12\x1a\n" +
 	"\bprefixes\x18\x01 \x03(\tR\bprefixes\x12 \n" +
 	"\vcommunities\x18\x02 \x03(\tR\vcommunities\x12+\n" +
-	"\x11large_communities\x18\x03 \x03(\tR\x10largeCommunities\"\xe4\x01\n" +
+	"\x11large_communities\x18\x03 \x03(\tR\x10largeCommunities\x121\n" +
+	"\x14extended_communities\x18\x04 \x03(\tR\x13extendedCommunities\x12\x19\n" +
+	"\bas_paths\x18\x05 \x03(\tR\aasPaths\"\xbe\x02\n" +
 	"\aRuleSet\x12.\n" +
 	"\x10local_preference\x18\x01 \x01(\rH\x00R\x0flocalPreference\x88\x01\x01\x12\x15\n" +
 	"\x03med\x18\x02 \x01(\rH\x01R\x03med\x88\x01\x01\x12 \n" +
 	"\vcommunities\x18\x03 \x03(\tR\vcommunities\x12+\n" +
 	"\x11large_communities\x18\x04 \x03(\tR\x10largeCommunities\x12&\n" +
-	"\x0fas_path_prepend\x18\x05 \x01(\rR\rasPathPrependB\x13\n" +
+	"\x0fas_path_prepend\x18\x05 \x01(\rR\rasPathPrepend\x121\n" +
+	"\x14extended_communities\x18\x06 \x03(\tR\x13extendedCommunities\x12%\n" +
+	"\x0elink_bandwidth\x18\a \x01(\rR\rlinkBandwidthB\x13\n" +
 	"\x11_local_preferenceB\x06\n" +
 	"\x04_med\"i\n" +
 	"\x10ApplyPeerRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12)\n" +
 	"\x04peer\x18\x03 \x01(\v2\x15.novaroute.v1.BGPPeerR\x04peer\"\x13\n" +
-	"\x11ApplyPeerResponse\"\xa3\x01\n" +
+	"\x11ApplyPeerResponse\"\xc6\x01\n" +
 	"\x11RemovePeerRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12)\n" +
 	"\x10neighbor_address\x18\x03 \x01(\tR\x0fneighborAddress\x12%\n" +
 	"\x0einterface_name\x18\x14 \x01(\tR\rinterfaceName\x12\x10\n" +
-	"\x03vrf\x18\x15 \x01(\tR\x03vrf\"\x14\n" +
-	"\x12RemovePeerResponse\"P\n" +
+	"\x03vrf\x18\x15 \x01(\tR\x03vrf\x12!\n" +
+	"\flisten_range\x18\x16 \x01(\tR\vlistenRange\"\x14\n" +
+	"\x12RemovePeerResponse\"\x8b\x03\n" +
+	"\x18ConfigureInstanceRequest\x12\x14\n" +
+	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
+	"\x05token\x18\x02 \x01(\tR\x05token\x12\x10\n" +
+	"\x03vrf\x18\x03 \x01(\tR\x03vrf\x12\x16\n" +
+	"\x06import\x18\x04 \x03(\tR\x06import\x12\x19\n" +
+	"\blocal_as\x18\x05 \x01(\rR\alocalAs\x12\x1b\n" +
+	"\trouter_id\x18\x06 \x01(\tR\brouterId\x12\x1d\n" +
+	"\n" +
+	"cluster_id\x18\a \x01(\tR\tclusterId\x12'\n" +
+	"\x0fmultipath_relax\x18\b \x01(\bR\x0emultipathRelax\x12#\n" +
+	"\rmaximum_paths\x18\t \x01(\rR\fmaximumPaths\x12!\n" +
+	"\flisten_limit\x18\n" +
+	" \x01(\rR\vlistenLimit\x12,\n" +
+	"\x12advertise_all_vnis\x18\v \x01(\bR\x10advertiseAllVnis\x12#\n" +
+	"\radvertise_svi\x18\f \x01(\bR\fadvertiseSvi\"\x1b\n" +
+	"\x19ConfigureInstanceResponse\"U\n" +
+	"\x15RemoveInstanceRequest\x12\x14\n" +
+	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
+	"\x05token\x18\x02 \x01(\tR\x05token\x12\x10\n" +
+	"\x03vrf\x18\x03 \x01(\tR\x03vrf\"\x18\n" +
+	"\x16RemoveInstanceResponse\"\x8e\x02\n" +
+	"\rAddVNIRequest\x12\x14\n" +
+	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
+	"\x05token\x18\x02 \x01(\tR\x05token\x12\x10\n" +
+	"\x03vni\x18\x03 \x01(\rR\x03vni\x12\x10\n" +
+	"\x03vrf\x18\x04 \x01(\tR\x03vrf\x12\x0e\n" +
+	"\x02rd\x18\x05 \x01(\tR\x02rd\x120\n" +
+	"\x14import_route_targets\x18\x06 \x03(\tR\x12importRouteTargets\x120\n" +
+	"\x14export_route_targets\x18\a \x03(\tR\x12exportRouteTargets\x129\n" +
+	"\tadvertise\x18\b \x03(\x0e2\x1b.novaroute.v1.AddressFamilyR\tadvertise\"\x10\n" +
+	"\x0eAddVNIResponse\"P\n" +
+	"\x10RemoveVNIRequest\x12\x14\n" +
+	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
+	"\x05token\x18\x02 \x01(\tR\x05token\x12\x10\n" +
+	"\x03vni\x18\x03 \x01(\rR\x03vni\"\x13\n" +
+	"\x11RemoveVNIResponse\"P\n" +
 	"\fDrainRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12\x14\n" +
 	"\x05drain\x18\x03 \x01(\bR\x05drain\"\x0f\n" +
-	"\rDrainResponse\"\xe1\x01\n" +
+	"\rDrainResponse\"\xbb\x02\n" +
 	"\x10PrefixAttributes\x12)\n" +
 	"\x10local_preference\x18\x01 \x01(\rR\x0flocalPreference\x12 \n" +
 	"\vcommunities\x18\x02 \x03(\tR\vcommunities\x12\x10\n" +
 	"\x03med\x18\x03 \x01(\rR\x03med\x12\x19\n" +
 	"\bnext_hop\x18\x04 \x01(\tR\anextHop\x12+\n" +
 	"\x11large_communities\x18\x14 \x03(\tR\x10largeCommunities\x12&\n" +
-	"\x0fas_path_prepend\x18\x15 \x01(\rR\rasPathPrepend\"\xa4\x03\n" +
+	"\x0fas_path_prepend\x18\x15 \x01(\rR\rasPathPrepend\x121\n" +
+	"\x14extended_communities\x18\x16 \x03(\tR\x13extendedCommunities\x12%\n" +
+	"\x0elink_bandwidth\x18\x17 \x01(\rR\rlinkBandwidth\"\xa4\x03\n" +
 	"\vPrefixEntry\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x122\n" +
 	"\bprotocol\x18\x02 \x01(\x0e2\x16.novaroute.v1.ProtocolR\bprotocol\x12>\n" +
@@ -7505,7 +8587,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\tpage_size\x18\x14 \x01(\rR\bpageSize\x12\x1d\n" +
 	"\n" +
 	"page_token\x18\x15 \x01(\tR\tpageToken\x12\x18\n" +
-	"\asummary\x18\x16 \x01(\bR\asummary\"\xcb\x06\n" +
+	"\asummary\x18\x16 \x01(\bR\asummary\"\xb4\a\n" +
 	"\x11GetStatusResponse\x12.\n" +
 	"\x05peers\x18\x01 \x03(\v2\x18.novaroute.v1.PeerStatusR\x05peers\x126\n" +
 	"\bprefixes\x18\x02 \x03(\v2\x1a.novaroute.v1.PrefixStatusR\bprefixes\x12A\n" +
@@ -7525,11 +8607,36 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\bwarnings\x18\x1d \x03(\tR\bwarnings\x12&\n" +
 	"\x0fnext_page_token\x18\x1e \x01(\tR\rnextPageToken\x12@\n" +
 	"\x0eprefix_summary\x18\x1f \x01(\v2\x19.novaroute.v1.ListSummaryR\rprefixSummary\x12>\n" +
-	"\rroute_summary\x18  \x01(\v2\x19.novaroute.v1.ListSummaryR\frouteSummary\"W\n" +
+	"\rroute_summary\x18  \x01(\v2\x19.novaroute.v1.ListSummaryR\frouteSummary\x12:\n" +
+	"\tinstances\x18! \x03(\v2\x1c.novaroute.v1.InstanceStatusR\tinstances\x12+\n" +
+	"\x04vnis\x18\" \x03(\v2\x17.novaroute.v1.VNIStatusR\x04vnis\"\x9f\x03\n" +
+	"\x0eInstanceStatus\x12\x10\n" +
+	"\x03vrf\x18\x01 \x01(\tR\x03vrf\x12\x14\n" +
+	"\x05owner\x18\x02 \x01(\tR\x05owner\x12\x16\n" +
+	"\x06import\x18\x03 \x03(\tR\x06import\x12\x19\n" +
+	"\blocal_as\x18\x04 \x01(\rR\alocalAs\x12\x1b\n" +
+	"\trouter_id\x18\x05 \x01(\tR\brouterId\x12\x1d\n" +
+	"\n" +
+	"cluster_id\x18\x06 \x01(\tR\tclusterId\x12'\n" +
+	"\x0fmultipath_relax\x18\a \x01(\bR\x0emultipathRelax\x12#\n" +
+	"\rmaximum_paths\x18\b \x01(\rR\fmaximumPaths\x12!\n" +
+	"\flisten_limit\x18\t \x01(\rR\vlistenLimit\x12,\n" +
+	"\x12advertise_all_vnis\x18\n" +
+	" \x01(\bR\x10advertiseAllVnis\x12#\n" +
+	"\radvertise_svi\x18\v \x01(\bR\fadvertiseSvi\x122\n" +
+	"\x06intent\x18\f \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\"\xd5\x01\n" +
+	"\tVNIStatus\x12\x10\n" +
+	"\x03vni\x18\x01 \x01(\rR\x03vni\x12\x10\n" +
+	"\x03vrf\x18\x02 \x01(\tR\x03vrf\x12\x14\n" +
+	"\x05owner\x18\x03 \x01(\tR\x05owner\x12\x14\n" +
+	"\x05state\x18\x04 \x01(\tR\x05state\x12!\n" +
+	"\fvxlan_device\x18\x05 \x01(\tR\vvxlanDevice\x12!\n" +
+	"\fremote_vteps\x18\x06 \x01(\rR\vremoteVteps\x122\n" +
+	"\x06intent\x18\a \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\"W\n" +
 	"\vListSummary\x12\x14\n" +
 	"\x05total\x18\x01 \x01(\rR\x05total\x12\x18\n" +
 	"\aapplied\x18\x02 \x01(\rR\aapplied\x12\x18\n" +
-	"\afailing\x18\x03 \x01(\rR\afailing\"\xdf\x03\n" +
+	"\afailing\x18\x03 \x01(\rR\afailing\"\x82\x04\n" +
 	"\n" +
 	"PeerStatus\x12)\n" +
 	"\x10neighbor_address\x18\x01 \x01(\tR\x0fneighborAddress\x12\x1b\n" +
@@ -7549,7 +8656,8 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x03vrf\x18\x15 \x01(\tR\x03vrf\x12\x1f\n" +
 	"\vdown_reason\x18\x16 \x01(\tR\n" +
 	"downReason\x12*\n" +
-	"\x11waits_for_restart\x18\x17 \x01(\tR\x0fwaitsForRestart\"\xc3\x03\n" +
+	"\x11waits_for_restart\x18\x17 \x01(\tR\x0fwaitsForRestart\x12!\n" +
+	"\flisten_range\x18\x18 \x01(\tR\vlistenRange\"\xc3\x03\n" +
 	"\fPrefixStatus\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x122\n" +
 	"\bprotocol\x18\x02 \x01(\x0e2\x16.novaroute.v1.ProtocolR\bprotocol\x12\x14\n" +
@@ -7619,7 +8727,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12!\n" +
 	"\fshow_secrets\x18\x03 \x01(\bR\vshowSecrets\"(\n" +
 	"\x0eRenderResponse\x12\x16\n" +
-	"\x06config\x18\x01 \x01(\tR\x06config\"\xef\v\n" +
+	"\x06config\x18\x01 \x01(\tR\x06config\"\x91\x0e\n" +
 	"\rDryRunRequest\x12A\n" +
 	"\n" +
 	"deregister\x18\x01 \x01(\v2\x1f.novaroute.v1.DeregisterRequestH\x00R\n" +
@@ -7647,7 +8755,12 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\fadd_prefixes\x18\x10 \x01(\v2 .novaroute.v1.AddPrefixesRequestH\x00R\vaddPrefixes\x12T\n" +
 	"\x11withdraw_prefixes\x18\x11 \x01(\v2%.novaroute.v1.WithdrawPrefixesRequestH\x00R\x10withdrawPrefixes\x12H\n" +
 	"\rsync_prefixes\x18\x12 \x01(\v2!.novaroute.v1.SyncPrefixesRequestH\x00R\fsyncPrefixes\x122\n" +
-	"\x05drain\x18\x13 \x01(\v2\x1a.novaroute.v1.DrainRequestH\x00R\x05drain\x12!\n" +
+	"\x05drain\x18\x13 \x01(\v2\x1a.novaroute.v1.DrainRequestH\x00R\x05drain\x12W\n" +
+	"\x12configure_instance\x18\x14 \x01(\v2&.novaroute.v1.ConfigureInstanceRequestH\x00R\x11configureInstance\x12N\n" +
+	"\x0fremove_instance\x18\x15 \x01(\v2#.novaroute.v1.RemoveInstanceRequestH\x00R\x0eremoveInstance\x126\n" +
+	"\aadd_vni\x18\x16 \x01(\v2\x1b.novaroute.v1.AddVNIRequestH\x00R\x06addVni\x12?\n" +
+	"\n" +
+	"remove_vni\x18\x17 \x01(\v2\x1e.novaroute.v1.RemoveVNIRequestH\x00R\tremoveVni\x12!\n" +
 	"\fshow_secrets\x182 \x01(\bR\vshowSecrets\x121\n" +
 	"\x05after\x183 \x03(\v2\x1b.novaroute.v1.DryRunRequestR\x05after\x12\x1f\n" +
 	"\vskip_routes\x184 \x01(\bR\n" +
@@ -7816,10 +8929,11 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\adry_run\x18\x03 \x01(\bR\x06dryRun\"]\n" +
 	"\x10PruneFIBResponse\x121\n" +
 	"\x06pruned\x18\x01 \x03(\v2\x19.novaroute.v1.FIBMismatchR\x06pruned\x12\x16\n" +
-	"\x06errors\x18\x02 \x03(\tR\x06errors\":\n" +
+	"\x06errors\x18\x02 \x03(\tR\x06errors\"L\n" +
 	"\x0eExplainRequest\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12\x10\n" +
-	"\x03vrf\x18\x02 \x01(\tR\x03vrf\"\x7f\n" +
+	"\x03vrf\x18\x02 \x01(\tR\x03vrf\x12\x10\n" +
+	"\x03vni\x18\x03 \x01(\rR\x03vni\"\x7f\n" +
 	"\x0fExplainResponse\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12/\n" +
 	"\x05steps\x18\x02 \x03(\v2\x19.novaroute.v1.ExplainStepR\x05steps\x12#\n" +
@@ -7831,11 +8945,17 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\bPeerType\x12\x19\n" +
 	"\x15PEER_TYPE_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12PEER_TYPE_EXTERNAL\x10\x01\x12\x16\n" +
-	"\x12PEER_TYPE_INTERNAL\x10\x02*q\n" +
+	"\x12PEER_TYPE_INTERNAL\x10\x02*\x90\x01\n" +
 	"\rAddressFamily\x12\x1e\n" +
 	"\x1aADDRESS_FAMILY_UNSPECIFIED\x10\x00\x12\x1f\n" +
 	"\x1bADDRESS_FAMILY_IPV4_UNICAST\x10\x01\x12\x1f\n" +
-	"\x1bADDRESS_FAMILY_IPV6_UNICAST\x10\x02*\x8d\x01\n" +
+	"\x1bADDRESS_FAMILY_IPV6_UNICAST\x10\x02\x12\x1d\n" +
+	"\x19ADDRESS_FAMILY_L2VPN_EVPN\x10\x03*\x80\x01\n" +
+	"\vLocalASMode\x12\x1d\n" +
+	"\x19LOCAL_AS_MODE_UNSPECIFIED\x10\x00\x12\x19\n" +
+	"\x15LOCAL_AS_MODE_PREPEND\x10\x01\x12\x1c\n" +
+	"\x18LOCAL_AS_MODE_NO_PREPEND\x10\x02\x12\x19\n" +
+	"\x15LOCAL_AS_MODE_REPLACE\x10\x03*\x8d\x01\n" +
 	"\x0fGracefulRestart\x12 \n" +
 	"\x1cGRACEFUL_RESTART_UNSPECIFIED\x10\x00\x12\x1c\n" +
 	"\x18GRACEFUL_RESTART_ENABLED\x10\x01\x12\x1b\n" +
@@ -7889,7 +9009,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\fLivenessMode\x12\x1d\n" +
 	"\x19LIVENESS_MODE_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14LIVENESS_MODE_ACTIVE\x10\x01\x12\x19\n" +
-	"\x15LIVENESS_MODE_PASSIVE\x10\x022\x95\x15\n" +
+	"\x15LIVENESS_MODE_PASSIVE\x10\x022\xeb\x17\n" +
 	"\fRouteControl\x12I\n" +
 	"\bRegister\x12\x1d.novaroute.v1.RegisterRequest\x1a\x1e.novaroute.v1.RegisterResponse\x12O\n" +
 	"\n" +
@@ -7910,7 +9030,11 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\vRemoveRoute\x12 .novaroute.v1.RemoveRouteRequest\x1a!.novaroute.v1.RemoveRouteResponse\x12[\n" +
 	"\x0eEnableLiveness\x12#.novaroute.v1.EnableLivenessRequest\x1a$.novaroute.v1.EnableLivenessResponse\x12^\n" +
 	"\x0fDisableLiveness\x12$.novaroute.v1.DisableLivenessRequest\x1a%.novaroute.v1.DisableLivenessResponse\x12a\n" +
-	"\x10SetLivenessAdmin\x12%.novaroute.v1.SetLivenessAdminRequest\x1a&.novaroute.v1.SetLivenessAdminResponse\x12L\n" +
+	"\x10SetLivenessAdmin\x12%.novaroute.v1.SetLivenessAdminRequest\x1a&.novaroute.v1.SetLivenessAdminResponse\x12d\n" +
+	"\x11ConfigureInstance\x12&.novaroute.v1.ConfigureInstanceRequest\x1a'.novaroute.v1.ConfigureInstanceResponse\x12[\n" +
+	"\x0eRemoveInstance\x12#.novaroute.v1.RemoveInstanceRequest\x1a$.novaroute.v1.RemoveInstanceResponse\x12C\n" +
+	"\x06AddVNI\x12\x1b.novaroute.v1.AddVNIRequest\x1a\x1c.novaroute.v1.AddVNIResponse\x12L\n" +
+	"\tRemoveVNI\x12\x1e.novaroute.v1.RemoveVNIRequest\x1a\x1f.novaroute.v1.RemoveVNIResponse\x12L\n" +
 	"\vAddPrefixes\x12 .novaroute.v1.AddPrefixesRequest\x1a\x1b.novaroute.v1.BatchResponse\x12V\n" +
 	"\x10WithdrawPrefixes\x12%.novaroute.v1.WithdrawPrefixesRequest\x1a\x1b.novaroute.v1.BatchResponse\x12N\n" +
 	"\fSyncPrefixes\x12!.novaroute.v1.SyncPrefixesRequest\x1a\x1b.novaroute.v1.BatchResponse\x129\n" +
@@ -7943,264 +9067,293 @@ func file_v1_novaroute_proto_rawDescGZIP() []byte {
 	return file_v1_novaroute_proto_rawDescData
 }
 
-var file_v1_novaroute_proto_enumTypes = make([]protoimpl.EnumInfo, 8)
-var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 90)
+var file_v1_novaroute_proto_enumTypes = make([]protoimpl.EnumInfo, 9)
+var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 100)
 var file_v1_novaroute_proto_goTypes = []any{
-	(PeerType)(0),                    // 0: novaroute.v1.PeerType
-	(AddressFamily)(0),               // 1: novaroute.v1.AddressFamily
-	(GracefulRestart)(0),             // 2: novaroute.v1.GracefulRestart
-	(RuleAction)(0),                  // 3: novaroute.v1.RuleAction
-	(Protocol)(0),                    // 4: novaroute.v1.Protocol
-	(Source)(0),                      // 5: novaroute.v1.Source
-	(EventType)(0),                   // 6: novaroute.v1.EventType
-	(LivenessMode)(0),                // 7: novaroute.v1.LivenessMode
-	(*RegisterRequest)(nil),          // 8: novaroute.v1.RegisterRequest
-	(*RegisterResponse)(nil),         // 9: novaroute.v1.RegisterResponse
-	(*DeregisterRequest)(nil),        // 10: novaroute.v1.DeregisterRequest
-	(*DeregisterResponse)(nil),       // 11: novaroute.v1.DeregisterResponse
-	(*ConfigureBGPRequest)(nil),      // 12: novaroute.v1.ConfigureBGPRequest
-	(*ConfigureBGPResponse)(nil),     // 13: novaroute.v1.ConfigureBGPResponse
-	(*BGPPeer)(nil),                  // 14: novaroute.v1.BGPPeer
-	(*RuleList)(nil),                 // 15: novaroute.v1.RuleList
-	(*Rule)(nil),                     // 16: novaroute.v1.Rule
-	(*RuleMatch)(nil),                // 17: novaroute.v1.RuleMatch
-	(*RuleSet)(nil),                  // 18: novaroute.v1.RuleSet
-	(*ApplyPeerRequest)(nil),         // 19: novaroute.v1.ApplyPeerRequest
-	(*ApplyPeerResponse)(nil),        // 20: novaroute.v1.ApplyPeerResponse
-	(*RemovePeerRequest)(nil),        // 21: novaroute.v1.RemovePeerRequest
-	(*RemovePeerResponse)(nil),       // 22: novaroute.v1.RemovePeerResponse
-	(*DrainRequest)(nil),             // 23: novaroute.v1.DrainRequest
-	(*DrainResponse)(nil),            // 24: novaroute.v1.DrainResponse
-	(*PrefixAttributes)(nil),         // 25: novaroute.v1.PrefixAttributes
-	(*PrefixEntry)(nil),              // 26: novaroute.v1.PrefixEntry
-	(*AdvertisePrefixRequest)(nil),   // 27: novaroute.v1.AdvertisePrefixRequest
-	(*AdvertisePrefixResponse)(nil),  // 28: novaroute.v1.AdvertisePrefixResponse
-	(*WithdrawPrefixRequest)(nil),    // 29: novaroute.v1.WithdrawPrefixRequest
-	(*WithdrawPrefixResponse)(nil),   // 30: novaroute.v1.WithdrawPrefixResponse
-	(*AddPrefixesRequest)(nil),       // 31: novaroute.v1.AddPrefixesRequest
-	(*WithdrawPrefixesRequest)(nil),  // 32: novaroute.v1.WithdrawPrefixesRequest
-	(*SyncPrefixesRequest)(nil),      // 33: novaroute.v1.SyncPrefixesRequest
-	(*BatchResponse)(nil),            // 34: novaroute.v1.BatchResponse
-	(*ListPrefixesRequest)(nil),      // 35: novaroute.v1.ListPrefixesRequest
-	(*ListPrefixesResponse)(nil),     // 36: novaroute.v1.ListPrefixesResponse
-	(*AddRouteRequest)(nil),          // 37: novaroute.v1.AddRouteRequest
-	(*AddRouteResponse)(nil),         // 38: novaroute.v1.AddRouteResponse
-	(*RemoveRouteRequest)(nil),       // 39: novaroute.v1.RemoveRouteRequest
-	(*RemoveRouteResponse)(nil),      // 40: novaroute.v1.RemoveRouteResponse
-	(*EnableBFDRequest)(nil),         // 41: novaroute.v1.EnableBFDRequest
-	(*EnableBFDResponse)(nil),        // 42: novaroute.v1.EnableBFDResponse
-	(*DisableBFDRequest)(nil),        // 43: novaroute.v1.DisableBFDRequest
-	(*DisableBFDResponse)(nil),       // 44: novaroute.v1.DisableBFDResponse
-	(*EnableOSPFRequest)(nil),        // 45: novaroute.v1.EnableOSPFRequest
-	(*EnableOSPFResponse)(nil),       // 46: novaroute.v1.EnableOSPFResponse
-	(*DisableOSPFRequest)(nil),       // 47: novaroute.v1.DisableOSPFRequest
-	(*DisableOSPFResponse)(nil),      // 48: novaroute.v1.DisableOSPFResponse
-	(*IntentStatus)(nil),             // 49: novaroute.v1.IntentStatus
-	(*GetStatusRequest)(nil),         // 50: novaroute.v1.GetStatusRequest
-	(*GetStatusResponse)(nil),        // 51: novaroute.v1.GetStatusResponse
-	(*ListSummary)(nil),              // 52: novaroute.v1.ListSummary
-	(*PeerStatus)(nil),               // 53: novaroute.v1.PeerStatus
-	(*PrefixStatus)(nil),             // 54: novaroute.v1.PrefixStatus
-	(*RouteStatus)(nil),              // 55: novaroute.v1.RouteStatus
-	(*BFDSessionStatus)(nil),         // 56: novaroute.v1.BFDSessionStatus
-	(*OSPFInterfaceStatus)(nil),      // 57: novaroute.v1.OSPFInterfaceStatus
-	(*FRRStatus)(nil),                // 58: novaroute.v1.FRRStatus
-	(*StreamEventsRequest)(nil),      // 59: novaroute.v1.StreamEventsRequest
-	(*RouteEvent)(nil),               // 60: novaroute.v1.RouteEvent
-	(*RenderRequest)(nil),            // 61: novaroute.v1.RenderRequest
-	(*RenderResponse)(nil),           // 62: novaroute.v1.RenderResponse
-	(*DryRunRequest)(nil),            // 63: novaroute.v1.DryRunRequest
-	(*Plan)(nil),                     // 64: novaroute.v1.Plan
-	(*Impact)(nil),                   // 65: novaroute.v1.Impact
-	(*RouteChange)(nil),              // 66: novaroute.v1.RouteChange
-	(*Coverage)(nil),                 // 67: novaroute.v1.Coverage
-	(*Gap)(nil),                      // 68: novaroute.v1.Gap
-	(*Disturbance)(nil),              // 69: novaroute.v1.Disturbance
-	(*DiffRequest)(nil),              // 70: novaroute.v1.DiffRequest
-	(*ApproveRequest)(nil),           // 71: novaroute.v1.ApproveRequest
-	(*ApproveResponse)(nil),          // 72: novaroute.v1.ApproveResponse
-	(*RejectRequest)(nil),            // 73: novaroute.v1.RejectRequest
-	(*RejectResponse)(nil),           // 74: novaroute.v1.RejectResponse
-	(*ConfirmRequest)(nil),           // 75: novaroute.v1.ConfirmRequest
-	(*ConfirmResponse)(nil),          // 76: novaroute.v1.ConfirmResponse
-	(*GetHistoryRequest)(nil),        // 77: novaroute.v1.GetHistoryRequest
-	(*GetHistoryResponse)(nil),       // 78: novaroute.v1.GetHistoryResponse
-	(*AppliedPlan)(nil),              // 79: novaroute.v1.AppliedPlan
-	(*EnableLivenessRequest)(nil),    // 80: novaroute.v1.EnableLivenessRequest
-	(*EnableLivenessResponse)(nil),   // 81: novaroute.v1.EnableLivenessResponse
-	(*DisableLivenessRequest)(nil),   // 82: novaroute.v1.DisableLivenessRequest
-	(*DisableLivenessResponse)(nil),  // 83: novaroute.v1.DisableLivenessResponse
-	(*SetLivenessAdminRequest)(nil),  // 84: novaroute.v1.SetLivenessAdminRequest
-	(*SetLivenessAdminResponse)(nil), // 85: novaroute.v1.SetLivenessAdminResponse
-	(*GetLivenessRequest)(nil),       // 86: novaroute.v1.GetLivenessRequest
-	(*GetLivenessResponse)(nil),      // 87: novaroute.v1.GetLivenessResponse
-	(*LivenessStatus)(nil),           // 88: novaroute.v1.LivenessStatus
-	(*GetFIBRequest)(nil),            // 89: novaroute.v1.GetFIBRequest
-	(*GetFIBResponse)(nil),           // 90: novaroute.v1.GetFIBResponse
-	(*FIBMismatch)(nil),              // 91: novaroute.v1.FIBMismatch
-	(*PruneFIBRequest)(nil),          // 92: novaroute.v1.PruneFIBRequest
-	(*PruneFIBResponse)(nil),         // 93: novaroute.v1.PruneFIBResponse
-	(*ExplainRequest)(nil),           // 94: novaroute.v1.ExplainRequest
-	(*ExplainResponse)(nil),          // 95: novaroute.v1.ExplainResponse
-	(*ExplainStep)(nil),              // 96: novaroute.v1.ExplainStep
-	nil,                              // 97: novaroute.v1.RouteEvent.MetadataEntry
+	(PeerType)(0),                     // 0: novaroute.v1.PeerType
+	(AddressFamily)(0),                // 1: novaroute.v1.AddressFamily
+	(LocalASMode)(0),                  // 2: novaroute.v1.LocalASMode
+	(GracefulRestart)(0),              // 3: novaroute.v1.GracefulRestart
+	(RuleAction)(0),                   // 4: novaroute.v1.RuleAction
+	(Protocol)(0),                     // 5: novaroute.v1.Protocol
+	(Source)(0),                       // 6: novaroute.v1.Source
+	(EventType)(0),                    // 7: novaroute.v1.EventType
+	(LivenessMode)(0),                 // 8: novaroute.v1.LivenessMode
+	(*RegisterRequest)(nil),           // 9: novaroute.v1.RegisterRequest
+	(*RegisterResponse)(nil),          // 10: novaroute.v1.RegisterResponse
+	(*DeregisterRequest)(nil),         // 11: novaroute.v1.DeregisterRequest
+	(*DeregisterResponse)(nil),        // 12: novaroute.v1.DeregisterResponse
+	(*ConfigureBGPRequest)(nil),       // 13: novaroute.v1.ConfigureBGPRequest
+	(*ConfigureBGPResponse)(nil),      // 14: novaroute.v1.ConfigureBGPResponse
+	(*BGPPeer)(nil),                   // 15: novaroute.v1.BGPPeer
+	(*RuleList)(nil),                  // 16: novaroute.v1.RuleList
+	(*Rule)(nil),                      // 17: novaroute.v1.Rule
+	(*RuleMatch)(nil),                 // 18: novaroute.v1.RuleMatch
+	(*RuleSet)(nil),                   // 19: novaroute.v1.RuleSet
+	(*ApplyPeerRequest)(nil),          // 20: novaroute.v1.ApplyPeerRequest
+	(*ApplyPeerResponse)(nil),         // 21: novaroute.v1.ApplyPeerResponse
+	(*RemovePeerRequest)(nil),         // 22: novaroute.v1.RemovePeerRequest
+	(*RemovePeerResponse)(nil),        // 23: novaroute.v1.RemovePeerResponse
+	(*ConfigureInstanceRequest)(nil),  // 24: novaroute.v1.ConfigureInstanceRequest
+	(*ConfigureInstanceResponse)(nil), // 25: novaroute.v1.ConfigureInstanceResponse
+	(*RemoveInstanceRequest)(nil),     // 26: novaroute.v1.RemoveInstanceRequest
+	(*RemoveInstanceResponse)(nil),    // 27: novaroute.v1.RemoveInstanceResponse
+	(*AddVNIRequest)(nil),             // 28: novaroute.v1.AddVNIRequest
+	(*AddVNIResponse)(nil),            // 29: novaroute.v1.AddVNIResponse
+	(*RemoveVNIRequest)(nil),          // 30: novaroute.v1.RemoveVNIRequest
+	(*RemoveVNIResponse)(nil),         // 31: novaroute.v1.RemoveVNIResponse
+	(*DrainRequest)(nil),              // 32: novaroute.v1.DrainRequest
+	(*DrainResponse)(nil),             // 33: novaroute.v1.DrainResponse
+	(*PrefixAttributes)(nil),          // 34: novaroute.v1.PrefixAttributes
+	(*PrefixEntry)(nil),               // 35: novaroute.v1.PrefixEntry
+	(*AdvertisePrefixRequest)(nil),    // 36: novaroute.v1.AdvertisePrefixRequest
+	(*AdvertisePrefixResponse)(nil),   // 37: novaroute.v1.AdvertisePrefixResponse
+	(*WithdrawPrefixRequest)(nil),     // 38: novaroute.v1.WithdrawPrefixRequest
+	(*WithdrawPrefixResponse)(nil),    // 39: novaroute.v1.WithdrawPrefixResponse
+	(*AddPrefixesRequest)(nil),        // 40: novaroute.v1.AddPrefixesRequest
+	(*WithdrawPrefixesRequest)(nil),   // 41: novaroute.v1.WithdrawPrefixesRequest
+	(*SyncPrefixesRequest)(nil),       // 42: novaroute.v1.SyncPrefixesRequest
+	(*BatchResponse)(nil),             // 43: novaroute.v1.BatchResponse
+	(*ListPrefixesRequest)(nil),       // 44: novaroute.v1.ListPrefixesRequest
+	(*ListPrefixesResponse)(nil),      // 45: novaroute.v1.ListPrefixesResponse
+	(*AddRouteRequest)(nil),           // 46: novaroute.v1.AddRouteRequest
+	(*AddRouteResponse)(nil),          // 47: novaroute.v1.AddRouteResponse
+	(*RemoveRouteRequest)(nil),        // 48: novaroute.v1.RemoveRouteRequest
+	(*RemoveRouteResponse)(nil),       // 49: novaroute.v1.RemoveRouteResponse
+	(*EnableBFDRequest)(nil),          // 50: novaroute.v1.EnableBFDRequest
+	(*EnableBFDResponse)(nil),         // 51: novaroute.v1.EnableBFDResponse
+	(*DisableBFDRequest)(nil),         // 52: novaroute.v1.DisableBFDRequest
+	(*DisableBFDResponse)(nil),        // 53: novaroute.v1.DisableBFDResponse
+	(*EnableOSPFRequest)(nil),         // 54: novaroute.v1.EnableOSPFRequest
+	(*EnableOSPFResponse)(nil),        // 55: novaroute.v1.EnableOSPFResponse
+	(*DisableOSPFRequest)(nil),        // 56: novaroute.v1.DisableOSPFRequest
+	(*DisableOSPFResponse)(nil),       // 57: novaroute.v1.DisableOSPFResponse
+	(*IntentStatus)(nil),              // 58: novaroute.v1.IntentStatus
+	(*GetStatusRequest)(nil),          // 59: novaroute.v1.GetStatusRequest
+	(*GetStatusResponse)(nil),         // 60: novaroute.v1.GetStatusResponse
+	(*InstanceStatus)(nil),            // 61: novaroute.v1.InstanceStatus
+	(*VNIStatus)(nil),                 // 62: novaroute.v1.VNIStatus
+	(*ListSummary)(nil),               // 63: novaroute.v1.ListSummary
+	(*PeerStatus)(nil),                // 64: novaroute.v1.PeerStatus
+	(*PrefixStatus)(nil),              // 65: novaroute.v1.PrefixStatus
+	(*RouteStatus)(nil),               // 66: novaroute.v1.RouteStatus
+	(*BFDSessionStatus)(nil),          // 67: novaroute.v1.BFDSessionStatus
+	(*OSPFInterfaceStatus)(nil),       // 68: novaroute.v1.OSPFInterfaceStatus
+	(*FRRStatus)(nil),                 // 69: novaroute.v1.FRRStatus
+	(*StreamEventsRequest)(nil),       // 70: novaroute.v1.StreamEventsRequest
+	(*RouteEvent)(nil),                // 71: novaroute.v1.RouteEvent
+	(*RenderRequest)(nil),             // 72: novaroute.v1.RenderRequest
+	(*RenderResponse)(nil),            // 73: novaroute.v1.RenderResponse
+	(*DryRunRequest)(nil),             // 74: novaroute.v1.DryRunRequest
+	(*Plan)(nil),                      // 75: novaroute.v1.Plan
+	(*Impact)(nil),                    // 76: novaroute.v1.Impact
+	(*RouteChange)(nil),               // 77: novaroute.v1.RouteChange
+	(*Coverage)(nil),                  // 78: novaroute.v1.Coverage
+	(*Gap)(nil),                       // 79: novaroute.v1.Gap
+	(*Disturbance)(nil),               // 80: novaroute.v1.Disturbance
+	(*DiffRequest)(nil),               // 81: novaroute.v1.DiffRequest
+	(*ApproveRequest)(nil),            // 82: novaroute.v1.ApproveRequest
+	(*ApproveResponse)(nil),           // 83: novaroute.v1.ApproveResponse
+	(*RejectRequest)(nil),             // 84: novaroute.v1.RejectRequest
+	(*RejectResponse)(nil),            // 85: novaroute.v1.RejectResponse
+	(*ConfirmRequest)(nil),            // 86: novaroute.v1.ConfirmRequest
+	(*ConfirmResponse)(nil),           // 87: novaroute.v1.ConfirmResponse
+	(*GetHistoryRequest)(nil),         // 88: novaroute.v1.GetHistoryRequest
+	(*GetHistoryResponse)(nil),        // 89: novaroute.v1.GetHistoryResponse
+	(*AppliedPlan)(nil),               // 90: novaroute.v1.AppliedPlan
+	(*EnableLivenessRequest)(nil),     // 91: novaroute.v1.EnableLivenessRequest
+	(*EnableLivenessResponse)(nil),    // 92: novaroute.v1.EnableLivenessResponse
+	(*DisableLivenessRequest)(nil),    // 93: novaroute.v1.DisableLivenessRequest
+	(*DisableLivenessResponse)(nil),   // 94: novaroute.v1.DisableLivenessResponse
+	(*SetLivenessAdminRequest)(nil),   // 95: novaroute.v1.SetLivenessAdminRequest
+	(*SetLivenessAdminResponse)(nil),  // 96: novaroute.v1.SetLivenessAdminResponse
+	(*GetLivenessRequest)(nil),        // 97: novaroute.v1.GetLivenessRequest
+	(*GetLivenessResponse)(nil),       // 98: novaroute.v1.GetLivenessResponse
+	(*LivenessStatus)(nil),            // 99: novaroute.v1.LivenessStatus
+	(*GetFIBRequest)(nil),             // 100: novaroute.v1.GetFIBRequest
+	(*GetFIBResponse)(nil),            // 101: novaroute.v1.GetFIBResponse
+	(*FIBMismatch)(nil),               // 102: novaroute.v1.FIBMismatch
+	(*PruneFIBRequest)(nil),           // 103: novaroute.v1.PruneFIBRequest
+	(*PruneFIBResponse)(nil),          // 104: novaroute.v1.PruneFIBResponse
+	(*ExplainRequest)(nil),            // 105: novaroute.v1.ExplainRequest
+	(*ExplainResponse)(nil),           // 106: novaroute.v1.ExplainResponse
+	(*ExplainStep)(nil),               // 107: novaroute.v1.ExplainStep
+	nil,                               // 108: novaroute.v1.RouteEvent.MetadataEntry
 }
 var file_v1_novaroute_proto_depIdxs = []int32{
 	0,   // 0: novaroute.v1.BGPPeer.peer_type:type_name -> novaroute.v1.PeerType
 	1,   // 1: novaroute.v1.BGPPeer.address_families:type_name -> novaroute.v1.AddressFamily
 	0,   // 2: novaroute.v1.BGPPeer.remote_as_type:type_name -> novaroute.v1.PeerType
-	2,   // 3: novaroute.v1.BGPPeer.graceful_restart:type_name -> novaroute.v1.GracefulRestart
-	15,  // 4: novaroute.v1.BGPPeer.import:type_name -> novaroute.v1.RuleList
-	15,  // 5: novaroute.v1.BGPPeer.export:type_name -> novaroute.v1.RuleList
-	16,  // 6: novaroute.v1.RuleList.rules:type_name -> novaroute.v1.Rule
-	17,  // 7: novaroute.v1.Rule.match:type_name -> novaroute.v1.RuleMatch
-	3,   // 8: novaroute.v1.Rule.action:type_name -> novaroute.v1.RuleAction
-	18,  // 9: novaroute.v1.Rule.set:type_name -> novaroute.v1.RuleSet
-	14,  // 10: novaroute.v1.ApplyPeerRequest.peer:type_name -> novaroute.v1.BGPPeer
-	4,   // 11: novaroute.v1.PrefixEntry.protocol:type_name -> novaroute.v1.Protocol
-	25,  // 12: novaroute.v1.PrefixEntry.attributes:type_name -> novaroute.v1.PrefixAttributes
-	5,   // 13: novaroute.v1.PrefixEntry.source:type_name -> novaroute.v1.Source
-	4,   // 14: novaroute.v1.AdvertisePrefixRequest.protocol:type_name -> novaroute.v1.Protocol
-	25,  // 15: novaroute.v1.AdvertisePrefixRequest.attributes:type_name -> novaroute.v1.PrefixAttributes
-	5,   // 16: novaroute.v1.AdvertisePrefixRequest.source:type_name -> novaroute.v1.Source
-	4,   // 17: novaroute.v1.WithdrawPrefixRequest.protocol:type_name -> novaroute.v1.Protocol
-	5,   // 18: novaroute.v1.WithdrawPrefixRequest.source:type_name -> novaroute.v1.Source
-	26,  // 19: novaroute.v1.AddPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
-	26,  // 20: novaroute.v1.WithdrawPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
-	5,   // 21: novaroute.v1.WithdrawPrefixesRequest.all_of_source:type_name -> novaroute.v1.Source
-	5,   // 22: novaroute.v1.SyncPrefixesRequest.source:type_name -> novaroute.v1.Source
-	26,  // 23: novaroute.v1.SyncPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
-	5,   // 24: novaroute.v1.ListPrefixesRequest.source:type_name -> novaroute.v1.Source
-	54,  // 25: novaroute.v1.ListPrefixesResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
-	1,   // 26: novaroute.v1.DisableOSPFRequest.family:type_name -> novaroute.v1.AddressFamily
-	53,  // 27: novaroute.v1.GetStatusResponse.peers:type_name -> novaroute.v1.PeerStatus
-	54,  // 28: novaroute.v1.GetStatusResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
-	56,  // 29: novaroute.v1.GetStatusResponse.bfd_sessions:type_name -> novaroute.v1.BFDSessionStatus
-	57,  // 30: novaroute.v1.GetStatusResponse.ospf_interfaces:type_name -> novaroute.v1.OSPFInterfaceStatus
-	58,  // 31: novaroute.v1.GetStatusResponse.frr_status:type_name -> novaroute.v1.FRRStatus
-	55,  // 32: novaroute.v1.GetStatusResponse.routes:type_name -> novaroute.v1.RouteStatus
-	52,  // 33: novaroute.v1.GetStatusResponse.prefix_summary:type_name -> novaroute.v1.ListSummary
-	52,  // 34: novaroute.v1.GetStatusResponse.route_summary:type_name -> novaroute.v1.ListSummary
-	49,  // 35: novaroute.v1.PeerStatus.intent:type_name -> novaroute.v1.IntentStatus
-	4,   // 36: novaroute.v1.PrefixStatus.protocol:type_name -> novaroute.v1.Protocol
-	49,  // 37: novaroute.v1.PrefixStatus.intent:type_name -> novaroute.v1.IntentStatus
-	5,   // 38: novaroute.v1.PrefixStatus.source:type_name -> novaroute.v1.Source
-	25,  // 39: novaroute.v1.PrefixStatus.attributes:type_name -> novaroute.v1.PrefixAttributes
-	49,  // 40: novaroute.v1.RouteStatus.intent:type_name -> novaroute.v1.IntentStatus
-	49,  // 41: novaroute.v1.BFDSessionStatus.intent:type_name -> novaroute.v1.IntentStatus
-	49,  // 42: novaroute.v1.OSPFInterfaceStatus.intent:type_name -> novaroute.v1.IntentStatus
-	6,   // 43: novaroute.v1.RouteEvent.type:type_name -> novaroute.v1.EventType
-	97,  // 44: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
-	10,  // 45: novaroute.v1.DryRunRequest.deregister:type_name -> novaroute.v1.DeregisterRequest
-	12,  // 46: novaroute.v1.DryRunRequest.configure_bgp:type_name -> novaroute.v1.ConfigureBGPRequest
-	19,  // 47: novaroute.v1.DryRunRequest.apply_peer:type_name -> novaroute.v1.ApplyPeerRequest
-	21,  // 48: novaroute.v1.DryRunRequest.remove_peer:type_name -> novaroute.v1.RemovePeerRequest
-	27,  // 49: novaroute.v1.DryRunRequest.advertise_prefix:type_name -> novaroute.v1.AdvertisePrefixRequest
-	29,  // 50: novaroute.v1.DryRunRequest.withdraw_prefix:type_name -> novaroute.v1.WithdrawPrefixRequest
-	41,  // 51: novaroute.v1.DryRunRequest.enable_bfd:type_name -> novaroute.v1.EnableBFDRequest
-	43,  // 52: novaroute.v1.DryRunRequest.disable_bfd:type_name -> novaroute.v1.DisableBFDRequest
-	45,  // 53: novaroute.v1.DryRunRequest.enable_ospf:type_name -> novaroute.v1.EnableOSPFRequest
-	47,  // 54: novaroute.v1.DryRunRequest.disable_ospf:type_name -> novaroute.v1.DisableOSPFRequest
-	37,  // 55: novaroute.v1.DryRunRequest.add_route:type_name -> novaroute.v1.AddRouteRequest
-	39,  // 56: novaroute.v1.DryRunRequest.remove_route:type_name -> novaroute.v1.RemoveRouteRequest
-	80,  // 57: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
-	82,  // 58: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
-	84,  // 59: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
-	31,  // 60: novaroute.v1.DryRunRequest.add_prefixes:type_name -> novaroute.v1.AddPrefixesRequest
-	32,  // 61: novaroute.v1.DryRunRequest.withdraw_prefixes:type_name -> novaroute.v1.WithdrawPrefixesRequest
-	33,  // 62: novaroute.v1.DryRunRequest.sync_prefixes:type_name -> novaroute.v1.SyncPrefixesRequest
-	23,  // 63: novaroute.v1.DryRunRequest.drain:type_name -> novaroute.v1.DrainRequest
-	63,  // 64: novaroute.v1.DryRunRequest.after:type_name -> novaroute.v1.DryRunRequest
-	65,  // 65: novaroute.v1.Plan.impact:type_name -> novaroute.v1.Impact
-	69,  // 66: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
-	69,  // 67: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
-	69,  // 68: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
-	66,  // 69: novaroute.v1.Impact.routes:type_name -> novaroute.v1.RouteChange
-	67,  // 70: novaroute.v1.Impact.coverage:type_name -> novaroute.v1.Coverage
-	66,  // 71: novaroute.v1.Impact.deferred:type_name -> novaroute.v1.RouteChange
-	68,  // 72: novaroute.v1.Coverage.gaps:type_name -> novaroute.v1.Gap
-	79,  // 73: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
-	7,   // 74: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
-	88,  // 75: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
-	7,   // 76: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
-	7,   // 77: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
-	49,  // 78: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
-	91,  // 79: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
-	91,  // 80: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
-	96,  // 81: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
-	8,   // 82: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
-	10,  // 83: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
-	12,  // 84: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
-	19,  // 85: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
-	21,  // 86: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
-	27,  // 87: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
-	29,  // 88: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
-	41,  // 89: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
-	43,  // 90: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
-	45,  // 91: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
-	47,  // 92: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
-	37,  // 93: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
-	39,  // 94: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
-	80,  // 95: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
-	82,  // 96: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
-	84,  // 97: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
-	31,  // 98: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
-	32,  // 99: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
-	33,  // 100: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
-	63,  // 101: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
-	23,  // 102: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
-	71,  // 103: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
-	73,  // 104: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
-	75,  // 105: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
-	92,  // 106: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
-	50,  // 107: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
-	59,  // 108: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
-	35,  // 109: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
-	61,  // 110: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
-	70,  // 111: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
-	77,  // 112: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
-	86,  // 113: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
-	89,  // 114: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
-	94,  // 115: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
-	9,   // 116: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
-	11,  // 117: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
-	13,  // 118: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
-	20,  // 119: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
-	22,  // 120: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
-	28,  // 121: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
-	30,  // 122: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
-	42,  // 123: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
-	44,  // 124: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
-	46,  // 125: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
-	48,  // 126: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
-	38,  // 127: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
-	40,  // 128: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
-	81,  // 129: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
-	83,  // 130: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
-	85,  // 131: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
-	34,  // 132: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 133: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
-	34,  // 134: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
-	64,  // 135: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
-	24,  // 136: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
-	72,  // 137: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
-	74,  // 138: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
-	76,  // 139: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
-	93,  // 140: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
-	51,  // 141: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
-	60,  // 142: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
-	36,  // 143: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
-	62,  // 144: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
-	64,  // 145: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
-	78,  // 146: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
-	87,  // 147: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
-	90,  // 148: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
-	95,  // 149: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
-	116, // [116:150] is the sub-list for method output_type
-	82,  // [82:116] is the sub-list for method input_type
-	82,  // [82:82] is the sub-list for extension type_name
-	82,  // [82:82] is the sub-list for extension extendee
-	0,   // [0:82] is the sub-list for field type_name
+	3,   // 3: novaroute.v1.BGPPeer.graceful_restart:type_name -> novaroute.v1.GracefulRestart
+	16,  // 4: novaroute.v1.BGPPeer.import:type_name -> novaroute.v1.RuleList
+	16,  // 5: novaroute.v1.BGPPeer.export:type_name -> novaroute.v1.RuleList
+	2,   // 6: novaroute.v1.BGPPeer.local_as_mode:type_name -> novaroute.v1.LocalASMode
+	17,  // 7: novaroute.v1.RuleList.rules:type_name -> novaroute.v1.Rule
+	18,  // 8: novaroute.v1.Rule.match:type_name -> novaroute.v1.RuleMatch
+	4,   // 9: novaroute.v1.Rule.action:type_name -> novaroute.v1.RuleAction
+	19,  // 10: novaroute.v1.Rule.set:type_name -> novaroute.v1.RuleSet
+	15,  // 11: novaroute.v1.ApplyPeerRequest.peer:type_name -> novaroute.v1.BGPPeer
+	1,   // 12: novaroute.v1.AddVNIRequest.advertise:type_name -> novaroute.v1.AddressFamily
+	5,   // 13: novaroute.v1.PrefixEntry.protocol:type_name -> novaroute.v1.Protocol
+	34,  // 14: novaroute.v1.PrefixEntry.attributes:type_name -> novaroute.v1.PrefixAttributes
+	6,   // 15: novaroute.v1.PrefixEntry.source:type_name -> novaroute.v1.Source
+	5,   // 16: novaroute.v1.AdvertisePrefixRequest.protocol:type_name -> novaroute.v1.Protocol
+	34,  // 17: novaroute.v1.AdvertisePrefixRequest.attributes:type_name -> novaroute.v1.PrefixAttributes
+	6,   // 18: novaroute.v1.AdvertisePrefixRequest.source:type_name -> novaroute.v1.Source
+	5,   // 19: novaroute.v1.WithdrawPrefixRequest.protocol:type_name -> novaroute.v1.Protocol
+	6,   // 20: novaroute.v1.WithdrawPrefixRequest.source:type_name -> novaroute.v1.Source
+	35,  // 21: novaroute.v1.AddPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
+	35,  // 22: novaroute.v1.WithdrawPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
+	6,   // 23: novaroute.v1.WithdrawPrefixesRequest.all_of_source:type_name -> novaroute.v1.Source
+	6,   // 24: novaroute.v1.SyncPrefixesRequest.source:type_name -> novaroute.v1.Source
+	35,  // 25: novaroute.v1.SyncPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
+	6,   // 26: novaroute.v1.ListPrefixesRequest.source:type_name -> novaroute.v1.Source
+	65,  // 27: novaroute.v1.ListPrefixesResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
+	1,   // 28: novaroute.v1.DisableOSPFRequest.family:type_name -> novaroute.v1.AddressFamily
+	64,  // 29: novaroute.v1.GetStatusResponse.peers:type_name -> novaroute.v1.PeerStatus
+	65,  // 30: novaroute.v1.GetStatusResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
+	67,  // 31: novaroute.v1.GetStatusResponse.bfd_sessions:type_name -> novaroute.v1.BFDSessionStatus
+	68,  // 32: novaroute.v1.GetStatusResponse.ospf_interfaces:type_name -> novaroute.v1.OSPFInterfaceStatus
+	69,  // 33: novaroute.v1.GetStatusResponse.frr_status:type_name -> novaroute.v1.FRRStatus
+	66,  // 34: novaroute.v1.GetStatusResponse.routes:type_name -> novaroute.v1.RouteStatus
+	63,  // 35: novaroute.v1.GetStatusResponse.prefix_summary:type_name -> novaroute.v1.ListSummary
+	63,  // 36: novaroute.v1.GetStatusResponse.route_summary:type_name -> novaroute.v1.ListSummary
+	61,  // 37: novaroute.v1.GetStatusResponse.instances:type_name -> novaroute.v1.InstanceStatus
+	62,  // 38: novaroute.v1.GetStatusResponse.vnis:type_name -> novaroute.v1.VNIStatus
+	58,  // 39: novaroute.v1.InstanceStatus.intent:type_name -> novaroute.v1.IntentStatus
+	58,  // 40: novaroute.v1.VNIStatus.intent:type_name -> novaroute.v1.IntentStatus
+	58,  // 41: novaroute.v1.PeerStatus.intent:type_name -> novaroute.v1.IntentStatus
+	5,   // 42: novaroute.v1.PrefixStatus.protocol:type_name -> novaroute.v1.Protocol
+	58,  // 43: novaroute.v1.PrefixStatus.intent:type_name -> novaroute.v1.IntentStatus
+	6,   // 44: novaroute.v1.PrefixStatus.source:type_name -> novaroute.v1.Source
+	34,  // 45: novaroute.v1.PrefixStatus.attributes:type_name -> novaroute.v1.PrefixAttributes
+	58,  // 46: novaroute.v1.RouteStatus.intent:type_name -> novaroute.v1.IntentStatus
+	58,  // 47: novaroute.v1.BFDSessionStatus.intent:type_name -> novaroute.v1.IntentStatus
+	58,  // 48: novaroute.v1.OSPFInterfaceStatus.intent:type_name -> novaroute.v1.IntentStatus
+	7,   // 49: novaroute.v1.RouteEvent.type:type_name -> novaroute.v1.EventType
+	108, // 50: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
+	11,  // 51: novaroute.v1.DryRunRequest.deregister:type_name -> novaroute.v1.DeregisterRequest
+	13,  // 52: novaroute.v1.DryRunRequest.configure_bgp:type_name -> novaroute.v1.ConfigureBGPRequest
+	20,  // 53: novaroute.v1.DryRunRequest.apply_peer:type_name -> novaroute.v1.ApplyPeerRequest
+	22,  // 54: novaroute.v1.DryRunRequest.remove_peer:type_name -> novaroute.v1.RemovePeerRequest
+	36,  // 55: novaroute.v1.DryRunRequest.advertise_prefix:type_name -> novaroute.v1.AdvertisePrefixRequest
+	38,  // 56: novaroute.v1.DryRunRequest.withdraw_prefix:type_name -> novaroute.v1.WithdrawPrefixRequest
+	50,  // 57: novaroute.v1.DryRunRequest.enable_bfd:type_name -> novaroute.v1.EnableBFDRequest
+	52,  // 58: novaroute.v1.DryRunRequest.disable_bfd:type_name -> novaroute.v1.DisableBFDRequest
+	54,  // 59: novaroute.v1.DryRunRequest.enable_ospf:type_name -> novaroute.v1.EnableOSPFRequest
+	56,  // 60: novaroute.v1.DryRunRequest.disable_ospf:type_name -> novaroute.v1.DisableOSPFRequest
+	46,  // 61: novaroute.v1.DryRunRequest.add_route:type_name -> novaroute.v1.AddRouteRequest
+	48,  // 62: novaroute.v1.DryRunRequest.remove_route:type_name -> novaroute.v1.RemoveRouteRequest
+	91,  // 63: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
+	93,  // 64: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
+	95,  // 65: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
+	40,  // 66: novaroute.v1.DryRunRequest.add_prefixes:type_name -> novaroute.v1.AddPrefixesRequest
+	41,  // 67: novaroute.v1.DryRunRequest.withdraw_prefixes:type_name -> novaroute.v1.WithdrawPrefixesRequest
+	42,  // 68: novaroute.v1.DryRunRequest.sync_prefixes:type_name -> novaroute.v1.SyncPrefixesRequest
+	32,  // 69: novaroute.v1.DryRunRequest.drain:type_name -> novaroute.v1.DrainRequest
+	24,  // 70: novaroute.v1.DryRunRequest.configure_instance:type_name -> novaroute.v1.ConfigureInstanceRequest
+	26,  // 71: novaroute.v1.DryRunRequest.remove_instance:type_name -> novaroute.v1.RemoveInstanceRequest
+	28,  // 72: novaroute.v1.DryRunRequest.add_vni:type_name -> novaroute.v1.AddVNIRequest
+	30,  // 73: novaroute.v1.DryRunRequest.remove_vni:type_name -> novaroute.v1.RemoveVNIRequest
+	74,  // 74: novaroute.v1.DryRunRequest.after:type_name -> novaroute.v1.DryRunRequest
+	76,  // 75: novaroute.v1.Plan.impact:type_name -> novaroute.v1.Impact
+	80,  // 76: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
+	80,  // 77: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
+	80,  // 78: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
+	77,  // 79: novaroute.v1.Impact.routes:type_name -> novaroute.v1.RouteChange
+	78,  // 80: novaroute.v1.Impact.coverage:type_name -> novaroute.v1.Coverage
+	77,  // 81: novaroute.v1.Impact.deferred:type_name -> novaroute.v1.RouteChange
+	79,  // 82: novaroute.v1.Coverage.gaps:type_name -> novaroute.v1.Gap
+	90,  // 83: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
+	8,   // 84: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
+	99,  // 85: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
+	8,   // 86: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
+	8,   // 87: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
+	58,  // 88: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
+	102, // 89: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
+	102, // 90: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
+	107, // 91: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
+	9,   // 92: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
+	11,  // 93: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
+	13,  // 94: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
+	20,  // 95: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
+	22,  // 96: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
+	36,  // 97: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
+	38,  // 98: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
+	50,  // 99: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
+	52,  // 100: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
+	54,  // 101: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
+	56,  // 102: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
+	46,  // 103: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
+	48,  // 104: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
+	91,  // 105: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
+	93,  // 106: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
+	95,  // 107: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
+	24,  // 108: novaroute.v1.RouteControl.ConfigureInstance:input_type -> novaroute.v1.ConfigureInstanceRequest
+	26,  // 109: novaroute.v1.RouteControl.RemoveInstance:input_type -> novaroute.v1.RemoveInstanceRequest
+	28,  // 110: novaroute.v1.RouteControl.AddVNI:input_type -> novaroute.v1.AddVNIRequest
+	30,  // 111: novaroute.v1.RouteControl.RemoveVNI:input_type -> novaroute.v1.RemoveVNIRequest
+	40,  // 112: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
+	41,  // 113: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
+	42,  // 114: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
+	74,  // 115: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
+	32,  // 116: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
+	82,  // 117: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
+	84,  // 118: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
+	86,  // 119: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
+	103, // 120: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
+	59,  // 121: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
+	70,  // 122: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
+	44,  // 123: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
+	72,  // 124: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
+	81,  // 125: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
+	88,  // 126: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
+	97,  // 127: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
+	100, // 128: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
+	105, // 129: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
+	10,  // 130: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
+	12,  // 131: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
+	14,  // 132: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
+	21,  // 133: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
+	23,  // 134: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
+	37,  // 135: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
+	39,  // 136: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
+	51,  // 137: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
+	53,  // 138: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
+	55,  // 139: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
+	57,  // 140: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
+	47,  // 141: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
+	49,  // 142: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
+	92,  // 143: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
+	94,  // 144: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
+	96,  // 145: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
+	25,  // 146: novaroute.v1.RouteControl.ConfigureInstance:output_type -> novaroute.v1.ConfigureInstanceResponse
+	27,  // 147: novaroute.v1.RouteControl.RemoveInstance:output_type -> novaroute.v1.RemoveInstanceResponse
+	29,  // 148: novaroute.v1.RouteControl.AddVNI:output_type -> novaroute.v1.AddVNIResponse
+	31,  // 149: novaroute.v1.RouteControl.RemoveVNI:output_type -> novaroute.v1.RemoveVNIResponse
+	43,  // 150: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
+	43,  // 151: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
+	43,  // 152: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
+	75,  // 153: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
+	33,  // 154: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
+	83,  // 155: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
+	85,  // 156: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
+	87,  // 157: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
+	104, // 158: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
+	60,  // 159: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
+	71,  // 160: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
+	45,  // 161: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
+	73,  // 162: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
+	75,  // 163: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
+	89,  // 164: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
+	98,  // 165: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
+	101, // 166: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
+	106, // 167: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
+	130, // [130:168] is the sub-list for method output_type
+	92,  // [92:130] is the sub-list for method input_type
+	92,  // [92:92] is the sub-list for extension type_name
+	92,  // [92:92] is the sub-list for extension extendee
+	0,   // [0:92] is the sub-list for field type_name
 }
 
 func init() { file_v1_novaroute_proto_init() }
@@ -8209,7 +9362,7 @@ func file_v1_novaroute_proto_init() {
 		return
 	}
 	file_v1_novaroute_proto_msgTypes[10].OneofWrappers = []any{}
-	file_v1_novaroute_proto_msgTypes[55].OneofWrappers = []any{
+	file_v1_novaroute_proto_msgTypes[65].OneofWrappers = []any{
 		(*DryRunRequest_Deregister)(nil),
 		(*DryRunRequest_ConfigureBgp)(nil),
 		(*DryRunRequest_ApplyPeer)(nil),
@@ -8229,14 +9382,18 @@ func file_v1_novaroute_proto_init() {
 		(*DryRunRequest_WithdrawPrefixes)(nil),
 		(*DryRunRequest_SyncPrefixes)(nil),
 		(*DryRunRequest_Drain)(nil),
+		(*DryRunRequest_ConfigureInstance)(nil),
+		(*DryRunRequest_RemoveInstance)(nil),
+		(*DryRunRequest_AddVni)(nil),
+		(*DryRunRequest_RemoveVni)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_v1_novaroute_proto_rawDesc), len(file_v1_novaroute_proto_rawDesc)),
-			NumEnums:      8,
-			NumMessages:   90,
+			NumEnums:      9,
+			NumMessages:   100,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

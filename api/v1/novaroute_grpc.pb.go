@@ -22,40 +22,44 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	RouteControl_Register_FullMethodName         = "/novaroute.v1.RouteControl/Register"
-	RouteControl_Deregister_FullMethodName       = "/novaroute.v1.RouteControl/Deregister"
-	RouteControl_ConfigureBGP_FullMethodName     = "/novaroute.v1.RouteControl/ConfigureBGP"
-	RouteControl_ApplyPeer_FullMethodName        = "/novaroute.v1.RouteControl/ApplyPeer"
-	RouteControl_RemovePeer_FullMethodName       = "/novaroute.v1.RouteControl/RemovePeer"
-	RouteControl_AdvertisePrefix_FullMethodName  = "/novaroute.v1.RouteControl/AdvertisePrefix"
-	RouteControl_WithdrawPrefix_FullMethodName   = "/novaroute.v1.RouteControl/WithdrawPrefix"
-	RouteControl_EnableBFD_FullMethodName        = "/novaroute.v1.RouteControl/EnableBFD"
-	RouteControl_DisableBFD_FullMethodName       = "/novaroute.v1.RouteControl/DisableBFD"
-	RouteControl_EnableOSPF_FullMethodName       = "/novaroute.v1.RouteControl/EnableOSPF"
-	RouteControl_DisableOSPF_FullMethodName      = "/novaroute.v1.RouteControl/DisableOSPF"
-	RouteControl_AddRoute_FullMethodName         = "/novaroute.v1.RouteControl/AddRoute"
-	RouteControl_RemoveRoute_FullMethodName      = "/novaroute.v1.RouteControl/RemoveRoute"
-	RouteControl_EnableLiveness_FullMethodName   = "/novaroute.v1.RouteControl/EnableLiveness"
-	RouteControl_DisableLiveness_FullMethodName  = "/novaroute.v1.RouteControl/DisableLiveness"
-	RouteControl_SetLivenessAdmin_FullMethodName = "/novaroute.v1.RouteControl/SetLivenessAdmin"
-	RouteControl_AddPrefixes_FullMethodName      = "/novaroute.v1.RouteControl/AddPrefixes"
-	RouteControl_WithdrawPrefixes_FullMethodName = "/novaroute.v1.RouteControl/WithdrawPrefixes"
-	RouteControl_SyncPrefixes_FullMethodName     = "/novaroute.v1.RouteControl/SyncPrefixes"
-	RouteControl_DryRun_FullMethodName           = "/novaroute.v1.RouteControl/DryRun"
-	RouteControl_Drain_FullMethodName            = "/novaroute.v1.RouteControl/Drain"
-	RouteControl_Approve_FullMethodName          = "/novaroute.v1.RouteControl/Approve"
-	RouteControl_Reject_FullMethodName           = "/novaroute.v1.RouteControl/Reject"
-	RouteControl_Confirm_FullMethodName          = "/novaroute.v1.RouteControl/Confirm"
-	RouteControl_PruneFIB_FullMethodName         = "/novaroute.v1.RouteControl/PruneFIB"
-	RouteControl_GetStatus_FullMethodName        = "/novaroute.v1.RouteControl/GetStatus"
-	RouteControl_StreamEvents_FullMethodName     = "/novaroute.v1.RouteControl/StreamEvents"
-	RouteControl_ListPrefixes_FullMethodName     = "/novaroute.v1.RouteControl/ListPrefixes"
-	RouteControl_Render_FullMethodName           = "/novaroute.v1.RouteControl/Render"
-	RouteControl_Diff_FullMethodName             = "/novaroute.v1.RouteControl/Diff"
-	RouteControl_GetHistory_FullMethodName       = "/novaroute.v1.RouteControl/GetHistory"
-	RouteControl_GetLiveness_FullMethodName      = "/novaroute.v1.RouteControl/GetLiveness"
-	RouteControl_GetFIB_FullMethodName           = "/novaroute.v1.RouteControl/GetFIB"
-	RouteControl_Explain_FullMethodName          = "/novaroute.v1.RouteControl/Explain"
+	RouteControl_Register_FullMethodName          = "/novaroute.v1.RouteControl/Register"
+	RouteControl_Deregister_FullMethodName        = "/novaroute.v1.RouteControl/Deregister"
+	RouteControl_ConfigureBGP_FullMethodName      = "/novaroute.v1.RouteControl/ConfigureBGP"
+	RouteControl_ApplyPeer_FullMethodName         = "/novaroute.v1.RouteControl/ApplyPeer"
+	RouteControl_RemovePeer_FullMethodName        = "/novaroute.v1.RouteControl/RemovePeer"
+	RouteControl_AdvertisePrefix_FullMethodName   = "/novaroute.v1.RouteControl/AdvertisePrefix"
+	RouteControl_WithdrawPrefix_FullMethodName    = "/novaroute.v1.RouteControl/WithdrawPrefix"
+	RouteControl_EnableBFD_FullMethodName         = "/novaroute.v1.RouteControl/EnableBFD"
+	RouteControl_DisableBFD_FullMethodName        = "/novaroute.v1.RouteControl/DisableBFD"
+	RouteControl_EnableOSPF_FullMethodName        = "/novaroute.v1.RouteControl/EnableOSPF"
+	RouteControl_DisableOSPF_FullMethodName       = "/novaroute.v1.RouteControl/DisableOSPF"
+	RouteControl_AddRoute_FullMethodName          = "/novaroute.v1.RouteControl/AddRoute"
+	RouteControl_RemoveRoute_FullMethodName       = "/novaroute.v1.RouteControl/RemoveRoute"
+	RouteControl_EnableLiveness_FullMethodName    = "/novaroute.v1.RouteControl/EnableLiveness"
+	RouteControl_DisableLiveness_FullMethodName   = "/novaroute.v1.RouteControl/DisableLiveness"
+	RouteControl_SetLivenessAdmin_FullMethodName  = "/novaroute.v1.RouteControl/SetLivenessAdmin"
+	RouteControl_ConfigureInstance_FullMethodName = "/novaroute.v1.RouteControl/ConfigureInstance"
+	RouteControl_RemoveInstance_FullMethodName    = "/novaroute.v1.RouteControl/RemoveInstance"
+	RouteControl_AddVNI_FullMethodName            = "/novaroute.v1.RouteControl/AddVNI"
+	RouteControl_RemoveVNI_FullMethodName         = "/novaroute.v1.RouteControl/RemoveVNI"
+	RouteControl_AddPrefixes_FullMethodName       = "/novaroute.v1.RouteControl/AddPrefixes"
+	RouteControl_WithdrawPrefixes_FullMethodName  = "/novaroute.v1.RouteControl/WithdrawPrefixes"
+	RouteControl_SyncPrefixes_FullMethodName      = "/novaroute.v1.RouteControl/SyncPrefixes"
+	RouteControl_DryRun_FullMethodName            = "/novaroute.v1.RouteControl/DryRun"
+	RouteControl_Drain_FullMethodName             = "/novaroute.v1.RouteControl/Drain"
+	RouteControl_Approve_FullMethodName           = "/novaroute.v1.RouteControl/Approve"
+	RouteControl_Reject_FullMethodName            = "/novaroute.v1.RouteControl/Reject"
+	RouteControl_Confirm_FullMethodName           = "/novaroute.v1.RouteControl/Confirm"
+	RouteControl_PruneFIB_FullMethodName          = "/novaroute.v1.RouteControl/PruneFIB"
+	RouteControl_GetStatus_FullMethodName         = "/novaroute.v1.RouteControl/GetStatus"
+	RouteControl_StreamEvents_FullMethodName      = "/novaroute.v1.RouteControl/StreamEvents"
+	RouteControl_ListPrefixes_FullMethodName      = "/novaroute.v1.RouteControl/ListPrefixes"
+	RouteControl_Render_FullMethodName            = "/novaroute.v1.RouteControl/Render"
+	RouteControl_Diff_FullMethodName              = "/novaroute.v1.RouteControl/Diff"
+	RouteControl_GetHistory_FullMethodName        = "/novaroute.v1.RouteControl/GetHistory"
+	RouteControl_GetLiveness_FullMethodName       = "/novaroute.v1.RouteControl/GetLiveness"
+	RouteControl_GetFIB_FullMethodName            = "/novaroute.v1.RouteControl/GetFIB"
+	RouteControl_Explain_FullMethodName           = "/novaroute.v1.RouteControl/Explain"
 )
 
 // RouteControlClient is the client API for RouteControl service.
@@ -79,6 +83,10 @@ type RouteControlClient interface {
 	EnableLiveness(ctx context.Context, in *EnableLivenessRequest, opts ...grpc.CallOption) (*EnableLivenessResponse, error)
 	DisableLiveness(ctx context.Context, in *DisableLivenessRequest, opts ...grpc.CallOption) (*DisableLivenessResponse, error)
 	SetLivenessAdmin(ctx context.Context, in *SetLivenessAdminRequest, opts ...grpc.CallOption) (*SetLivenessAdminResponse, error)
+	ConfigureInstance(ctx context.Context, in *ConfigureInstanceRequest, opts ...grpc.CallOption) (*ConfigureInstanceResponse, error)
+	RemoveInstance(ctx context.Context, in *RemoveInstanceRequest, opts ...grpc.CallOption) (*RemoveInstanceResponse, error)
+	AddVNI(ctx context.Context, in *AddVNIRequest, opts ...grpc.CallOption) (*AddVNIResponse, error)
+	RemoveVNI(ctx context.Context, in *RemoveVNIRequest, opts ...grpc.CallOption) (*RemoveVNIResponse, error)
 	// A batch is all or nothing.
 	AddPrefixes(ctx context.Context, in *AddPrefixesRequest, opts ...grpc.CallOption) (*BatchResponse, error)
 	WithdrawPrefixes(ctx context.Context, in *WithdrawPrefixesRequest, opts ...grpc.CallOption) (*BatchResponse, error)
@@ -265,6 +273,46 @@ func (c *routeControlClient) SetLivenessAdmin(ctx context.Context, in *SetLivene
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(SetLivenessAdminResponse)
 	err := c.cc.Invoke(ctx, RouteControl_SetLivenessAdmin_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *routeControlClient) ConfigureInstance(ctx context.Context, in *ConfigureInstanceRequest, opts ...grpc.CallOption) (*ConfigureInstanceResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ConfigureInstanceResponse)
+	err := c.cc.Invoke(ctx, RouteControl_ConfigureInstance_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *routeControlClient) RemoveInstance(ctx context.Context, in *RemoveInstanceRequest, opts ...grpc.CallOption) (*RemoveInstanceResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RemoveInstanceResponse)
+	err := c.cc.Invoke(ctx, RouteControl_RemoveInstance_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *routeControlClient) AddVNI(ctx context.Context, in *AddVNIRequest, opts ...grpc.CallOption) (*AddVNIResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(AddVNIResponse)
+	err := c.cc.Invoke(ctx, RouteControl_AddVNI_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *routeControlClient) RemoveVNI(ctx context.Context, in *RemoveVNIRequest, opts ...grpc.CallOption) (*RemoveVNIResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RemoveVNIResponse)
+	err := c.cc.Invoke(ctx, RouteControl_RemoveVNI_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -481,6 +529,10 @@ type RouteControlServer interface {
 	EnableLiveness(context.Context, *EnableLivenessRequest) (*EnableLivenessResponse, error)
 	DisableLiveness(context.Context, *DisableLivenessRequest) (*DisableLivenessResponse, error)
 	SetLivenessAdmin(context.Context, *SetLivenessAdminRequest) (*SetLivenessAdminResponse, error)
+	ConfigureInstance(context.Context, *ConfigureInstanceRequest) (*ConfigureInstanceResponse, error)
+	RemoveInstance(context.Context, *RemoveInstanceRequest) (*RemoveInstanceResponse, error)
+	AddVNI(context.Context, *AddVNIRequest) (*AddVNIResponse, error)
+	RemoveVNI(context.Context, *RemoveVNIRequest) (*RemoveVNIResponse, error)
 	// A batch is all or nothing.
 	AddPrefixes(context.Context, *AddPrefixesRequest) (*BatchResponse, error)
 	WithdrawPrefixes(context.Context, *WithdrawPrefixesRequest) (*BatchResponse, error)
@@ -560,6 +612,18 @@ func (UnimplementedRouteControlServer) DisableLiveness(context.Context, *Disable
 }
 func (UnimplementedRouteControlServer) SetLivenessAdmin(context.Context, *SetLivenessAdminRequest) (*SetLivenessAdminResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method SetLivenessAdmin not implemented")
+}
+func (UnimplementedRouteControlServer) ConfigureInstance(context.Context, *ConfigureInstanceRequest) (*ConfigureInstanceResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ConfigureInstance not implemented")
+}
+func (UnimplementedRouteControlServer) RemoveInstance(context.Context, *RemoveInstanceRequest) (*RemoveInstanceResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method RemoveInstance not implemented")
+}
+func (UnimplementedRouteControlServer) AddVNI(context.Context, *AddVNIRequest) (*AddVNIResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method AddVNI not implemented")
+}
+func (UnimplementedRouteControlServer) RemoveVNI(context.Context, *RemoveVNIRequest) (*RemoveVNIResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method RemoveVNI not implemented")
 }
 func (UnimplementedRouteControlServer) AddPrefixes(context.Context, *AddPrefixesRequest) (*BatchResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method AddPrefixes not implemented")
@@ -920,6 +984,78 @@ func _RouteControl_SetLivenessAdmin_Handler(srv interface{}, ctx context.Context
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(RouteControlServer).SetLivenessAdmin(ctx, req.(*SetLivenessAdminRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RouteControl_ConfigureInstance_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ConfigureInstanceRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouteControlServer).ConfigureInstance(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouteControl_ConfigureInstance_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouteControlServer).ConfigureInstance(ctx, req.(*ConfigureInstanceRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RouteControl_RemoveInstance_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RemoveInstanceRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouteControlServer).RemoveInstance(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouteControl_RemoveInstance_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouteControlServer).RemoveInstance(ctx, req.(*RemoveInstanceRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RouteControl_AddVNI_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(AddVNIRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouteControlServer).AddVNI(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouteControl_AddVNI_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouteControlServer).AddVNI(ctx, req.(*AddVNIRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _RouteControl_RemoveVNI_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RemoveVNIRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouteControlServer).RemoveVNI(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouteControl_RemoveVNI_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouteControlServer).RemoveVNI(ctx, req.(*RemoveVNIRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -1311,6 +1447,22 @@ var RouteControl_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "SetLivenessAdmin",
 			Handler:    _RouteControl_SetLivenessAdmin_Handler,
+		},
+		{
+			MethodName: "ConfigureInstance",
+			Handler:    _RouteControl_ConfigureInstance_Handler,
+		},
+		{
+			MethodName: "RemoveInstance",
+			Handler:    _RouteControl_RemoveInstance_Handler,
+		},
+		{
+			MethodName: "AddVNI",
+			Handler:    _RouteControl_AddVNI_Handler,
+		},
+		{
+			MethodName: "RemoveVNI",
+			Handler:    _RouteControl_RemoveVNI_Handler,
 		},
 		{
 			MethodName: "AddPrefixes",

@@ -42,13 +42,14 @@ func readPrefix(m *pb.PrefixEntry, faults []*fields.Error) (*intents.Prefix, boo
 		Protocol: intents.Protocol(enumNumber(m.GetProtocol())), Source: intents.Source(enumNumber(m.GetSource())), VRF: m.GetVrf(),
 		PathPreference: m.GetPathPreference(), SourcePreference: m.GetSourcePreference(), Distance: m.GetDistance(),
 		Areas: m.GetAreas(), Peers: m.GetPeers(), RequireInstalled: m.GetRequireInstalled(),
-		Attributes: intents.Attributes{LocalPreference: a.GetLocalPreference(), MED: a.GetMed(), Prepend: a.GetAsPathPrepend()},
+		Attributes: intents.Attributes{LocalPreference: a.GetLocalPreference(), MED: a.GetMed(), Prepend: a.GetAsPathPrepend(), LinkBandwidth: a.GetLinkBandwidth()},
 	}
 	check := func(field string, err error) { faults = append(faults, fields.Faults(field, err)...) }
 	check("prefix", fields.ParseText(m.GetPrefix(), &p.Prefix))
 	check("attributes.next_hop", fields.ParseText(a.GetNextHop(), &p.Attributes.NextHop))
 	check("attributes.communities", parseAll(a.GetCommunities(), &p.Attributes.Communities))
 	check("attributes.large_communities", parseAll(a.GetLargeCommunities(), &p.Attributes.LargeCommunities))
+	check("attributes.extended_communities", parseAll(a.GetExtendedCommunities(), &p.Attributes.ExtendedCommunities))
 
 	hadNextHop := p.Attributes.NextHop.IsValid()
 	check("", p.Normalize())
@@ -75,5 +76,6 @@ func FromAttributes(a intents.Attributes) *pb.PrefixAttributes {
 		return nil
 	}
 	return &pb.PrefixAttributes{LocalPreference: a.LocalPreference, Med: a.MED, NextHop: AddrText(a.NextHop), AsPathPrepend: a.Prepend,
-		Communities: Texts(a.Communities), LargeCommunities: Texts(a.LargeCommunities)}
+		Communities: Texts(a.Communities), LargeCommunities: Texts(a.LargeCommunities), ExtendedCommunities: Texts(a.ExtendedCommunities),
+		LinkBandwidth: a.LinkBandwidth}
 }

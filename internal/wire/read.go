@@ -65,8 +65,29 @@ func RefuseMask(password intents.Secret) error {
 
 // PeerKey reads which peer a request names.
 func PeerKey(m *pb.RemovePeerRequest) (intents.Key, error) {
-	return keyOf(read(m, &intents.Peer{RemoteAS: intents.AnyExternal}))
+	peer := &intents.Peer{RemoteAS: intents.AnyExternal}
+	// The interface is no part of the key, but a link-local address is not valid without one.
+	if addr, _ := netip.ParseAddr(m.GetNeighborAddress()); addr.Unmap().Is6() && addr.IsLinkLocalUnicast() {
+		peer.Interface = "any"
+	}
+	return keyOf(read(m, peer))
 }
+
+// Instance reads the settings of a BGP instance.
+func Instance(m *pb.ConfigureInstanceRequest) (*intents.Instance, error) {
+	return read(m, &intents.Instance{})
+}
+
+// InstanceKey reads which BGP instance a request names.
+func InstanceKey(m *pb.RemoveInstanceRequest) (intents.Key, error) {
+	return keyOf(read(m, &intents.Instance{}))
+}
+
+// VNI reads a VNI.
+func VNI(m *pb.AddVNIRequest) (*intents.VNI, error) { return read(m, &intents.VNI{}) }
+
+// VNIKey reads which VNI a request names.
+func VNIKey(m *pb.RemoveVNIRequest) (intents.Key, error) { return keyOf(read(m, &intents.VNI{})) }
 
 // Route reads a static route.
 func Route(m *pb.AddRouteRequest) (*intents.Route, error) { return read(m, &intents.Route{}) }

@@ -67,6 +67,7 @@ type fileOwner struct {
 	MaxPrefixes          uint32                      `json:"max_prefixes"`
 	WithdrawOnDisconnect bool                        `json:"withdraw_on_disconnect"`
 	May                  []policy.Right              `json:"may"`
+	VNIs                 []policy.VNIRange           `json:"vnis"`
 	Review               bool                        `json:"review"`
 }
 

@@ -67,7 +67,7 @@ func load(path string, env Env, tokens bool) (*Config, error) {
 }
 
 // guardWords are parts of the keys that restrict an owner.
-var guardWords = regexp.MustCompile(`(?i)^[a-z].*(cidr|prefix|review|vrf|disconnect)|^(allow|may|cidr|prefix|review|vrf)`)
+var guardWords = regexp.MustCompile(`(?i)^[a-z].*(cidr|prefix|review|vrf|vni|disconnect)|^(allow|may|cidr|prefix|review|vrf|vni)`)
 
 // misspeltKeys returns the unknown keys that cannot be ignored, since that could switch a guard off.
 // Among an owner's keys, those include one that is misplaced, or that only speaks of a guard.
@@ -186,7 +186,7 @@ func (l *loader) loadOwners() {
 		if _, hasAdmin := l.Owners[intents.Admin]; owner.Review && !hasAdmin {
 			l.fail(path+".review", "needs an owner named %s, who approves", intents.Admin)
 		}
-		l.config.Policy[name] = policy.Owner{Token: l.token(path, owner), Allowed: allowed, MaxPrefixes: int(owner.MaxPrefixes), May: owner.May}
+		l.config.Policy[name] = policy.Owner{Token: l.token(path, owner), Allowed: allowed, MaxPrefixes: int(owner.MaxPrefixes), May: owner.May, VNIs: owner.VNIs}
 		l.config.Owners[name] = Owner{WithdrawOnDisconnect: owner.WithdrawOnDisconnect, Review: owner.Review}
 	}
 }

@@ -20,7 +20,9 @@ func (d disagreement) Error() string {
 
 func (d disagreement) Unwrap() error { return d.error }
 
-func isShared(key intents.Key) bool { return key.Name != "" }
+func isShared(key intents.Key) bool {
+	return key.Kind == intents.KindInstance || key.Name != "" && key.Kind != intents.KindVNI
+}
 
 // agree returns what other owners have asked for, if that ends an entry's conflict.
 func (b *book) agree(entry intents.Entry, conflict error) (agreed []intents.Entry, err error) {

@@ -103,9 +103,9 @@ func (b *book) admit(view View, intent intents.Intent) (agreed []intents.Entry, 
 	if err := b.config.Intents.Check(intent); err != nil {
 		return nil, err
 	}
-	// An owner with no right to peers is told that, and not to configure BGP first.
-	if _, isPeer := intent.(*intents.Peer); isPeer && view.BGP().LocalAS == 0 {
-		return nil, cmp.Or(b.config.Policy.PermitKind(view.owner, intents.KindPeer), ErrNoBGP)
+	// An owner with no right to the kind is told that, and not to configure BGP first.
+	if kind := intent.Key().Kind; (kind == intents.KindPeer || kind == intents.KindInstance || kind == intents.KindVNI) && view.BGP().LocalAS == 0 {
+		return nil, cmp.Or(b.config.Policy.PermitKind(view.owner, kind), ErrNoBGP)
 	}
 	if err := b.config.Policy.Permit(entry); err != nil {
 		return nil, err

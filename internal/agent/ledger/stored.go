@@ -41,6 +41,8 @@ type stored struct {
 	BFD      *intents.BFD      `json:"bfd,omitzero"`
 	OSPF     *intents.OSPF     `json:"ospf,omitzero"`
 	Liveness *intents.Liveness `json:"liveness,omitzero"`
+	Instance *intents.Instance `json:"instance,omitzero"`
+	VNI      *intents.VNI      `json:"vni,omitzero"`
 }
 
 func storedOrNil(owner string, intent intents.Intent) any {
@@ -64,6 +66,8 @@ func storedChange(owner string, intent, other intents.Intent) stored {
 	s.BFD, _ = intent.(*intents.BFD)
 	s.OSPF, _ = intent.(*intents.OSPF)
 	s.Liveness, _ = intent.(*intents.Liveness)
+	s.Instance, _ = intent.(*intents.Instance)
+	s.VNI, _ = intent.(*intents.VNI)
 	return s
 }
 
@@ -73,7 +77,7 @@ func readStored(value json.RawMessage) (intents.ID, intents.Intent, error) {
 	if json.Unmarshal(value, &s) != nil {
 		return intents.ID{}, nil, errors.New("not an intent") // the library's error may quote a secret
 	}
-	kinds := []intents.Intent{s.BGP, s.Drain, s.Peer, s.Prefix, s.Route, s.BFD, s.OSPF, s.Liveness}
+	kinds := []intents.Intent{s.BGP, s.Drain, s.Peer, s.Prefix, s.Route, s.BFD, s.OSPF, s.Liveness, s.Instance, s.VNI}
 	index := slices.IndexFunc(kinds, func(intent intents.Intent) bool { return !reflect.ValueOf(intent).IsNil() })
 	if index < 0 {
 		return intents.ID{}, nil, errors.New("an intent of no known kind")

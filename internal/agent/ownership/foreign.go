@@ -18,7 +18,7 @@ type division struct {
 	foreign *frrconf.Config
 	// Kept is what stays beside the render: foreign, and our own settings that it has come to rely on.
 	Kept *frrconf.Config
-	// guarded is Kept without the neighbors and networks that intents are taking over.
+	// guarded is Kept without the neighbors, networks and VNIs that intents are taking over.
 	guarded *frrconf.Config
 }
 
@@ -30,10 +30,13 @@ func isBoilerplate(blocks []string, text string) bool {
 
 func (o *Lines) divide(running *frrconf.Config, snapshot intents.Snapshot, exclusive bool) division {
 	named := sync.OnceValue(func() map[intents.Key]bool { return namedBy(snapshot) })
-	peers := map[intents.Key]bool{}
+	peers, vnis := map[intents.Key]bool{}, map[intents.Key]bool{}
 	for _, entry := range snapshot.Entries {
-		if peer, ok := entry.Intent.(*intents.Peer); ok {
-			peers[peer.Key()] = true
+		switch intent := entry.Intent.(type) {
+		case *intents.Peer:
+			peers[intent.Key()] = true
+		case *intents.VNI:
+			vnis[intent.Key()] = true
 		}
 	}
 	// A foreign peer-group is no neighbor, so an intent of its name neither takes it over nor takes it along.
@@ -49,7 +52,7 @@ func (o *Lines) divide(running *frrconf.Config, snapshot intents.Snapshot, exclu
 	}
 	notTakenOver := func(blocks []string, line *frrconf.Line) bool {
 		subject, _ := SubjectOf(blocks, line.Text)
-		return !peers[subject] && (subject.Kind != intents.KindPrefix || !named()[subject])
+		return !peers[subject] && !vnis[subject] && (subject.Kind != intents.KindPrefix || !named()[subject])
 	}
 
 	d := division{foreign: running.Filter(isForeign)}
@@ -97,14 +100,20 @@ func namedBy(snapshot intents.Snapshot) map[intents.Key]bool {
 
 // reliances says which routers, by their header, have foreign neighbors, networks or OSPF settings,
 // and which of our route-maps and lists foreign lines use.
-type reliances struct{ neighbors, networks, ospf, names map[string]bool }
+type reliances struct {
+	neighbors, networks, ospf, names map[string]bool
+	// vnis is set if there is a foreign VNI.
+	vnis bool
+}
 
 func reliancesOf(foreign *frrconf.Config, names map[string]bool) reliances {
-	r := reliances{map[string]bool{}, map[string]bool{}, map[string]bool{}, names}
+	r := reliances{map[string]bool{}, map[string]bool{}, map[string]bool{}, names, false}
 	for blocks, line := range foreign.All() {
 		switch subject, _ := SubjectOf(blocks, line.Text); {
 		case len(blocks) == 0 && subject.Kind == intents.KindOSPF:
 			r.ospf[line.Text] = true
+		case subject.Kind == intents.KindVNI:
+			r.vnis = true
 		case len(blocks) == 0 || !strings.HasPrefix(blocks[0], "router bgp "):
 		case render.DeclaresNeighbor(line.Text):
 			r.neighbors[blocks[0]] = true
@@ -142,7 +151,9 @@ func usedNames(foreign, running *frrconf.Config, named func() map[intents.Key]bo
 	return names
 }
 
-func (r reliances) any() bool { return len(r.neighbors)+len(r.networks)+len(r.ospf)+len(r.names) > 0 }
+func (r reliances) any() bool {
+	return len(r.neighbors)+len(r.networks)+len(r.ospf)+len(r.names) > 0 || r.vnis
+}
 
 // on reports whether removing a line of ours would disturb foreign config.
 func (r reliances) on(blocks []string, text string) bool {
@@ -152,6 +163,8 @@ func (r reliances) on(blocks []string, text string) bool {
 	case len(blocks) == 0:
 		return len(r.neighbors) > 0 && strings.HasSuffix(text, " nht resolve-via-default")
 	case len(blocks) > 1:
+		return r.vnis && text == "advertise-all-vni"
+	case strings.HasPrefix(text, "bgp listen "), text == "bgp bestpath as-path multipath-relax":
 		return false
 	case isRouterID(text):
 		return r.ospf[blocks[0]] || r.neighbors[blocks[0]] || len(r.neighbors) > 0 && withoutAS(blocks[0]) == instanceID("")

@@ -83,7 +83,7 @@ func (id LineID) subject() (intents.Key, bool) {
 		top = blocks[0]
 	}
 	if vrf, ok := strings.CutPrefix(top, instanceID("")); ok {
-		return bgpSubject(strings.TrimSpace(vrf), blocks, firstWords(id.text)), true
+		return bgpSubject(strings.TrimSpace(vrf), blocks, id.text), true
 	}
 	return SubjectOf(blocks, id.text)
 }

@@ -161,8 +161,6 @@ func nameOrGroup(blocks []string, text string) string {
 		return words[1]
 	case words[1] == "access-list":
 		return words[2]
-	case words[2] == "access-list":
-		return words[3]
 	}
 	return definedName(blocks, text)
 }

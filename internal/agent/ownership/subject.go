@@ -22,7 +22,7 @@ func SubjectOf(blocks []string, text string) (key intents.Key, ok bool) {
 		top = blocks[0]
 	}
 	if _, vrf, ok := render.InstanceOf(top); ok {
-		return bgpSubject(vrf, blocks, words), true
+		return bgpSubject(vrf, blocks, text), true
 	}
 	switch outer := firstWords(top); {
 	case top == "router ospf" || top == "router ospf6":
@@ -33,6 +33,8 @@ func SubjectOf(blocks []string, text string) (key intents.Key, ok bool) {
 		return bfdSubject(blocks[1])
 	case top == "bfd":
 		return bfdSubject(strings.TrimPrefix(text, "no "))
+	case outer[0] == "vrf" && words[0] == "vni":
+		return intents.Key{Kind: intents.KindVNI, Name: words[1]}, true
 	case words[1] == "route":
 		prefix, err := netip.ParsePrefix(words[2])
 		key = intents.Key{Kind: intents.KindRoute, Prefix: prefix}
@@ -47,7 +49,7 @@ func SubjectOf(blocks []string, text string) (key intents.Key, ok bool) {
 	return intents.Key{}, false
 }
 
-// IsOneIntent reports whether a subject is one peer, prefix, route or session, and not a whole router.
+// IsOneIntent reports whether a subject is one peer, prefix, route, session or VNI, and not a whole router.
 func IsOneIntent(subject intents.Key) bool { return subject.Name != "" || subject.Prefix.IsValid() }
 
 // firstWords allocates nothing, since it runs for every line of every pass.
@@ -58,10 +60,16 @@ func firstWords(text string) (words [4]string) {
 	return words
 }
 
-func bgpSubject(vrf string, blocks []string, words [4]string) intents.Key {
-	switch {
+func bgpSubject(vrf string, blocks []string, text string) intents.Key {
+	switch words := firstWords(strings.TrimPrefix(text, "no ")); {
 	case words[0] == "neighbor":
 		return intents.Key{Kind: intents.KindPeer, VRF: vrf, Name: words[1]}
+	case words[1] == "listen" && words[2] == "range" && strings.HasSuffix(text, " peer-group "+words[3]):
+		return intents.Key{Kind: intents.KindPeer, VRF: vrf, Name: words[3]}
+	case len(blocks) == 3 && strings.HasPrefix(blocks[2], "vni "):
+		return intents.Key{Kind: intents.KindVNI, Name: firstWords(blocks[2])[1]}
+	case words[0] == "vni":
+		return intents.Key{Kind: intents.KindVNI, Name: words[1]}
 	case words[0] == "network" && len(blocks) == 2 && strings.HasSuffix(blocks[1], " unicast"):
 		prefix, _ := netip.ParsePrefix(words[1])
 		return intents.Key{Kind: intents.KindPrefix, Protocol: intents.ProtocolBGP, VRF: vrf, Prefix: prefix}
@@ -113,6 +121,10 @@ func DaemonOf(subject intents.Key) string {
 // on, mgmtd holds the static routes.
 func Shows(state *frr.State, subject intents.Key) bool {
 	daemon := DaemonOf(subject)
+	// A VRF's VNI is a line of zebra's, which mgmtd holds from FRR 10.0 on.
+	if subject.Kind == intents.KindVNI && (!state.Runs("zebra") || release.From(10, 0).Has(release.Number(state.Version)) && !state.Runs("mgmtd")) {
+		return false
+	}
 	return slices.Contains(state.Daemons, daemon) && (daemon != "staticd" || release.Before(9, 0).Has(release.Number(state.Version)) || state.Runs("mgmtd"))
 }
 
@@ -124,7 +136,7 @@ func definedName(blocks []string, text string) string {
 			return words[1]
 		case words[1] == "prefix-list":
 			return words[2]
-		case strings.HasSuffix(words[1], "community-list"):
+		case strings.HasSuffix(words[1], "community-list"), words[1] == "as-path" && words[2] == "access-list":
 			return words[3]
 		}
 	}

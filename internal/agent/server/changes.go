@@ -131,3 +131,19 @@ func (s *service) SetLivenessAdmin(ctx context.Context, m *pb.SetLivenessAdminRe
 func (s *service) Drain(ctx context.Context, m *pb.DrainRequest) (*pb.DrainResponse, error) {
 	return change[pb.DrainResponse](ctx, s, m)
 }
+
+func (s *service) ConfigureInstance(ctx context.Context, m *pb.ConfigureInstanceRequest) (*pb.ConfigureInstanceResponse, error) {
+	return change[pb.ConfigureInstanceResponse](ctx, s, m)
+}
+
+func (s *service) RemoveInstance(ctx context.Context, m *pb.RemoveInstanceRequest) (*pb.RemoveInstanceResponse, error) {
+	return change[pb.RemoveInstanceResponse](ctx, s, m)
+}
+
+func (s *service) AddVNI(ctx context.Context, m *pb.AddVNIRequest) (*pb.AddVNIResponse, error) {
+	return change[pb.AddVNIResponse](ctx, s, m)
+}
+
+func (s *service) RemoveVNI(ctx context.Context, m *pb.RemoveVNIRequest) (*pb.RemoveVNIResponse, error) {
+	return change[pb.RemoveVNIResponse](ctx, s, m)
+}

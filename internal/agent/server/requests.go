@@ -47,6 +47,14 @@ func (s *service) requestOf(call credentials) ledger.Request {
 		return removeOne(owner)(wire.LivenessKey(m))
 	case *pb.SetLivenessAdminRequest:
 		return setLivenessAdmin(m)
+	case *pb.ConfigureInstanceRequest:
+		return set(wire.Instance(m))
+	case *pb.RemoveInstanceRequest:
+		return removeOne(owner)(wire.InstanceKey(m))
+	case *pb.AddVNIRequest:
+		return set(wire.VNI(m))
+	case *pb.RemoveVNIRequest:
+		return removeOne(owner)(wire.VNIKey(m))
 	case *pb.AddPrefixesRequest:
 		return fixed(s.readBatch(owner, m.Entries, 0))
 	case *pb.WithdrawPrefixesRequest:

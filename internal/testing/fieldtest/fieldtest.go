@@ -80,7 +80,7 @@ func (f Field) Set(pointer any, sample int) {
 
 func (f Field) setText(value reflect.Value, sample int) {
 	target, isText := value.Addr().Interface().(encoding.TextUnmarshaler)
-	for _, format := range []string{"10.9.9.%d", "10.%d.0.0/16", "65001:1:%d"} {
+	for _, format := range []string{"10.9.9.%d", "10.%d.0.0/16", "65001:1:%d", "rt:65001:%d", "65001:%d"} {
 		if isText && target.UnmarshalText(fmt.Appendf(nil, format, sample)) == nil {
 			return
 		}
