@@ -89,6 +89,14 @@ func TestEveryPeerOptionIsRendered(t *testing.T) {
 			continue
 		}
 		base := intents.Peer{Address: netip.MustParseAddr("10.0.0.2"), RemoteAS: 65002, BFD: field.Path != "bfd_enabled"}
+		switch field.Path {
+		case "local_as_mode":
+			base.LocalAS = 64600
+		case "route_reflector_client":
+			base.RemoteAS = intents.AnyInternal
+		case "listen_range":
+			base.Address = netip.Addr{}
+		}
 		peer := base
 		field.Set(&peer, 2)
 		_, _ = base.Normalize(), peer.Normalize() // a sample may be out of range

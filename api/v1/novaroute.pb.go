@@ -8240,6 +8240,7 @@ func (x *ExplainResponse) GetFirstFailure() string {
 type ExplainStep struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// In order: "intent", "policy", "review", "gates", "winner", "render", "frr", "peers", "kernel".
+	// What EVPN carries also has "devices" before "peers", and a VNI has no "gates" or "kernel".
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	// "ok", "failed" or "skipped".
 	Result        string   `protobuf:"bytes,2,opt,name=result,proto3" json:"result,omitempty"`

@@ -78,8 +78,19 @@ type Owner struct {
 	// May lists the kinds of intent that the owner may ask for. If it is left out, all are allowed.
 	// +optional
 	// +kubebuilder:validation:MaxItems=16
-	// +kubebuilder:validation:items:Enum=prefixes;routes;peers;bgp;bfd;ospf;liveness
+	// +kubebuilder:validation:items:Enum=prefixes;routes;peers;bgp;bfd;ospf;liveness;vnis
 	May []string `json:"may,omitzero"`
+
+	// VNIs lists the VNIs that the owner may use, each as "100" or "100-199".
+	// +kubebuilder:validation:MaxItems=256
+	// +kubebuilder:validation:items:MaxLength=17
+	VNIs []string `json:"vnis,omitempty"`
+
+	// VRFs are the other VRFs in which the owner has rights.
+	// +listType=map
+	// +listMapKey=name
+	// +kubebuilder:validation:MaxItems=256
+	VRFs []OwnerVRF `json:"vrfs,omitempty"`
 
 	// +kubebuilder:validation:Minimum=0
 	MaxPrefixes int32 `json:"maxPrefixes,omitempty"`
@@ -121,15 +132,26 @@ type BGP struct {
 	// +listMapKey=address
 	// +kubebuilder:validation:MaxItems=1024
 	Peers []Peer `json:"peers,omitempty"`
+
+	// VRFs are the settings of BGP instances. The default VRF is called default.
+	// +listType=map
+	// +listMapKey=name
+	// +kubebuilder:validation:MaxItems=1024
+	VRFs []VRF `json:"vrfs,omitempty"`
+
+	// +listType=map
+	// +listMapKey=vni
+	// +kubebuilder:validation:MaxItems=4096
+	VNIs []VNI `json:"vnis,omitempty"`
 }
 
 // Peer is a BGP neighbor of every node. Zero means the agent's default.
 // +kubebuilder:validation:XValidation:rule="!(has(self.password) && has(self.passwordSecretRef))",message="give password or passwordSecretRef, not both"
 // +kubebuilder:validation:XValidation:rule="!has(self.keepalive) || !has(self.holdTime) || self.holdTime == 0 || self.holdTime >= 3 * self.keepalive",message="holdTime must be at least three times keepalive"
 type Peer struct {
-	// Address is an IP address, or a variable of extraEnv.
+	// Address is an IP address, a variable of extraEnv, or a prefix from which any neighbor may connect.
 	// +kubebuilder:validation:MaxLength=64
-	// +kubebuilder:validation:XValidation:rule="self.contains('$') || isIP(self)",message="must be an IP address"
+	// +kubebuilder:validation:XValidation:rule="self.contains('$') || isIP(self) || isCIDR(self)",message="must be an IP address or a prefix"
 	Address string `json:"address"`
 
 	// +kubebuilder:validation:Minimum=1
@@ -168,4 +190,45 @@ type Peer struct {
 	// +kubebuilder:validation:Minimum=0
 	// +kubebuilder:validation:Maximum=4294967295
 	MaxPrefixes int64 `json:"maxPrefixes,omitempty"`
+
+	// Interface is the link of a link-local address.
+	Interface string `json:"interface,omitempty"`
+
+	SourceInterface string `json:"sourceInterface,omitempty"`
+
+	VRF string `json:"vrf,omitempty"`
+
+	// +kubebuilder:validation:items:Enum=ipv4-unicast;ipv6-unicast;l2vpn-evpn
+	AddressFamilies *[]string `json:"addressFamilies,omitempty"`
+
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=4294967295
+	LocalAS int64 `json:"localAs,omitempty"`
+
+	// +kubebuilder:validation:Enum=prepend;no-prepend;replace
+	LocalASMode string `json:"localAsMode,omitempty"`
+
+	// OwnRoutesOnly keeps from the peer all that a node has learned from other neighbors.
+	OwnRoutesOnly bool `json:"ownRoutesOnly,omitempty"`
+
+	NextHopSelf bool `json:"nextHopSelf,omitempty"`
+
+	RouteReflectorClient bool `json:"routeReflectorClient,omitempty"`
+
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=10
+	AllowASIn int32 `json:"allowAsIn,omitempty"`
+
+	AllowASInOrigin bool `json:"allowAsInOrigin,omitempty"`
+
+	// TTLSecurity is the most hops that the peer may be away.
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=254
+	TTLSecurity int32 `json:"ttlSecurity,omitempty"`
+
+	// Import holds rules for the routes from the peer, as in the agent's config.
+	Import *[]runtime.RawExtension `json:"import,omitempty"`
+
+	// Export holds rules for the routes to the peer, as in the agent's config.
+	Export *[]runtime.RawExtension `json:"export,omitempty"`
 }

@@ -19,14 +19,14 @@ type action struct {
 	// request holds the defaults. It is copied before use.
 	request proto.Message
 	options []option
-	// required lists flags. One such as "neighbor interface" asks for exactly one of them.
+	// required lists flags. One such as "prefix all" asks for exactly one of them, and "neighbor|interface" for at least one.
 	required  []string
 	adminOnly bool
 	// extend adds flags that are more than a field. What it returns finishes the change once they are parsed.
 	extend func(command *cobra.Command, request proto.Message) func(*change) error
 }
 
-var actions = slices.Concat(ownerActions, bgpActions, prefixActions, sessionActions)
+var actions = slices.Concat(ownerActions, bgpActions, fabricActions, prefixActions, sessionActions)
 
 var ownerActions = []action{{
 	name:  "register",
@@ -97,15 +97,17 @@ func (s *settings) ownerFor(adminOnly bool) string {
 
 func require(command *cobra.Command, required ...string) {
 	for _, choice := range required {
-		names := strings.Fields(choice)
+		names := strings.Fields(strings.ReplaceAll(choice, "|", " "))
 		if len(names) == 1 {
 			_ = command.MarkFlagRequired(choice)
 			command.Flags().Lookup(choice).Usage += " (required)"
 			continue
 		}
 		command.MarkFlagsOneRequired(names...)
-		command.MarkFlagsMutuallyExclusive(names...)
-		command.Flags().Lookup(names[0]).Usage += " (this or --" + names[1] + " is required)"
+		if !strings.Contains(choice, "|") {
+			command.MarkFlagsMutuallyExclusive(names...)
+		}
+		command.Flags().Lookup(names[0]).Usage += " (this or --" + strings.Join(names[1:], " or --") + " is required)"
 	}
 }
 
@@ -120,7 +122,7 @@ func title(command string, request proto.Message) string {
 		request = m.GetPeer()
 	}
 	m := request.ProtoReflect()
-	for _, name := range []string{"prefix", "neighbor_address", "peer_address", "peer_ip", "interface_name", "local_as"} {
+	for _, name := range []string{"prefix", "neighbor_address", "peer_address", "peer_ip", "interface_name", "listen_range", "vni", "vrf", "local_as"} {
 		if field := fieldOf(m, name); field != nil && m.Has(field) {
 			return fmt.Sprint(command, " ", m.Get(field))
 		}

@@ -26,6 +26,10 @@ type step struct {
 
 // keys returns the names of an option in a list of actions: its field's and its flag's.
 func (o option) keys() []string {
+	// In a list of actions, "import" is a peer's rules.
+	if o.name() == "import" {
+		return []string{"import_vrfs"}
+	}
 	keys := []string{o.name(), strings.ReplaceAll(o.flag, "-", "_")}
 	if o.name() == "password" {
 		keys = append(keys, "bgp_auth")

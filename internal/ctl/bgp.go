@@ -40,23 +40,32 @@ decides, and a route that matches none is rejected:
   - match: {prefixes: ["10.0.0.0/8 le 24"]}
     action: accept
     set: {local_preference: 200}`,
-	example: `apply-peer --neighbor 10.0.0.2 --remote-as 65002 --bfd
+	example: `apply-peer --neighbor 10.0.0.2 --remote-as 65002 --own-routes-only --bfd
 apply-peer --interface eth1 --remote-as external --password-file /etc/novaroute/tor.key
 apply-peer --neighbor 10.0.0.2 --remote-as 65002 --import rules.yaml --dry-run`,
 	request: &pb.ApplyPeerRequest{},
 	options: []option{
 		{"neighbor", "peer.neighbor_address", "the peer's `address`"},
-		{"interface", "peer.interface_name", "the `name` of the interface to an unnumbered peer"},
+		{"interface", "peer.interface_name", "the `name` of the interface to an unnumbered peer, or to a link-local --neighbor"},
+		{"listen-range", "peer.listen_range", "a `prefix` from which any neighbor may connect"},
 		{"remote-as", "peer.remote_as", "the peer's `AS`: a number, internal or external"},
 		{"peer-type", "peer.peer_type", "the `type` external, ebgp, internal or ibgp; the AS numbers decide all the same"},
 		{"local-as", "peer.local_as", "the AS `number` that this peer sees in place of the node's"},
+		{"local-as-mode", "peer.local_as_mode", "the `mode` prepend (default), no-prepend, or replace, which hides the real AS"},
+		{"own-routes-only", "peer.own_routes_only", "send it nothing that the node has learned from other neighbors"},
+		{"next-hop-self", "peer.next_hop_self", "name the node as the next hop of routes from external peers"},
+		{"route-reflector-client", "peer.route_reflector_client", "pass routes between it and other internal peers"},
+		{"allowas-in", "peer.allowas_in", "how many `times` the node's own AS may be in its paths, up to 10"},
+		{"allowas-in-origin", "peer.allowas_in_origin", "take its paths that end in the node's own AS"},
 		{"description", "peer.description", "a line of `text`"},
-		{"address-families", "peer.address_families", "a `list` of ipv4-unicast (ipv4) and ipv6-unicast (ipv6); by default the address's own"},
+		{"address-families", "peer.address_families", "a `list` of ipv4-unicast (ipv4), ipv6-unicast (ipv6) and l2vpn-evpn (evpn); by default the address's own"},
 		{"max-prefix", "peer.max_prefix", "the `number` of prefixes that the peer may send (default 1000)"},
 		{"keepalive", "peer.keepalive", "`seconds` between keepalives"},
 		{"hold-time", "peer.hold_time", "`seconds` of silence that end the session"},
 		{"connect-time", "peer.connect_time", "`seconds` between attempts to connect"},
 		{"source-address", "peer.source_address", "the local `address` of the session"},
+		{"source-interface", "peer.source_interface", "the `name` of the interface whose address the session uses"},
+		{"ttl-security", "peer.ttl_security", "refuse packets that have come more than so many `hops`"},
 		{"ebgp-multihop", "peer.ebgp_multihop", "how many `hops` away the peer may be"},
 		{"port", "peer.port", "the `number` of the peer's TCP port (default 179)"},
 		{"passive", "peer.passive", "wait for the peer to connect"},
@@ -70,7 +79,7 @@ apply-peer --neighbor 10.0.0.2 --remote-as 65002 --import rules.yaml --dry-run`,
 		{"area", "peer.area", "the `name` of its area in the agent's config"},
 		{"password", "peer.password", "the TCP-MD5 `password`"},
 	},
-	required: []string{"neighbor interface", "remote-as"},
+	required: []string{"neighbor|interface|listen-range", "remote-as"},
 	extend:   addPeerFiles,
 }, {
 	name:    "remove-peer",
@@ -81,9 +90,10 @@ apply-peer --neighbor 10.0.0.2 --remote-as 65002 --import rules.yaml --dry-run`,
 	options: []option{
 		{"neighbor", "neighbor_address", "the peer's `address`"},
 		{"interface", "interface_name", "the `name` of the interface to an unnumbered peer"},
+		{"listen-range", "listen_range", "the `prefix` of a listen range"},
 		{"vrf", "vrf", vrfHelp},
 	},
-	required: []string{"neighbor interface"},
+	required: []string{"neighbor|interface|listen-range"},
 }}
 
 func addPeerFiles(command *cobra.Command, request proto.Message) func(*change) error {

@@ -1,8 +1,8 @@
 // Package ctl is novaroutectl, the agent's command-line client. It reads the user's files, and
 // reaches the agent only through package client. It never talks to FRR.
 //
-// A verb that sends one request is a row in a table of actions (action.go, bgp.go, prefixes.go,
-// sessions.go), and each of its flags is a row that names a field of the request. Any other verb
+// A verb that sends one request is a row in a table of actions (action.go, bgp.go, fabric.go,
+// prefixes.go, sessions.go), and each of its flags is a row that names a field of the request. Any other verb
 // is a cobra command that Command adds.
 package ctl
 

@@ -15,18 +15,23 @@ import (
 
 func (s *settings) explainCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:   "explain PREFIX|ADDRESS",
-		Short: "Say why a prefix works, or where it stops",
+		Use:   "explain PREFIX|ADDRESS|--vni NUMBER",
+		Short: "Say why a prefix or VNI works, or where it stops",
 		Long: `Follow a prefix from the owner that asked for it, through policy, review, gates, the rendered
 lines and FRR, to the peers and the kernel, and name the first step that fails. An address
-stands for the longest prefix that holds it.`,
-		Example: examples("explain 192.0.2.10\nexplain 198.51.100.0/24 -o json"),
-		Args:    oneArg("one prefix or address"),
+stands for the longest prefix that holds it. With --vni, follow a VNI to its devices and peers.`,
+		Example: examples("explain 192.0.2.10\nexplain 198.51.100.0/24 -o json\nexplain --vni 100"),
 	}
 	request := &pb.ExplainRequest{}
-	addOptions(command, request, []option{{"vrf", "vrf", vrfHelp}})
+	command.Args = func(command *cobra.Command, args []string) error {
+		if request.Vni != 0 {
+			return client.NoArgs(command, args)
+		}
+		return oneArg("one prefix or address")(command, args)
+	}
+	addOptions(command, request, []option{{"vrf", "vrf", vrfHelp}, vniOption})
 	return s.readCommand(command, func(ctx context.Context, agent *client.Client, args []string) (view, error) {
-		request.Prefix = validUTF8(args[0])
+		request.Prefix = validUTF8(strings.Join(args, ""))
 		m, err := agent.Explain(ctx, request)
 		return view{message: m, print: func(w io.Writer) { printExplanation(w, m) }}, err
 	})

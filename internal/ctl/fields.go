@@ -109,6 +109,7 @@ var enumParsers = map[protoreflect.Name]func(string) (protoreflect.EnumNumber, e
 	"AddressFamily":   parseEnum[intents.Family],
 	"GracefulRestart": parseEnum[intents.GracefulRestart],
 	"LivenessMode":    parseEnum[intents.LivenessMode],
+	"LocalASMode":     parseEnum[intents.LocalASMode],
 	"PeerType":        parseEnum[intents.PeerType],
 	"Protocol":        parseEnum[intents.Protocol],
 	"Source":          parseEnum[intents.Source],

@@ -21,13 +21,14 @@ import (
 // setOtherwise reports whether a field is set by the command itself, or by a flag that is more than a field.
 func setOtherwise(path string) bool {
 	name, _, _ := strings.Cut(strings.TrimPrefix(path, "peer."), ".")
-	return slices.Contains([]string{"owner", "token", "drain", "remote_as_type", "import", "export", "admin_down"}, name)
+	return path != "import" && slices.Contains([]string{"owner", "token", "drain", "remote_as_type", "import", "export", "admin_down"}, name)
 }
 
 func TestEveryFieldHasAFlag(t *testing.T) {
 	intentOf := map[string]intents.Intent{"configure-bgp": &intents.BGP{}, "apply-peer": &intents.Peer{}, "advertise": &intents.Prefix{},
-		"add-route": &intents.Route{}, "enable-bfd": &intents.BFD{}, "enable-ospf": &intents.OSPF{}, "enable-liveness": &intents.Liveness{}}
-	for file, table := range map[string][]action{"action.go": ownerActions, "bgp.go": bgpActions, "prefixes.go": prefixActions, "sessions.go": sessionActions} {
+		"add-route": &intents.Route{}, "enable-bfd": &intents.BFD{}, "enable-ospf": &intents.OSPF{}, "enable-liveness": &intents.Liveness{},
+		"configure-instance": &intents.Instance{}, "add-vni": &intents.VNI{}}
+	for file, table := range map[string][]action{"action.go": ownerActions, "bgp.go": bgpActions, "fabric.go": fabricActions, "prefixes.go": prefixActions, "sessions.go": sessionActions} {
 		for _, a := range table {
 			paths := fieldtest.ProtoPaths(a.request.ProtoReflect().Descriptor())
 			if intent := intentOf[a.name]; intent != nil {

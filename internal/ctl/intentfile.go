@@ -113,6 +113,9 @@ func (f *intentFile) changes(owners []string) (changes []change) {
 				add(owner, "liveness-admin", place, &pb.SetLivenessAdminRequest{InterfaceName: m.InterfaceName, LocalIp: m.LocalIp, PeerIp: m.PeerIp, Down: true})
 			}
 		}
+		for i, instance := range intentsOf[*intents.Instance](f, owner) {
+			add(owner, "configure-instance", f.placeIn(owner, "instances")(i), wire.To[pb.ConfigureInstanceRequest](instance))
+		}
 		for i, route := range intentsOf[*intents.Route](f, owner) {
 			add(owner, "add-route", f.placeIn(owner, "routes")(i), wire.To[pb.AddRouteRequest](route))
 		}
@@ -124,6 +127,9 @@ func (f *intentFile) changes(owners []string) (changes []change) {
 		}
 		for i, link := range intentsOf[*intents.OSPF](f, owner) {
 			add(owner, "enable-ospf", f.placeIn(owner, "ospf")(i), wire.To[pb.EnableOSPFRequest](link))
+		}
+		for i, vni := range intentsOf[*intents.VNI](f, owner) {
+			add(owner, "add-vni", f.placeIn(owner, "vnis")(i), wire.To[pb.AddVNIRequest](vni))
 		}
 		if entries := f.prefixEntries(owner); len(entries) > 0 {
 			changes = append(changes, change{request: &pb.AddPrefixesRequest{Entries: entries}, owner: owner, title: "advertise the prefixes of " + owner,

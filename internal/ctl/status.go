@@ -20,16 +20,23 @@ type section struct {
 	print                          func(io.Writer, *pb.GetStatusResponse)
 	// summary is set for a list that the agent may cut.
 	summary func(*pb.GetStatusResponse) *pb.ListSummary
+	// isRare is set for a list that status leaves out of its counts while it is empty.
+	isRare bool
 }
 
 func sectionOf[T any](command, short, heading, field string, rows func(*pb.GetStatusResponse) []T, print func(io.Writer, []T)) section {
 	return section{command, short, heading, field,
 		func(m *pb.GetStatusResponse) int { return len(rows(m)) },
-		func(w io.Writer, m *pb.GetStatusResponse) { print(w, rows(m)) }, nil}
+		func(w io.Writer, m *pb.GetStatusResponse) { print(w, rows(m)) }, nil, false}
 }
 
 func (s section) cutTo(summary func(*pb.GetStatusResponse) *pb.ListSummary) section {
 	s.summary = summary
+	return s
+}
+
+func (s section) onlyIfAny() section {
+	s.isRare = true
 	return s
 }
 
@@ -47,6 +54,8 @@ var sections = []section{
 	sectionOf("bfd", "List BFD sessions", "BFD sessions", "bfd_sessions", (*pb.GetStatusResponse).GetBfdSessions, printBFD),
 	sectionOf("ospf", "List OSPF interfaces", "OSPF interfaces", "ospf_interfaces", (*pb.GetStatusResponse).GetOspfInterfaces, printOSPF),
 	sectionOf("routes", "List static routes", "Static routes", "routes", (*pb.GetStatusResponse).GetRoutes, printRoutes).cutTo((*pb.GetStatusResponse).GetRouteSummary),
+	sectionOf("instances", "List the owners' options of BGP instances", "Instances", "instances", (*pb.GetStatusResponse).GetInstances, printInstances).onlyIfAny(),
+	sectionOf("vnis", "List EVPN's VNIs", "VNIs", "vnis", (*pb.GetStatusResponse).GetVnis, printVNIs).onlyIfAny(),
 }
 
 // statusReader takes a summary if isEnough says so.
@@ -128,7 +137,7 @@ func printStatus(w io.Writer, m *pb.GetStatusResponse) {
 	for _, section := range sections {
 		if cut := section.summaryIn(m); cut != nil {
 			fact(section.heading, fmt.Sprintf(`%d, of which %d are applied and %d failing; "novaroutectl %s" lists them all`, cut.Total, cut.Applied, cut.Failing, section.command))
-		} else {
+		} else if !section.isRare || section.count(m) > 0 {
 			fact(section.heading, fmt.Sprint(section.count(m)))
 		}
 	}

@@ -104,6 +104,16 @@ func TestEveryFieldCrossesTheWire(t *testing.T) {
 		base:  func() *intents.Peer { return &intents.Peer{Address: address, RemoteAS: 65002} },
 		key:   func(p *intents.Peer) (intents.Key, error) { return PeerKey(To[pb.RemovePeerRequest](p)) },
 		write: FromPeer, read: Peer, place: byName}.test)
+	t.Run("instance", crossing[*intents.Instance, *pb.ConfigureInstanceRequest]{
+		base:  func() *intents.Instance { return &intents.Instance{} },
+		write: func(i *intents.Instance) *pb.ConfigureInstanceRequest { return To[pb.ConfigureInstanceRequest](i) },
+		key:   func(i *intents.Instance) (intents.Key, error) { return InstanceKey(To[pb.RemoveInstanceRequest](i)) },
+		read:  Instance, place: byName}.test)
+	t.Run("vni", crossing[*intents.VNI, *pb.AddVNIRequest]{
+		base:  func() *intents.VNI { return &intents.VNI{Number: 100} },
+		write: func(v *intents.VNI) *pb.AddVNIRequest { return To[pb.AddVNIRequest](v) },
+		key:   func(v *intents.VNI) (intents.Key, error) { return VNIKey(To[pb.RemoveVNIRequest](v)) },
+		read:  VNI, place: byName}.test)
 	t.Run("route", crossing[*intents.Route, *pb.AddRouteRequest]{
 		base:  func() *intents.Route { return &intents.Route{Prefix: network} },
 		write: func(r *intents.Route) *pb.AddRouteRequest { return To[pb.AddRouteRequest](r) },

@@ -9,6 +9,7 @@ agent:
   extraArgs: []
   extraEnv: []
   # Further keys of the agent's config.json. They go into a ConfigMap.
+  # ECMP is here, for instance: {vrfs: {default: {multipath_relax: true}}}.
   extraConfig: {}
   metricsPort: 9102
   # Where clients find the socket on the node.
@@ -48,7 +49,9 @@ bgp: {}
 #  local_as: 65001
 #  auto_router_id: true
 #  peers:
-#    - {neighbor_address: 10.0.0.1, remote_as: 65000}
+#    - {neighbor_address: 10.0.0.1, remote_as: 65000, own_routes_only: true}
+#  vnis:
+#    - {vni: 100}
 
 updateStrategy:
   type: RollingUpdate

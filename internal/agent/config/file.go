@@ -44,11 +44,12 @@ type fileFRR struct {
 }
 
 type fileBGP struct {
-	LocalAS      uint32     `json:"local_as"`
-	RouterID     netip.Addr `json:"router_id"`
-	ASBase       uint32     `json:"as_base"`
-	AutoRouterID bool       `json:"auto_router_id"`
-	Peers        []filePeer `json:"peers"`
+	LocalAS      uint32        `json:"local_as"`
+	RouterID     netip.Addr    `json:"router_id"`
+	ASBase       uint32        `json:"as_base"`
+	AutoRouterID bool          `json:"auto_router_id"`
+	Peers        []filePeer    `json:"peers"`
+	VNIs         []intents.VNI `json:"vnis"`
 }
 
 type filePeer struct {

@@ -12,6 +12,7 @@ import (
 	"github.com/novaroute/novaroute/internal/text/fields"
 	"github.com/novaroute/novaroute/internal/text/textfile"
 	"github.com/novaroute/novaroute/internal/wire"
+	"github.com/novaroute/novaroute/policy"
 	"github.com/novaroute/novaroute/render"
 )
 
@@ -35,6 +36,17 @@ func (l *loader) loadIntents() {
 		}
 		seen[peer.Key()] = true
 		snapshot.Entries = append(snapshot.Entries, intents.Entry{Owner: intents.ConfigOwner, Intent: &peer.Peer})
+	}
+	var held policy.Store
+	for i := range l.BGP.VNIs {
+		entry, path := intents.Entry{Owner: intents.ConfigOwner, Intent: &l.BGP.VNIs[i]}, fields.Item("bgp.vnis", i)
+		l.check(path, entry.Intent.Normalize())
+		l.check(path, held.CheckConflicts(&snapshot.Node, entry))
+		if held.Get(entry.ID()) != nil {
+			l.fail(path, "%s is listed twice", entry.Intent.Key())
+		}
+		held.Set(entry.ID(), entry.Intent)
+		snapshot.Entries = append(snapshot.Entries, entry)
 	}
 }
 

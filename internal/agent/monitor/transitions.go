@@ -28,20 +28,32 @@ type protocol struct {
 
 var protocols = map[string]*protocol{
 	"bgpd": {"bgp", show.Func.BGP, pb.EventType_EVENT_TYPE_PEER_UP, pb.EventType_EVENT_TYPE_PEER_DOWN, "Established", "Idle", "peer", "state",
-		func(s show.Session) []intents.Key {
-			return []intents.Key{{Kind: intents.KindPeer, VRF: s.VRF, Name: s.Name}}
-		}},
+		bgpIntents},
 	"bfdd":   {"bfd", show.Func.BFD, pb.EventType_EVENT_TYPE_BFD_UP, pb.EventType_EVENT_TYPE_BFD_DOWN, "Up", "Down", "peer", "status", bfdIntents},
 	"ospfd":  ospf(show.Func.OSPF, false),
 	"ospf6d": ospf(show.Func.OSPF6, true),
 }
 
+// bgpIntents has every listen range that a dynamic neighbor may have come from.
+func bgpIntents(s show.Session) []intents.Key {
+	if !s.Dynamic {
+		return []intents.Key{{Kind: intents.KindPeer, VRF: s.VRF, Name: s.Name}}
+	}
+	var ranges []intents.Key
+	addr, _ := netip.ParseAddr(s.Name)
+	for bits := range addr.BitLen() + 1 {
+		ranges = append(ranges, intents.Key{Kind: intents.KindPeer, VRF: s.VRF, Name: netip.PrefixFrom(addr, bits).Masked().String()})
+	}
+	return ranges
+}
+
 func bfdIntents(s show.Session) []intents.Key {
 	peer := intents.Key{Kind: intents.KindPeer, VRF: s.VRF, Name: s.Name}
+	keys := []intents.Key{peer, {Kind: intents.KindBFD, VRF: s.VRF, Name: s.Name}}
 	if addr, _ := netip.ParseAddr(s.Name); addr.Is6() && addr.IsLinkLocalUnicast() {
-		peer.Name = s.Interface
+		keys = append(keys, intents.Key{Kind: intents.KindPeer, VRF: s.VRF, Name: s.Interface})
 	}
-	return []intents.Key{peer, {Kind: intents.KindBFD, VRF: s.VRF, Name: s.Name}}
+	return keys
 }
 
 func ospf(sessions func(show.Func, context.Context) ([]show.Session, error), ipv6 bool) *protocol {

@@ -178,7 +178,7 @@ func (r *Reconciler) pause() time.Duration {
 }
 
 // Withdraw takes everything of the agent's out of FRR. Prefixes go first, so that traffic leaves
-// while the sessions are still up, then BFD and OSPF. If that takes half of the time, the rest
+// while the sessions are still up, then VNIs, BFD and OSPF. If that takes half of the time, the rest
 // goes at once with the peers, which is quick.
 func (r *Reconciler) Withdraw(within time.Duration) {
 	ctx, cancel := context.WithTimeout(context.Background(), within)
@@ -186,7 +186,7 @@ func (r *Reconciler) Withdraw(within time.Duration) {
 	orderly, cancelOrderly := context.WithTimeout(ctx, within/2)
 	defer cancelOrderly()
 
-	order := []intents.Kind{intents.KindPrefix, intents.KindBFD, intents.KindOSPF}
+	order := []intents.Kind{intents.KindPrefix, intents.KindVNI, intents.KindBFD, intents.KindOSPF}
 	held := r.Ledger.InForce().Snapshot
 	for i, kind := range order {
 		ofKind := func(e intents.Entry) bool { return e.Intent.Key().Kind == kind }

@@ -25,7 +25,7 @@ func (r *Reconciler) takeOverShortLived(work ledger.Work, state *frr.State) {
 	}
 	foreign := r.owned.Subjects(state.Config, false)
 	maps.DeleteFunc(work.AddedThenRemoved, func(id intents.ID, _ intents.Intent) bool {
-		return id.Key.Kind == intents.KindBGP || !foreign[id.Key.Subject()]
+		return id.Key.Subject().Kind == intents.KindBGP || !foreign[id.Key.Subject()]
 	})
 	if len(work.AddedThenRemoved) == 0 {
 		return

@@ -25,7 +25,7 @@ const (
 	explainTimeout = 5 * time.Second
 )
 
-// An explanation follows one prefix from its owners to the kernel. Each step narrows items to
+// An explanation follows one prefix or VNI from its owners to the kernel. Each step narrows items to
 // the entries that got past it.
 type explanation struct {
 	*service
@@ -42,27 +42,55 @@ type explanation struct {
 	bgpErr   error
 }
 
-func (s *service) Explain(ctx context.Context, m *pb.ExplainRequest) (*pb.ExplainResponse, error) {
+// A step is one thing that has to work, under its name.
+type step struct {
+	name string
+	run  func() (result string, details []string)
+}
+
+// subjectOf reads what is to be explained. An address is returned as its host prefix.
+func subjectOf(m *pb.ExplainRequest) (key intents.Key, isAddress bool, err error) {
+	if m.Vni != 0 && m.Prefix+m.Vrf != "" {
+		return key, false, invalid("vni", "cannot be given with prefix or vrf")
+	}
+	if m.Vni != 0 {
+		key, err = wire.VNIKey(&pb.RemoveVNIRequest{Vni: m.Vni})
+		return key, false, err
+	}
 	addr, notAddress := netip.ParseAddr(m.Prefix)
 	text := m.Prefix
 	if notAddress == nil {
 		text = netip.PrefixFrom(addr.Unmap(), addr.Unmap().BitLen()).String()
 	}
-	key, err := wire.RouteKey(&pb.RemoveRouteRequest{Prefix: text, Vrf: m.Vrf})
+	key, err = wire.RouteKey(&pb.RemoveRouteRequest{Prefix: text, Vrf: m.Vrf})
+	return key, notAddress == nil, err
+}
+
+func (s *service) Explain(ctx context.Context, m *pb.ExplainRequest) (*pb.ExplainResponse, error) {
+	key, isAddress, err := subjectOf(m)
 	if err = errors.Join(err, s.admitPreview(nil, false)); err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, explainTimeout)
 	defer cancel()
 	e := &explanation{service: s, ctx: ctx, vrf: key.VRF, prefix: key.Prefix, outcome: s.outcome()}
-	e.gather(notAddress == nil)
-
-	response := &pb.ExplainResponse{Prefix: e.prefix.String()}
-	for _, step := range []struct {
-		name string
-		run  func() (result string, details []string)
-	}{{"intent", e.intent}, {"policy", e.policy}, {"review", e.review}, {"gates", e.gates}, {"winner", e.winner},
-		{"render", e.render}, {"frr", e.frr}, {"peers", e.peers}, {"kernel", e.kernel}} {
+	response := &pb.ExplainResponse{}
+	var steps []step
+	if key.Kind == intents.KindVNI {
+		e.gatherVNI(key)
+		response.Prefix = key.String()
+		steps = []step{{"intent", e.vniIntent}, {"policy", e.policy}, {"review", e.review}, {"winner", e.winner},
+			{"render", e.render}, {"frr", e.frr}, {"devices", e.devices}, {"peers", e.peers}}
+	} else {
+		e.gather(isAddress)
+		response.Prefix = e.prefix.String()
+		steps = []step{{"intent", e.intent}, {"policy", e.policy}, {"review", e.review}, {"gates", e.gates}, {"winner", e.winner},
+			{"render", e.render}, {"frr", e.frr}, {"peers", e.peers}, {"kernel", e.kernel}}
+		if e.carrier() != nil {
+			steps = slices.Insert(steps, len(steps)-2, step{"devices", e.devices})
+		}
+	}
+	for _, step := range steps {
 		result, details := step.run()
 		response.Steps = append(response.Steps, &pb.ExplainStep{Name: step.name, Result: result, Details: details[:min(len(details), maxListed)]})
 		if result == stepFailed && response.FirstFailure == "" {
@@ -270,7 +298,14 @@ func (e *explanation) peers() (result string, details []string) {
 			result = map[bool]string{true: stepOK, false: stepFailed}[ok]
 		}
 	}
-	if e.has(func(k intents.Key) bool { return k.Protocol == intents.ProtocolBGP }) {
+	if e.carrier() != nil {
+		var isSent bool
+		isSent, details = e.evpnPeers()
+		judge(isSent || len(e.bgp.AdvertisedTo) > 0)
+		if slices.ContainsFunc(states["bgpd"].Sessions, func(s show.Session) bool { return e.vrf != "" && s.VRF == e.vrf }) {
+			details = append(details, e.bgpPeers(states["bgpd"].Sessions)...)
+		}
+	} else if e.has(func(k intents.Key) bool { return k.Protocol == intents.ProtocolBGP }) {
 		judge(len(e.bgp.AdvertisedTo) > 0)
 		details = e.bgpPeers(states["bgpd"].Sessions)
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -26,6 +28,8 @@ const (
 	unknownState = "Unknown"
 	// showTimeout is how long status waits for what the monitor does not poll.
 	showTimeout = 2 * time.Second
+	// vniTimeout is that for all VNIs together.
+	vniTimeout = 8 * time.Second
 )
 
 func ownedBy(filter string) func(intents.ID) bool {
@@ -73,7 +77,10 @@ func (s *service) GetStatus(ctx context.Context, m *pb.GetStatusRequest) (*pb.Ge
 	if m.Summary {
 		response.PrefixSummary, response.RouteSummary = summarize(&look, intents.KindPrefix, outcome), summarize(&look, intents.KindRoute, outcome)
 	}
-	b := statusBuilder{GetStatusResponse: response, ctx: ctx, show: s.Show, ledger: s.Ledger, outcome: outcome, page: page, states: states,
+	// A zebra that hangs is waited for once, and not for each VNI.
+	vniContext, cancel := context.WithTimeout(ctx, vniTimeout)
+	defer cancel()
+	b := statusBuilder{GetStatusResponse: response, ctx: ctx, vniContext: vniContext, show: s.Show, ledger: s.Ledger, outcome: outcome, page: page, states: states,
 		node: snapshot.Node, peers: sessionsByKey(states), interfaces: map[bool]map[string]show.OSPFInterface{}}
 	for _, item := range look.Items {
 		if page.admits(place{storedPart, item.ID()}) {
@@ -125,14 +132,14 @@ func sessionsByKey(states monitor.DaemonStates) map[intents.Key]show.Session {
 // A statusBuilder joins intents with what FRR shows of them.
 type statusBuilder struct {
 	*pb.GetStatusResponse
-	ctx     context.Context
-	show    show.Func
-	ledger  *ledger.Ledger
-	outcome outcome
-	page    *page
-	states  monitor.DaemonStates
-	node    intents.Node
-	peers   map[intents.Key]show.Session
+	ctx, vniContext context.Context
+	show            show.Func
+	ledger          *ledger.Ledger
+	outcome         outcome
+	page            *page
+	states          monitor.DaemonStates
+	node            intents.Node
+	peers           map[intents.Key]show.Session
 	// timers holds BGP's, once they have been asked for.
 	timers map[show.Neighbor]show.Timers
 	// interfaces holds OSPF's, by whether they are IPv6, once they have been asked for.
@@ -157,6 +164,10 @@ func (b *statusBuilder) add(item ledger.Item) {
 		}
 	case *intents.OSPF:
 		b.addOSPF(item.Owner, intent, b.stateOf(item))
+	case *intents.Instance:
+		b.addInstance(item)
+	case *intents.VNI:
+		b.addVNI(item.Owner, intent, b.stateOf(item))
 	case *intents.Route:
 		b.Routes = append(b.Routes, counted(b.page, &pb.RouteStatus{Prefix: intent.Prefix.String(), Via: wire.AddrText(intent.Via),
 			InterfaceName: intent.Interface, Blackhole: intent.Blackhole, Vrf: intent.VRF, Owner: item.Owner, Intent: b.stateOf(item)}))
@@ -164,6 +175,10 @@ func (b *statusBuilder) add(item ledger.Item) {
 }
 
 func (b *statusBuilder) addPeer(owner string, peer *intents.Peer, state *pb.IntentStatus) {
+	if peer.ListenRange.IsValid() {
+		b.addListenRange(owner, peer, state)
+		return
+	}
 	session := b.peers[peer.Key()]
 	row := &pb.PeerStatus{NeighborAddress: peer.Name(), RemoteAs: cmp.Or(uint32(max(peer.RemoteAS, 0)), session.RemoteAS),
 		State: cmp.Or(session.State, unknownState), Owner: owner, PrefixesReceived: session.Received, PrefixesSent: session.Sent,
@@ -182,6 +197,25 @@ func (b *statusBuilder) addPeer(owner string, peer *intents.Peer, state *pb.Inte
 		row.BfdStatus = b.addBFD(owner, key, profile, timers, state).State
 	}
 	b.Peers = append(b.Peers, counted(b.page, row))
+}
+
+// addListenRange adds a row for the range, and one for each neighbor that has connected from it.
+func (b *statusBuilder) addListenRange(owner string, peer *intents.Peer, state *pb.IntentStatus) {
+	row := &pb.PeerStatus{NeighborAddress: peer.Name(), RemoteAs: uint32(max(peer.RemoteAS, 0)), State: unknownState, Owner: owner,
+		BfdEnabled: peer.BFD, Description: peer.Description, Intent: state, Vrf: peer.VRF}
+	if state.Applied {
+		row.State = "Listening"
+	}
+	b.Peers = append(b.Peers, counted(b.page, row))
+	for _, key := range slices.SortedFunc(maps.Keys(b.peers), intents.Key.Compare) {
+		session := b.peers[key]
+		if addr, _ := netip.ParseAddr(session.Name); !session.Dynamic || session.VRF != peer.VRF || !peer.ListenRange.Contains(addr) {
+			continue
+		}
+		b.Peers = append(b.Peers, counted(b.page, &pb.PeerStatus{NeighborAddress: session.Name, ListenRange: peer.Name(), RemoteAs: session.RemoteAS,
+			State: session.State, Owner: owner, PrefixesReceived: session.Received, PrefixesSent: session.Sent, Uptime: sessionUptime(session),
+			BfdEnabled: peer.BFD, BfdStatus: show.BFDFor(b.states["bfdd"].Sessions, peer.VRF, session.Name).State, Intent: state, Vrf: peer.VRF, DownReason: session.Reason}))
+	}
 }
 
 func (b *statusBuilder) timersOf(session show.Session) show.Timers {

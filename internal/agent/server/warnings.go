@@ -44,7 +44,7 @@ func (o outcome) Verdict(entry intents.Entry) reconcile.Verdict {
 func missingVRF(name string) string { return "VRF " + name + " does not exist on this node" }
 
 func (s *service) warnings(ctx context.Context, states monitor.DaemonStates, ownerFilter string) []string {
-	warnings := slices.Concat(s.Ledger.Losses(ownedBy(ownerFilter)), s.lostWithZebra(ctx, states))
+	warnings := slices.Concat(s.Ledger.Losses(ownedBy(ownerFilter)), s.lostWithZebra(ctx, states), transitWarnings(s.outcome()))
 	findings := s.Auditor.Report().Findings
 	for _, finding := range findings[:min(len(findings), maxFindings)] {
 		warnings = append(warnings, fmt.Sprintf(`kernel audit: %s; see "novaroutectl fib"`, finding))

@@ -31,6 +31,8 @@ type Session struct {
 	// which cannot be reached yet.
 	Reason string
 	Faulty bool
+	// Dynamic is set for a BGP neighbor that has connected from a listen range.
+	Dynamic bool
 	// Opened holds the timers that a BGP session was opened with. Package monitor sets it.
 	Opened Timers
 }
@@ -43,6 +45,7 @@ func (show Func) BGP(ctx context.Context) ([]Session, error) {
 			RemoteAs                           any // text, for an AS in dotted form
 			PeerUptimeMsec, ConnectionsDropped uint64
 			PfxRcd, PfxSnt                     uint32
+			DynamicPeer                        bool
 		}
 	}
 	if err := show.decode(ctx, "bgpd", "show bgp vrf all summary json", &vrfs); err != nil {
@@ -56,7 +59,7 @@ func (show Func) BGP(ctx context.Context) ([]Session, error) {
 				state, _, _ := strings.Cut(peer.State, " ")
 				as, _ := peer.RemoteAs.(float64)
 				byName[name] = Session{VRF: vrfOf(vrf), Name: name, State: state, Up: state == "Established",
-					Age: time.Duration(peer.PeerUptimeMsec) * time.Millisecond, Drops: peer.ConnectionsDropped,
+					Age: time.Duration(peer.PeerUptimeMsec) * time.Millisecond, Drops: peer.ConnectionsDropped, Dynamic: peer.DynamicPeer,
 					Reason: reasonOfState[peer.PeerState], RemoteAS: uint32(as), Received: byName[name].Received + peer.PfxRcd, Sent: byName[name].Sent + peer.PfxSnt}
 			}
 		}

@@ -6,6 +6,9 @@ import (
 	"maps"
 	"path"
 	"slices"
+	"strings"
+
+	"k8s.io/apimachinery/pkg/runtime"
 
 	"github.com/novaroute/novaroute/api/v1alpha1"
 )
@@ -20,31 +23,36 @@ const (
 )
 
 type ownerConfig struct {
-	Token           string `json:"token,omitempty"`
-	TokenFile       string `json:"token_file,omitempty"`
-	AllowedPrefixes struct {
-		Type         string   `json:"type"`
-		AllowedCIDRs []string `json:"allowed_cidrs,omitempty"`
-	} `json:"allowed_prefixes"`
+	Token           string          `json:"token,omitempty"`
+	TokenFile       string          `json:"token_file,omitempty"`
+	AllowedPrefixes allowanceConfig `json:"allowed_prefixes"`
 	// May is nil for all rights, and empty for none.
-	May                  []string `json:"may,omitzero"`
-	MaxPrefixes          int32    `json:"max_prefixes,omitempty"`
-	WithdrawOnDisconnect bool     `json:"withdraw_on_disconnect,omitempty"`
-	Review               bool     `json:"review,omitempty"`
+	May                  []string                   `json:"may,omitzero"`
+	MaxPrefixes          int32                      `json:"max_prefixes,omitempty"`
+	WithdrawOnDisconnect bool                       `json:"withdraw_on_disconnect,omitempty"`
+	Review               bool                       `json:"review,omitempty"`
+	VNIs                 []string                   `json:"vnis,omitempty"`
+	VRFs                 map[string]allowanceConfig `json:"vrfs,omitempty"`
+}
+
+type allowanceConfig struct {
+	Type         string   `json:"type"`
+	AllowedCIDRs []string `json:"allowed_cidrs,omitempty"`
 }
 
 type bgpConfig struct {
-	LocalAS      int64        `json:"local_as,omitempty"`
-	ASBase       int64        `json:"as_base,omitempty"`
-	RouterID     string       `json:"router_id,omitempty"`
-	AutoRouterID bool         `json:"auto_router_id,omitempty"`
-	Peers        []peerConfig `json:"peers,omitempty"`
+	LocalAS      int64         `json:"local_as,omitempty"`
+	ASBase       int64         `json:"as_base,omitempty"`
+	RouterID     string        `json:"router_id,omitempty"`
+	AutoRouterID bool          `json:"auto_router_id,omitempty"`
+	Peers        []peerOrRange `json:"peers,omitempty"`
+	VNIs         []vniConfig   `json:"vnis,omitempty"`
 }
 
 // peerConfig is the resource's Peer under the keys of the agent's config. The two must have the
 // same fields, or the conversion does not compile. Password holds the path of the password's file.
 type peerConfig struct {
-	Address             string                 `json:"neighbor_address"`
+	Address             string                 `json:"neighbor_address,omitempty"`
 	RemoteAS            int64                  `json:"remote_as"`
 	Description         string                 `json:"description,omitempty"`
 	BFD                 bool                   `json:"bfd_enabled,omitempty"`
@@ -56,6 +64,50 @@ type peerConfig struct {
 	Password            string                 `json:"password_file,omitempty"`
 	PasswordSecretRef   *v1alpha1.SecretKeyRef `json:"-"`
 	MaxPrefixes         int64                  `json:"max_prefixes,omitempty"`
+
+	Interface            string                  `json:"interface_name,omitempty"`
+	SourceInterface      string                  `json:"source_interface,omitempty"`
+	VRF                  string                  `json:"vrf,omitempty"`
+	AddressFamilies      *[]string               `json:"address_families,omitempty"`
+	LocalAS              int64                   `json:"local_as,omitempty"`
+	LocalASMode          string                  `json:"local_as_mode,omitempty"`
+	OwnRoutesOnly        bool                    `json:"own_routes_only,omitempty"`
+	NextHopSelf          bool                    `json:"next_hop_self,omitempty"`
+	RouteReflectorClient bool                    `json:"route_reflector_client,omitempty"`
+	AllowASIn            int32                   `json:"allowas_in,omitempty"`
+	AllowASInOrigin      bool                    `json:"allowas_in_origin,omitempty"`
+	TTLSecurity          int32                   `json:"ttl_security,omitempty"`
+	Import               *[]runtime.RawExtension `json:"import,omitempty"`
+	Export               *[]runtime.RawExtension `json:"export,omitempty"`
+}
+
+// A peerOrRange has the address of its peer as a listen range, if that is a prefix.
+type peerOrRange struct {
+	peerConfig
+	ListenRange string `json:"listen_range,omitempty"`
+}
+
+// vrfConfig and vniConfig are converted as peerConfig is.
+type vrfConfig struct {
+	Name             string   `json:"-"`
+	Import           []string `json:"import,omitempty"`
+	LocalAS          int64    `json:"local_as,omitempty"`
+	RouterID         string   `json:"router_id,omitempty"`
+	ClusterID        string   `json:"cluster_id,omitempty"`
+	MultipathRelax   bool     `json:"multipath_relax,omitempty"`
+	MaximumPaths     int32    `json:"maximum_paths,omitempty"`
+	ListenLimit      int32    `json:"listen_limit,omitempty"`
+	AdvertiseAllVNIs bool     `json:"advertise_all_vnis,omitempty"`
+	AdvertiseSVI     bool     `json:"advertise_svi,omitempty"`
+}
+
+type vniConfig struct {
+	VNI                int32    `json:"vni"`
+	VRF                string   `json:"vrf,omitempty"`
+	RD                 string   `json:"rd,omitempty"`
+	ImportRouteTargets []string `json:"import_route_targets,omitempty"`
+	ExportRouteTargets []string `json:"export_route_targets,omitempty"`
+	Advertise          []string `json:"advertise,omitempty"`
 }
 
 func socketInContainer(agent v1alpha1.AgentSpec) string {
@@ -72,6 +124,13 @@ func agentConfig(agent v1alpha1.AgentSpec) (string, error) {
 		"shutdown":        "retain",
 		"owners":          ownersConfig(agent),
 		"bgp":             newBGPConfig(agent.BGP),
+	}
+	if agent.BGP != nil && len(agent.BGP.VRFs) > 0 {
+		vrfs := map[string]vrfConfig{}
+		for _, vrf := range agent.BGP.VRFs {
+			vrfs[vrf.Name] = vrfConfig(vrf)
+		}
+		config["vrfs"] = vrfs
 	}
 	var extra map[string]json.RawMessage
 	if agent.ExtraConfig != nil {
@@ -97,9 +156,13 @@ func ownersConfig(agent v1alpha1.AgentSpec) map[string]ownerConfig {
 			MaxPrefixes:          owner.MaxPrefixes,
 			WithdrawOnDisconnect: owner.WithdrawOnDisconnect,
 			Review:               owner.Review,
+			AllowedPrefixes:      allowanceConfig{owner.PrefixType, owner.AllowedCIDRs},
+			VNIs:                 owner.VNIs,
+			VRFs:                 map[string]allowanceConfig{},
 		}
-		config.AllowedPrefixes.Type = owner.PrefixType
-		config.AllowedPrefixes.AllowedCIDRs = owner.AllowedCIDRs
+		for _, vrf := range owner.VRFs {
+			config.VRFs[vrf.Name] = allowanceConfig{vrf.PrefixType, vrf.AllowedCIDRs}
+		}
 		if variablePattern.MatchString(owner.Token) {
 			config.Token = owner.Token
 		} else {
@@ -116,10 +179,16 @@ func newBGPConfig(bgp *v1alpha1.BGP) bgpConfig {
 	}
 	config := bgpConfig{LocalAS: bgp.LocalAS, ASBase: bgp.ASBase, RouterID: bgp.RouterID, AutoRouterID: bgp.AutoRouterID}
 	for i, peer := range bgp.Peers {
-		config.Peers = append(config.Peers, peerConfig(peer))
+		config.Peers = append(config.Peers, peerOrRange{peerConfig: peerConfig(peer)})
+		if strings.Contains(peer.Address, "/") {
+			config.Peers[i].Address, config.Peers[i].ListenRange = "", peer.Address
+		}
 		if hasPassword(peer) {
 			config.Peers[i].Password = path.Join(secretsDir, passwordFile(i))
 		}
+	}
+	for _, vni := range bgp.VNIs {
+		config.VNIs = append(config.VNIs, vniConfig(vni))
 	}
 	return config
 }

@@ -6,29 +6,35 @@ import (
 	"strings"
 	"testing"
 
+	"k8s.io/apimachinery/pkg/runtime"
+
 	"github.com/novaroute/novaroute/api/v1alpha1"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/testing/fieldtest"
+	"github.com/novaroute/novaroute/internal/text/fields"
 )
 
 // notInCRD are the peer options that the resource does not offer. Clients set them through the API.
-var notInCRD = []string{"interface_name", "vrf", "peer_type", "local_as", "address_families", "connect_time", "source_address",
-	"ebgp_multihop", "port", "passive", "graceful_restart", "bfd_profile", "area", "import", "export"}
+var notInCRD = []string{"peer_type", "connect_time", "source_address", "ebgp_multihop", "port", "passive", "graceful_restart", "bfd_profile", "area"}
 
 // configAliases are the keys of the agent's config that stand for an intent's field of another name.
 var configAliases = map[string]string{"password_file": "password", "max_prefixes": "max_prefix"}
 
-// fullBGP has a value in every field, and one peer.
+// fullBGP has a value in every field, a peer and a listen range.
 func fullBGP() *v1alpha1.BGP {
 	var bgp v1alpha1.BGP
 	var peer v1alpha1.Peer
-	for _, field := range fieldtest.Of(&bgp) {
-		field.Set(&bgp, 1)
+	var vrf v1alpha1.VRF
+	var vni v1alpha1.VNI
+	for _, part := range []any{&bgp, &peer, &vrf, &vni} {
+		for _, field := range fieldtest.Of(part) {
+			if !strings.Contains(field.Path, "port.") {
+				field.Set(part, 1)
+			}
+		}
 	}
-	for _, field := range fieldtest.Of(&peer) {
-		field.Set(&peer, 1)
-	}
-	bgp.Peers = []v1alpha1.Peer{peer}
+	peer.Import, peer.Export = &[]runtime.RawExtension{}, &[]runtime.RawExtension{}
+	bgp.Peers, bgp.VRFs, bgp.VNIs = []v1alpha1.Peer{peer, {Address: "10.0.0.0/24"}}, []v1alpha1.VRF{vrf}, []v1alpha1.VNI{vni}
 	return &bgp
 }
 
@@ -37,7 +43,7 @@ func TestEveryFieldOfAnIntentIsInTheCRD(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	var config struct{ BGP map[string]any }
+	var config struct{ BGP, VRFs map[string]any }
 	if err := json.Unmarshal([]byte(text), &config); err != nil {
 		t.Fatal(err)
 	}
@@ -47,6 +53,14 @@ func TestEveryFieldOfAnIntentIsInTheCRD(t *testing.T) {
 		}
 	}
 	peer := config.BGP["peers"].([]any)[0].(map[string]any)
+	peer["listen_range"] = config.BGP["peers"].([]any)[1].(map[string]any)["listen_range"]
+	for intent, offered := range map[any]any{&intents.VRF{}: config.VRFs["name1"], &intents.VNI{}: config.BGP["vnis"].([]any)[0]} {
+		for _, field := range fieldtest.Of(intent) {
+			if offered.(map[string]any)[field.Path] == nil {
+				t.Errorf("add %s of %T to api/v1alpha1/fabric.go and to config.go, and run make generate", field.Path, intent)
+			}
+		}
+	}
 	for alias, name := range configAliases {
 		peer[name] = peer[alias]
 		delete(peer, alias)
@@ -87,5 +101,26 @@ func TestPeersAreCheckedAsTheAgentWould(t *testing.T) {
 agent.bgp.peers[2].bfd_min_rx_ms: 9 is not between 10 and 60000`
 	if err := checkAgent(agent, map[string][]byte{passwordFile(2): []byte("a b")}); err == nil || err.Error() != want {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestFabricIsCheckedAsTheAgentWould(t *testing.T) {
+	rule := func(text string) *[]runtime.RawExtension { return &[]runtime.RawExtension{{Raw: []byte(text)}} }
+	agent := v1alpha1.AgentSpec{Owners: []v1alpha1.Owner{{Name: "a", VNIs: []string{"100-199", "9-1"}}}, BGP: &v1alpha1.BGP{
+		Peers: []v1alpha1.Peer{
+			{Address: "10.0.0.0/24", RemoteAS: 1, MaxPrefixes: 5, Import: rule(`{"match": {"as_paths": ["^1_"]}, "action": "accept"}`)},
+			{Address: "10.0.1.2", RemoteAS: 1, Export: rule(`{"mach": {}, "action": "accept"}`)},
+			{Address: "10.0.1.3", RemoteAS: 1, LocalASMode: "replace"}},
+		VNIs: []v1alpha1.VNI{{VNI: 1, VRF: "red", RD: "${NODE_IP}:1"}, {VNI: 2, VRF: "blue"}, {VNI: 3, VRF: "blue"}, {VNI: 4, RD: "1"}},
+		VRFs: []v1alpha1.VRF{{Name: "red", LocalAS: 2, RouterID: "${NODE_IP}"}, {Name: "default", LocalAS: 2}},
+	}}
+	var got []string
+	for _, fault := range fields.Faults("", checkAgent(agent, nil)) {
+		got = append(got, fault.Field)
+	}
+	want := []string{"agent.owners[0].vnis[1]", "agent.bgp.peers[1].export[0].mach", "agent.bgp.peers[2].local_as_mode",
+		"agent.bgp.vnis[2]", "agent.bgp.vnis[3].rd", "agent.bgp.vrfs[1].local_as"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %v", checkAgent(agent, nil))
 	}
 }

@@ -53,13 +53,13 @@ func (f Field) Set(pointer any, sample int) {
 	value := reflect.ValueOf(pointer).Elem()
 	for _, index := range f.indexes {
 		value = value.FieldByIndex(index)
-		switch value.Kind() {
-		case reflect.Slice:
-			value.Set(reflect.MakeSlice(value.Type(), 1, 1))
-			value = value.Index(0)
-		case reflect.Pointer:
+		if value.Kind() == reflect.Pointer {
 			value.Set(reflect.New(value.Type().Elem()))
 			value = value.Elem()
+		}
+		if value.Kind() == reflect.Slice {
+			value.Set(reflect.MakeSlice(value.Type(), 1, 1))
+			value = value.Index(0)
 		}
 	}
 	switch {

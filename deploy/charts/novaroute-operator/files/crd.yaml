@@ -86,13 +86,29 @@ spec:
                             means the agent's default.
                           properties:
                             address:
-                              description: Address is an IP address, or a variable
-                                of extraEnv.
+                              description: Address is an IP address, a variable of
+                                extraEnv, or a prefix from which any neighbor may
+                                connect.
                               maxLength: 64
                               type: string
                               x-kubernetes-validations:
-                              - message: must be an IP address
-                                rule: self.contains('$') || isIP(self)
+                              - message: must be an IP address or a prefix
+                                rule: self.contains('$') || isIP(self) || isCIDR(self)
+                            addressFamilies:
+                              items:
+                                enum:
+                                - ipv4-unicast
+                                - ipv6-unicast
+                                - l2vpn-evpn
+                                type: string
+                              type: array
+                            allowAsIn:
+                              format: int32
+                              maximum: 10
+                              minimum: 0
+                              type: integer
+                            allowAsInOrigin:
+                              type: boolean
                             bfd:
                               type: boolean
                             bfdDetectMultiplier:
@@ -112,21 +128,55 @@ spec:
                               type: integer
                             description:
                               type: string
+                            export:
+                              description: Export holds rules for the routes to the
+                                peer, as in the agent's config.
+                              items:
+                                type: object
+                                x-kubernetes-preserve-unknown-fields: true
+                              type: array
                             holdTime:
                               format: int32
                               maximum: 65535
                               minimum: 0
                               type: integer
+                            import:
+                              description: Import holds rules for the routes from
+                                the peer, as in the agent's config.
+                              items:
+                                type: object
+                                x-kubernetes-preserve-unknown-fields: true
+                              type: array
+                            interface:
+                              description: Interface is the link of a link-local address.
+                              type: string
                             keepalive:
                               format: int32
                               maximum: 65535
                               minimum: 0
                               type: integer
+                            localAs:
+                              format: int64
+                              maximum: 4294967295
+                              minimum: 0
+                              type: integer
+                            localAsMode:
+                              enum:
+                              - prepend
+                              - no-prepend
+                              - replace
+                              type: string
                             maxPrefixes:
                               format: int64
                               maximum: 4294967295
                               minimum: 0
                               type: integer
+                            nextHopSelf:
+                              type: boolean
+                            ownRoutesOnly:
+                              description: OwnRoutesOnly keeps from the peer all that
+                                a node has learned from other neighbors.
+                              type: boolean
                             password:
                               maxLength: 80
                               type: string
@@ -149,6 +199,19 @@ spec:
                               maximum: 4294967295
                               minimum: 1
                               type: integer
+                            routeReflectorClient:
+                              type: boolean
+                            sourceInterface:
+                              type: string
+                            ttlSecurity:
+                              description: TTLSecurity is the most hops that the peer
+                                may be away.
+                              format: int32
+                              maximum: 254
+                              minimum: 0
+                              type: integer
+                            vrf:
+                              type: string
                           required:
                           - address
                           - remoteAs
@@ -173,6 +236,103 @@ spec:
                         - message: must be an IPv4 address
                           rule: self == '' || self.contains('$') || (isIP(self) &&
                             ip(self).family() == 4)
+                      vnis:
+                        items:
+                          description: 'VNI is an EVPN network of every node: at layer
+                            3 if it has a VRF, and else at layer 2.'
+                          properties:
+                            advertise:
+                              description: Advertise lists the families in which the
+                                VRF's routes become type-5 routes. By default both.
+                              items:
+                                enum:
+                                - ipv4-unicast
+                                - ipv6-unicast
+                                type: string
+                              type: array
+                            exportRouteTargets:
+                              items:
+                                type: string
+                              type: array
+                            importRouteTargets:
+                              items:
+                                type: string
+                              type: array
+                            rd:
+                              description: RD is a route distinguisher, such as ${NODE_IP}:100.
+                              type: string
+                            vni:
+                              format: int32
+                              maximum: 16777215
+                              minimum: 1
+                              type: integer
+                            vrf:
+                              type: string
+                          required:
+                          - vni
+                          type: object
+                        maxItems: 4096
+                        type: array
+                        x-kubernetes-list-map-keys:
+                        - vni
+                        x-kubernetes-list-type: map
+                      vrfs:
+                        description: VRFs are the settings of BGP instances. The default
+                          VRF is called default.
+                        items:
+                          description: VRF holds the settings of one VRF's BGP instance.
+                          properties:
+                            advertiseAllVNIs:
+                              description: AdvertiseAllVNIs has EVPN advertise the
+                                VXLAN devices that no VNI names, too.
+                              type: boolean
+                            advertiseSVI:
+                              description: AdvertiseSVI has EVPN advertise the bridges'
+                                own addresses.
+                              type: boolean
+                            clusterId:
+                              description: ClusterID is an IPv4 address.
+                              type: string
+                            import:
+                              description: Import names the VRFs whose routes it takes.
+                              items:
+                                type: string
+                              type: array
+                            listenLimit:
+                              format: int32
+                              maximum: 65535
+                              minimum: 0
+                              type: integer
+                            localAs:
+                              format: int64
+                              maximum: 4294967295
+                              minimum: 0
+                              type: integer
+                            maximumPaths:
+                              format: int32
+                              maximum: 256
+                              minimum: 0
+                              type: integer
+                            multipathRelax:
+                              description: MultipathRelax lets paths through different
+                                ASes share traffic.
+                              type: boolean
+                            name:
+                              maxLength: 15
+                              minLength: 1
+                              type: string
+                            routerId:
+                              description: RouterID is an IPv4 address, or a variable
+                                such as ${NODE_IP}.
+                              type: string
+                          required:
+                          - name
+                          type: object
+                        maxItems: 1024
+                        type: array
+                        x-kubernetes-list-map-keys:
+                        - name
+                        x-kubernetes-list-type: map
                     type: object
                   extraArgs:
                     items:
@@ -396,6 +556,7 @@ spec:
                             - bfd
                             - ospf
                             - liveness
+                            - vnis
                             type: string
                           maxItems: 16
                           type: array
@@ -435,6 +596,50 @@ spec:
                           - key
                           - name
                           type: object
+                        vnis:
+                          description: VNIs lists the VNIs that the owner may use,
+                            each as "100" or "100-199".
+                          items:
+                            maxLength: 17
+                            type: string
+                          maxItems: 256
+                          type: array
+                        vrfs:
+                          description: VRFs are the other VRFs in which the owner
+                            has rights.
+                          items:
+                            description: OwnerVRF is an owner's rights in a VRF.
+                            properties:
+                              allowedCIDRs:
+                                items:
+                                  format: cidr
+                                  maxLength: 49
+                                  type: string
+                                maxItems: 1024
+                                type: array
+                              name:
+                                maxLength: 15
+                                minLength: 1
+                                type: string
+                                x-kubernetes-validations:
+                                - message: the default VRF's rights are the owner's
+                                    own prefixType
+                                  rule: self.lowerAscii() != 'default'
+                              prefixType:
+                                enum:
+                                - host_only
+                                - subnet
+                                - any
+                                type: string
+                            required:
+                            - name
+                            - prefixType
+                            type: object
+                          maxItems: 256
+                          type: array
+                          x-kubernetes-list-map-keys:
+                          - name
+                          x-kubernetes-list-type: map
                         withdrawOnDisconnect:
                           type: boolean
                       required:
