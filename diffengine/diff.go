@@ -76,6 +76,7 @@ func Diff(running, desired *frrconf.Config) Plan {
 	d.leaveBridges(top)
 	edits := d.editsInUse(top)
 	gained := d.orderBGP(top.was, prepared, edits)
+	d.bindVNIsLast(prepared)
 	if len(d.commands[define]) > 1 {
 		d.costs = newCommitCosts(top.release, top.was, top.want)
 	}

@@ -13,7 +13,7 @@ import (
 // effects say what the commands in some blocks do. Each table has one rule a line: a pattern for
 // phrase.Match over the line that is set or removed, less any "no", and after "=>" the effect.
 // A pattern that starts with "+" holds only where a line is stated, with "-" only where one goes,
-// and with "~" only where one is replaced in place.
+// and with "~" only where one that fits it too is replaced in place.
 // The first rule that fits counts, and a command that fits none is of unknown effect.
 //
 //	none               nothing that a neighbor or a packet would notice
@@ -110,8 +110,8 @@ func (a *assessor) effect(c Command) string {
 	}
 	for _, r := range a.table(c.Blocks) {
 		pattern := strings.TrimPrefix(r.Pattern, sign)
-		if !c.Remove && c.Old != "" {
-			pattern = strings.TrimPrefix(pattern, "~")
+		if both, replaces := strings.CutPrefix(pattern, "~"); replaces && !c.Remove && c.Old != "" && phrase.Fits(both, c.Old) {
+			pattern = both
 		}
 		if parts := phrase.Match(pattern, line); parts != nil {
 			return expandBlock(phrase.Expand(r.Template, parts), c)

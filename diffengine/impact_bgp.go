@@ -41,7 +41,10 @@ var bgpEffects = []effects{
 			neighbor * enforce-first-as => reroute routes from $1
 			neighbor * graceful-restart|graceful-restart-helper|graceful-restart-disable => restart $1
 			neighbor * capability dynamic|software-version ... => none
-			~neighbor * local-as ... => reroute the AS shown to $1 from its next session on`,
+			~neighbor * local-as * => reroute the AS shown to $1 from its next session on
+			~neighbor * local-as * no-prepend => reroute the AS shown to $1 from its next session on
+			~neighbor * local-as * no-prepend replace-as => reroute the AS shown to $1 from its next session on
+			~neighbor * local-as * no-prepend replace-as dual-as => reroute the AS shown to $1 from its next session on`,
 	},
 	{in: "top > router bgp ...", during: release.From(10, 6), rules: `neighbor * sender-as-path-loop-detection => reset $1`},
 	{

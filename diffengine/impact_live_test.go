@@ -46,6 +46,9 @@ var instanceSettings = []string{
 
 // pair is two routers whose sessions all run over one link: 10.0.N.1 is the node, 10.0.N.2 the far end.
 // Session 0 is the clock: nothing but the test resets it.
+//
+// The far end is passive. If both connect at once, bgpd 8.4 may never read the connection that it accepted.
+// That one then stays in OpenSent for four minutes, and wins every collision.
 type pair struct {
 	node, far *lab.Router
 	sessions  int
@@ -57,7 +60,7 @@ func newPair(t *testing.T, v lab.Version, sessions int) pair {
 	config := "router bgp 65002\n bgp router-id 10.255.0.2\n no bgp ebgp-requires-policy\n"
 	for n := range sessions {
 		near, far = append(near, fmt.Sprintf("10.0.%d.1/24", n)), append(far, fmt.Sprintf("10.0.%d.2/24", n))
-		config += fmt.Sprintf(" neighbor 10.0.%d.1 remote-as 65001\n neighbor 10.0.%[1]d.1 timers connect 1\n", n)
+		config += fmt.Sprintf(" neighbor 10.0.%d.1 remote-as 65001\n neighbor 10.0.%[1]d.1 timers connect 1\n neighbor 10.0.%[1]d.1 passive\n", n)
 	}
 	lab.Link(p.node, "e0", near, p.far, "e0", far)
 	p.far.Load(config)
@@ -132,10 +135,10 @@ func (p pair) resets(t *testing.T, config string) (said, did []bool) {
 func TestImpactOfNeighborSettings(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		p := newPair(t, v, 1+len(neighborSettings))
-		// If both ends connect while its OPEN is delayed, bgpd 8.4 may never read the connection that it
-		// accepted. That one then stays in OpenSent for four minutes, and wins every collision.
-		delayed := 1 + slices.Index(neighborSettings, "@ timers delayopen 1")
-		p.far.Load(fmt.Sprintf("router bgp 65002\n neighbor 10.0.%d.1 passive\n", delayed))
+		// With these two the node cannot connect.
+		for _, setting := range []string{"@ passive", "@ port 1179"} {
+			p.far.Load(fmt.Sprintf("router bgp 65002\n no neighbor 10.0.%d.1 passive\n", 1+slices.Index(neighborSettings, setting)))
+		}
 		p.node.Load(p.config("", nil))
 		for i, config := range []string{p.config("", neighborSettings), p.config("", nil)} {
 			said, did := p.resets(t, config)

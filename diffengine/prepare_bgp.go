@@ -51,6 +51,7 @@ func (d *differ) removeInstances(top place) {
 	} else {
 		d.removeImports(top, goes)
 	}
+	mustWait := d.releaseVNIs(top, goes)
 	for _, was := range slices.Backward(top.was.Lines) {
 		if !goes(was) {
 			continue
@@ -61,6 +62,9 @@ func (d *differ) removeInstances(top place) {
 			d.removeNeighbors(top.inside(was, nil))
 		}
 		d.remove(prepare, top, was)
+		if mustWait {
+			d.commands[prepare][len(d.commands[prepare])-1].Wait, mustWait = vniReleaseTime, false
+		}
 	}
 }
 
@@ -88,18 +92,15 @@ func (d *differ) removeImports(top place, goes func(*frrconf.Line) bool) {
 // refuses either kind while it has the other. The routes go before the route-map that filters them.
 func (d *differ) switchLeaking(router place) {
 	const byVPN = "import|export|route-map|rd|rt|label|nexthop vpn ..."
-	has := func(family *frrconf.Line, pattern string) bool {
-		return slices.ContainsFunc(linesOf(family), func(line *frrconf.Line) bool { return phrase.Fits(pattern, line.Text) })
-	}
 	for _, block := range router.was.Lines {
 		if !strings.HasPrefix(block.Kind(), "family ") || linesStarting(block, "import ") == nil && linesStarting(block, "export ") == nil {
 			continue
 		}
 		family := router.inside(block, router.want.Find(block.Key()))
 		var going []string
-		if has(family.want, byVPN) && !has(family.want, "import vrf *") {
+		if holds(family.want, byVPN) && !holds(family.want, "import vrf *") {
 			going = []string{"import vrf *", "import vrf route-map *"}
-		} else if has(family.want, "import vrf *") && !has(family.want, "import|export vpn") {
+		} else if holds(family.want, "import vrf *") && !holds(family.want, "import|export vpn") {
 			going = []string{"import|export vpn"}
 		}
 		for _, pattern := range going {

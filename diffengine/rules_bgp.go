@@ -54,6 +54,9 @@ var bgpRules = []rules{
 			neighbor * route-map|filter-list * in|out
 			no neighbor * activate`,
 	},
+	// A VNI or VRF that is left without a route target for a moment falls back on one that FRR derives.
+	{in: "family l2vpn evpn", late: `route-target import|export ...`},
+	{in: "vni", late: `route-target import|export ...`},
 	{in: "family * unicast", during: release.Before(10, 0), permanent: `sid vpn export *`},
 	{in: "bgp srv6", permanent: `locator *`, replace: `locator *`},
 	{in: "vnc ...", permanent: `prefix|rt|rd|logical-network-id ...`},

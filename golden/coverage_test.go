@@ -31,6 +31,9 @@ type owner struct {
 	BFD      []intents.BFD      `json:"bfd"`
 	OSPF     []intents.OSPF     `json:"ospf"`
 	Liveness []intents.Liveness `json:"liveness"`
+
+	Instances []intents.Instance `json:"instances"`
+	VNIs      []intents.VNI      `json:"vnis"`
 }
 
 type FilePeer struct {

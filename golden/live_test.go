@@ -57,7 +57,7 @@ func (s *stage) play(t *testing.T, scenario *golden.Result) {
 	for _, reset := range outcome.Impact.Resets {
 		// The test kernel has no VRFs, so a neighbor in one is never live.
 		if !strings.Contains(reset.Subject, " in vrf ") {
-			named = append(named, strings.TrimPrefix(reset.Subject, "BGP session with "))
+			named = append(named, reset.Subject[strings.LastIndexByte(reset.Subject, ' ')+1:])
 		}
 	}
 	for _, n := range neighbors {

@@ -21,7 +21,7 @@ import (
 //	      .2    10.0.N.0/24     .1    10.0.9.0/24   .2
 //	     ::2  2001:db8:N::/64   ::1
 //
-// A scenario's peers must be at the far ends of these links.
+// A scenario's peers must be at the far ends of these links, or at fe80::2 on eth4.
 type stage struct{ node, external, internal router }
 
 const internalLink = 9
@@ -35,6 +35,7 @@ func newStage(t *testing.T, v lab.Version) *stage {
 		name := fmt.Sprint("eth", n)
 		lab.Link(s.node.Router, name, end(1), s.farEnd(n).Router, name, end(2))
 	}
+	s.external.Run("ip", "address", "add", "fe80::2/64", "dev", "eth4", "nodad")
 	return s
 }
 
@@ -50,18 +51,28 @@ type neighbor struct {
 	*intents.Peer
 	router  router
 	node    string // what it calls the node
+	name    string // what the node calls it
 	dropped int    // its count when the session was up
 }
 
 func (s *stage) neighborFor(peer *intents.Peer) *neighbor {
-	if peer.Interface != "" {
-		return &neighbor{Peer: peer, router: s.external, node: peer.Interface}
+	address := peer.Address
+	switch {
+	case peer.ListenRange.IsValid():
+		address = peer.ListenRange.Addr().Next().Next()
+	case !address.IsValid():
+		return &neighbor{Peer: peer, router: s.external, node: peer.Interface, name: peer.Interface}
+	case peer.Interface != "":
+		// The node's link-local address on that link, which comes after its other addresses.
+		shown := strings.Fields(s.node.Run("ip", "-6", "-brief", "address", "show", peer.Interface))
+		own, _, _ := strings.Cut(shown[len(shown)-1], "/")
+		return &neighbor{Peer: peer, router: s.external, node: own, name: peer.Name()}
 	}
-	link := peer.Address.AsSlice()[2]
-	if peer.Address.Is6() {
-		link = peer.Address.AsSlice()[5]
+	link := address.AsSlice()[2]
+	if address.Is6() {
+		link = address.AsSlice()[5]
 	}
-	return &neighbor{Peer: peer, router: s.farEnd(int(link)), node: peer.Address.Prev().String()}
+	return &neighbor{Peer: peer, router: s.farEnd(int(link)), node: address.Prev().String(), name: address.String()}
 }
 
 // connect gives the node a config, and waits until all its sessions are up.
@@ -105,9 +116,11 @@ func (n *neighbor) config(kind string) string {
 			settings = append(settings, setting)
 		}
 	}
-	if n.Interface != "" {
+	if !n.Transport().IsValid() {
 		settings[0] = "interface " + settings[0]
 	}
+	add(n.Address.IsLinkLocalUnicast(), "interface "+n.Interface)
+	add(n.TTLSecurity > 0, fmt.Sprint("ttl-security hops ", n.TTLSecurity))
 	add(kind == "external" && n.RemoteAS > 0, fmt.Sprintf("local-as %d no-prepend replace-as", n.RemoteAS))
 	add(n.Password != "", "password "+string(n.Password))
 	add(n.BFD, "bfd profile slow")
@@ -133,14 +146,16 @@ func (n *neighbor) bfdIsUp() bool {
 func (n *neighbor) awaitUp(t *testing.T, node router) {
 	lab.Eventually(t, "the session with "+n.Name(), func() error {
 		far, errFar := n.router.BGPSession(n.node)
-		near, errNear := node.BGPSession(n.Name())
+		near, errNear := node.BGPSession(n.name)
 		n.dropped = far.Dropped
 		switch {
 		case far.State != "Established", near.State != "Established":
 			return errors.Join(errFar, errNear, fmt.Errorf("it is %s here and %s there", near.State, far.State))
+		case far.LocalPort != near.RemotePort || far.RemotePort != near.LocalPort:
+			return errors.New("the ends have different connections, of which one is about to lose the collision")
 		case n.BFD && !n.bfdIsUp():
 			return errors.New("BFD is not up")
-		case n.BFD && (n.router.BGPUptime(n.node) == 0 || node.BGPUptime(n.Name()) == 0):
+		case n.BFD && (n.router.BGPUptime(n.node) == 0 || node.BGPUptime(n.name) == 0):
 			return errors.New("it is in its first second, in which FRR 10 ignores BFD")
 		}
 		return nil
@@ -167,7 +182,7 @@ func (n *neighbor) mustHold(t *testing.T, node router, after intents.Snapshot) {
 		return nil
 	})
 	far, _ := n.router.BGPSession(n.node)
-	near, _ := node.BGPSession(n.Name())
+	near, _ := node.BGPSession(n.name)
 	if far.Dropped != n.dropped || far.State != "Established" || near.State != "Established" {
 		t.Errorf("the plan does not name the reset of %s: %+v here, %+v there", n.Name(), near, far)
 	}

@@ -66,15 +66,6 @@ func (b *builder) limit(intent intents.Intent, reason string) {
 	}
 }
 
-// vrfBlock returns the data of a "vrf" block, which is valid until the next call.
-func (b *builder) vrfBlock(name string) *vrf {
-	at, found := slices.BinarySearchFunc(b.data.VRFs, name, func(v vrf, name string) int { return cmp.Compare(v.Name, name) })
-	if !found {
-		b.data.VRFs = slices.Insert(b.data.VRFs, at, vrf{Name: name})
-	}
-	return &b.data.VRFs[at]
-}
-
 func (b *builder) addRoutes() {
 	byVRF := map[string][]staticRoute{}
 	// FRR holds one blackhole for a prefix. Any other route stands beside the drop route, which
@@ -107,7 +98,7 @@ func (b *builder) addRoutes() {
 		if name == "" {
 			b.data.Routes = routes
 		} else {
-			b.vrfBlock(name).Routes = routes
+			b.data.VRFs = append(b.data.VRFs, vrf{name, routes})
 		}
 	}
 }

@@ -104,7 +104,6 @@ type staticRoute struct {
 type vrf struct {
 	Name   string
 	Routes []staticRoute
-	VNI    *vni `must:"VNI"`
 }
 
 type networkInterface struct {

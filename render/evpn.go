@@ -22,10 +22,13 @@ func (b *builder) addEVPN(instances []*instance) {
 				in.evpn.VNIs = append(in.evpn.VNIs, v)
 			} else {
 				in.evpn.Layer3 = &v
-				b.vrfBlock(in.VRF).VNI = &v
 			}
-			// One target is enough to know the VNI's routes by.
-			targets = append(targets, "rt "+append(slices.Clip(v.Export), derived)[0])
+			// One target is enough to know the VNI's routes by. A VRF that had its VNI first has derived it from the node's AS.
+			if len(v.Export) > 0 {
+				targets = append(targets, "rt "+v.Export[0])
+			} else {
+				targets = append(targets, "rt "+derived, "rt "+derivedTarget(instances[0].AS, intent.Number))
+			}
 		}
 	}
 	if len(instances) == 0 {

@@ -18,11 +18,6 @@ func (b *builder) holdUnrendered(set *template.Template) {
 	c := fieldCheck{b, map[string]bool{}}
 	c.read(set, mainTemplate)
 	c.walk(reflect.ValueOf(b.data.BGP), nil)
-	for _, block := range b.data.VRFs {
-		if block.VNI != nil {
-			c.walk(reflect.ValueOf(vrf{VNI: block.VNI}), block.VNI.intent)
-		}
-	}
 }
 
 type fieldCheck struct {

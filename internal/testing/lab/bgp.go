@@ -27,6 +27,8 @@ type BGPSession struct {
 	Established     int    // how often it came up
 	Dropped         int    // how often it went down
 	UpdatesReceived int
+	// LocalPort and RemotePort tell the two connections of a collision apart.
+	LocalPort, RemotePort int
 }
 
 func (r *Router) showJSON(daemon, command string, into any) error {
@@ -106,10 +108,11 @@ func (r *Router) BGPSession(neighbor string) (BGPSession, error) {
 	var s struct {
 		BGPState                                   string
 		ConnectionsEstablished, ConnectionsDropped int
+		PortLocal, PortForeign                     int
 		MessageStats                               struct{ UpdatesRecv int }
 	}
 	err := json.Unmarshal(reply[neighbor], &s)
-	return BGPSession{s.BGPState, s.ConnectionsEstablished, s.ConnectionsDropped, s.MessageStats.UpdatesRecv}, err
+	return BGPSession{s.BGPState, s.ConnectionsEstablished, s.ConnectionsDropped, s.MessageStats.UpdatesRecv, s.PortLocal, s.PortForeign}, err
 }
 
 // BGPUptime returns for how long a session has been established, in FRR's whole seconds.

@@ -66,6 +66,9 @@ func (r *Router) frrArgs(name string) []string {
 	if r.logged {
 		args = append(args, "--command-log-always")
 	}
+	if r.namespaceVRFs && (name == "zebra" || r.version.From(10, 3)) {
+		args = append(args, "--vrfwnetns")
+	}
 	if name == "zebra" {
 		args = append(args, "--nl-bufsize", "90000000") // as in Debian's /etc/frr/daemons
 	}

@@ -22,7 +22,9 @@ type Router struct {
 	netns   netns.NsHandle
 	netlink *netlink.Handle
 	logged  bool
-	closed  atomic.Bool
+	// namespaceVRFs is set if FRR is to take network namespaces for VRFs.
+	namespaceVRFs bool
+	closed        atomic.Bool
 
 	mu      sync.Mutex
 	daemons map[string]*daemon
