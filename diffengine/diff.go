@@ -77,6 +77,7 @@ func Diff(running, desired *frrconf.Config) Plan {
 	edits := d.editsInUse(top)
 	gained := d.orderBGP(top.was, prepared, edits)
 	d.bindVNIsLast(prepared)
+	d.restateDerivedTargets(prepared)
 	if len(d.commands[define]) > 1 {
 		d.costs = newCommitCosts(top.release, top.was, top.want)
 	}

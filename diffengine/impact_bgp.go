@@ -104,6 +104,7 @@ var bgpEffects = []effects{
 			+neighbor * peer-group => none
 			-neighbor * port # => none
 			~neighbor * port # => none
+			~neighbor * interface * => reroute the link to $1 from its next session on
 			neighbor * remote-as|peer-group|interface ... => reset $1
 			neighbor * password|passive|ebgp-multihop|update-source|local-as|port|disable-connected-check ... => reset $1
 			neighbor * capability extended-nexthop|dynamic => reset $1

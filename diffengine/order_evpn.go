@@ -1,7 +1,9 @@
 package diffengine
 
 import (
+	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -40,4 +42,31 @@ func (d *differ) bindVNIsLast(top place) {
 		late, others := partition(d.commands[set], isEarly)
 		d.commands[set] = append(others, late...)
 	}
+}
+
+// restateDerivedTargets sends a VNI the route target that FRR would derive for it after any other of the same
+// direction. FRR takes that one for its own, and drops it whenever it is given another.
+func (d *differ) restateDerivedTargets(top place) {
+	if top.want.Find(defaultInstanceKey).Find("address-family l2vpn evpn") == nil {
+		return
+	}
+	var commands []Command
+	for i, c := range d.commands[set] {
+		commands = append(commands, c)
+		if len(c.Blocks) != 3 || !strings.HasPrefix(c.Blocks[2], "vni ") || !strings.HasPrefix(c.Text, "route-target ") {
+			continue
+		}
+		direction := c.Text[:strings.LastIndexByte(c.Text, ' ')+1]
+		isFollowed := slices.ContainsFunc(d.commands[set][i+1:min(i+2, len(d.commands[set]))], func(next Command) bool {
+			return slices.Equal(next.Blocks, c.Blocks) && strings.HasPrefix(next.Text, direction)
+		})
+		as, _ := strconv.ParseUint(strings.Fields(c.Blocks[0] + " 0")[2], 10, 32)
+		derived := fmt.Sprintf("%s%d:%s", direction, uint16(as), c.Blocks[2][len("vni "):])
+		want := top.want.Find(defaultInstanceKey).Find(c.Blocks[1]).Find(c.Blocks[2]).Find(derived)
+		if want != nil && !isFollowed && c.Text != derived {
+			c.Text, c.Pos = derived, want.Pos
+			commands = append(commands, c)
+		}
+	}
+	d.commands[set] = commands
 }

@@ -192,6 +192,11 @@ func (d *differ) removeNeighbors(router place) {
 		switch group := running[was.group]; {
 		case !goes(was), group != nil && goes(group): // a group takes its members along
 		case was.isGroup:
+			// FRR only hangs up on the neighbors of a range that goes, so they would keep our routes for a graceful restart.
+			if in.ranges[was.name] != nil && (holds(router.was, "bgp graceful-restart") || holds(router.was, "neighbor "+was.name+" graceful-restart")) {
+				d.commands[prepare] = append(d.commands[prepare],
+					Command{Blocks: router.blocks, Text: "neighbor " + was.name + " shutdown", Pos: was.line.Pos, Daemons: was.line.Daemons()})
+			}
 			for _, line := range in.ranges[was.name] {
 				d.remove(prepare, router, line)
 			}

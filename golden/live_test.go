@@ -56,8 +56,9 @@ func (s *stage) play(t *testing.T, scenario *golden.Result) {
 	var named []string
 	for _, reset := range outcome.Impact.Resets {
 		// The test kernel has no VRFs, so a neighbor in one is never live.
-		if !strings.Contains(reset.Subject, " in vrf ") {
-			named = append(named, reset.Subject[strings.LastIndexByte(reset.Subject, ' ')+1:])
+		name := reset.Subject[strings.LastIndexByte(reset.Subject, ' ')+1:]
+		if !strings.Contains(reset.Subject, " in vrf ") && !s.cannotConnect(name) {
+			named = append(named, name)
 		}
 	}
 	for _, n := range neighbors {

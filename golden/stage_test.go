@@ -75,6 +75,11 @@ func (s *stage) neighborFor(peer *intents.Peer) *neighbor {
 	return &neighbor{Peer: peer, router: s.farEnd(int(link)), node: address.Prev().String(), name: address.String()}
 }
 
+// cannotConnect reports whether a neighbor is one that the node's release takes, and never has a session with.
+func (s *stage) cannotConnect(name string) bool {
+	return strings.HasPrefix(name, "fe80:") && !s.node.Version().From(8, 5)
+}
+
 // connect gives the node a config, and waits until all its sessions are up.
 func (s *stage) connect(t *testing.T, snapshot intents.Snapshot, config string) (neighbors []*neighbor) {
 	peers := policy.Resolve(snapshot).Peers
@@ -86,7 +91,7 @@ func (s *stage) connect(t *testing.T, snapshot intents.Snapshot, config string) 
 		"router bgp 64999\n bgp router-id 10.255.0.2\n no bgp ebgp-requires-policy\n no bgp default ipv4-unicast\n"
 	internal := fmt.Sprintf("router bgp %d\n bgp router-id 10.255.0.9\n no bgp default ipv4-unicast\n", cmp.Or(snapshot.BGP.LocalAS, 1))
 	for _, peer := range peers {
-		if peer.VRF != "" {
+		if peer.VRF != "" || s.cannotConnect(peer.Name()) {
 			continue
 		}
 		n := s.neighborFor(peer)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/policy"
 )
 
@@ -19,6 +20,7 @@ type builder struct {
 	*policy.Resolution
 	snapshot intents.Snapshot
 	others   others
+	release  release.Number
 	has      func(intents.Key) bool
 	// advertised returns the BGP prefixes that the router has with marks or a prepend.
 	advertised func() map[intents.Key]bool

@@ -15,6 +15,7 @@ import (
 
 	"github.com/novaroute/novaroute/frrconf"
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/frr/release"
 	"github.com/novaroute/novaroute/policy"
 )
 
@@ -38,6 +39,8 @@ type Options struct {
 	// Running is all that the router has now, or nil. A prefix that it advertises is not withdrawn for
 	// the sake of other neighbors, and an AS keeps its spelling.
 	Running *frrconf.Config
+	// Version is the router's release of FRR. What that cannot do is held. The zero value can do all.
+	Version frrconf.Version
 }
 
 // A Result is a rendered frr.conf. Its secrets are real.
@@ -79,7 +82,7 @@ const (
 // has its name and line.
 func Render(snapshot intents.Snapshot, options Options) (*Result, error) {
 	r := &Result{Resolved: policy.Resolve(snapshot), Held: map[intents.Key]Hold{}}
-	b := builder{snapshot: snapshot, Resolution: r.Resolved, held: r.Held, has: options.Has}
+	b := builder{snapshot: snapshot, Resolution: r.Resolved, held: r.Held, has: options.Has, release: release.Number(options.Version.Rules())}
 	b.advertised = sync.OnceValue(func() map[intents.Key]bool { return advertisedWithMarks(options.Running) })
 	if len(options.Base.Text) > 0 {
 		base, err := frrconf.Parse(frrconf.Version{}, options.Base)

@@ -8,6 +8,7 @@ owners:
   novanet:
     peers:
       - neighbor_address: 10.0.0.2
+        own_routes_only: true
         remote_as: 65002
         description: top of rack
         address_families: [ipv4-unicast, ipv6-unicast]

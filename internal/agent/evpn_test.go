@@ -117,7 +117,7 @@ func TestRecipeEVPNTenant(t *testing.T) {
 		awaitRunning(t, node, "vrf red\n vni", false)
 		awaitRunning(t, node, "router bgp 65010", false)
 		awaitRunning(t, node, "evpn", false)
-		equal(t, "commands that FRR refused", a.Logged("refused a command"), 0)
+		equal(t, "the problems", a.Status().Problems, nil)
 	})
 }
 

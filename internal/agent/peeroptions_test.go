@@ -34,6 +34,7 @@ router bgp 65002
 		admin := a.Register("admin")
 		admin.Peer("10.0.1.2", 65002)
 		admin.Peer("10.0.2.2", 65001)
+		node.AwaitBGPRoute(plain)
 		awaitTable(t, node, plain, tagged)
 
 		awaitRoute(t, inside, plain, func(r lab.BGPRoute) bool { return r.NextHop.String() == "10.0.1.2" })
@@ -94,9 +95,16 @@ func TestOptionsOfTransport(t *testing.T) {
 		// The peer takes only packets from that address, and only those that were sent with the highest TTL.
 		admin.Peer("10.0.1.2", 65002, `"source_interface": "lo", "ttl_security": 1`)
 		admin.Peer("fe80::2", 65002, `"interface_name": "eth1"`)
-		awaitTable(t, peer, "192.0.2.0/24", "2001:db8:7::/48")
+		peer.AwaitBGPRoute("192.0.2.0/24")
 		contains(t, "the neighbor", node.Show("bgpd", "show bgp neighbors 10.0.1.2"), "Local host: 10.255.0.1")
 		a.Settle()
+		if !v.From(8, 5) {
+			state := a.Status().Peers[1].Intent
+			equal(t, "failing", state.Failing, true)
+			contains(t, "the reason", state.Reason, "needs FRR 8.5")
+			return
+		}
+		awaitTable(t, peer, "192.0.2.0/24", "2001:db8:7::/48")
 		for _, row := range a.Status().Peers {
 			equal(t, row.NeighborAddress, fmt.Sprint(row.State, " ", row.Intent.Applied), "Established true")
 		}

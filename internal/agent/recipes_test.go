@@ -47,7 +47,7 @@ func TestRecipeDualHomed(t *testing.T) {
 		// This owner could write no rule against a default route.
 		novanet := a.Register("novanet")
 		novanet.Peer("10.0.3.2", 65001)
-		awaitTable(t, node, ofInside)
+		node.AwaitBGPRoute(ofInside)
 		a.Script("novanet", recipe(t, "A dual-homed node")[0])
 
 		awaitGateways(t, node, shared, 2)

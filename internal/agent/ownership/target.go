@@ -30,7 +30,7 @@ func (o *Lines) Target(running *frrconf.Config, snapshot intents.Snapshot, optio
 	t = &Target{division: o.divide(running, snapshot, exclusive), Exclusive: exclusive, users: map[string][]intents.Key{}}
 	ours := sync.OnceValue(func() map[intents.Key]bool { return o.Subjects(running, true) })
 	options.Foreign, options.Has = t.guarded, func(subject intents.Key) bool { return ours()[subject] }
-	options.Running = running
+	options.Running, options.Version = running, running.Version()
 	t.Rendered, err = render.Render(snapshot, options)
 	if err != nil {
 		return nil, err
