@@ -149,9 +149,9 @@ type BGP struct {
 // +kubebuilder:validation:XValidation:rule="!(has(self.password) && has(self.passwordSecretRef))",message="give password or passwordSecretRef, not both"
 // +kubebuilder:validation:XValidation:rule="!has(self.keepalive) || !has(self.holdTime) || self.holdTime == 0 || self.holdTime >= 3 * self.keepalive",message="holdTime must be at least three times keepalive"
 type Peer struct {
-	// Address is an IP address, a variable of extraEnv, or a prefix from which any neighbor may connect.
+	// Address is an IP address, or a variable of extraEnv.
 	// +kubebuilder:validation:MaxLength=64
-	// +kubebuilder:validation:XValidation:rule="self.contains('$') || isIP(self) || isCIDR(self)",message="must be an IP address or a prefix"
+	// +kubebuilder:validation:XValidation:rule="self.contains('$') || isIP(self)",message="must be an IP address"
 	Address string `json:"address"`
 
 	// +kubebuilder:validation:Minimum=1
@@ -190,6 +190,11 @@ type Peer struct {
 	// +kubebuilder:validation:Minimum=0
 	// +kubebuilder:validation:Maximum=4294967295
 	MaxPrefixes int64 `json:"maxPrefixes,omitempty"`
+
+	// ListenPrefixLength makes the address the start of a range, from which any neighbor may connect.
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=128
+	ListenPrefixLength int32 `json:"listenPrefixLength,omitempty"`
 
 	// Interface is the link of a link-local address.
 	Interface string `json:"interface,omitempty"`

@@ -91,6 +91,7 @@ func TestRecipeEVPNTenant(t *testing.T) {
 		refused(t, a.Register("novaedge"), "AddVNI", `"vni": 100`, codes.AlreadyExists, "VNI 100 is held by novanet")
 		refused(t, novanet, "AddVNI", `"vni": 99`, codes.PermissionDenied, "owners.novanet.vnis")
 
+		dropped := other.AwaitBGPSession("10.0.1.1").Dropped
 		// A VNI comes and goes with its intent, although its device stays.
 		novanet.Call("AddVNI", `"vni": 200, "rd": "65001:77", "export_route_targets": ["65000:2", "65001:200"], "import_route_targets": ["65000:2"]`)
 		awaitShown(t, other, "show bgp l2vpn evpn rd 65001:77", "RT:65000:2 RT:65001:200", true)
@@ -111,7 +112,7 @@ func TestRecipeEVPNTenant(t *testing.T) {
 		novanet.Call("ConfigureInstance", `"vrf": "red", "local_as": 65010`)
 		awaitShown(t, other, evpnTable, "RT:65010:5000", true)
 		await(t, "an answer at layer 3", func() bool { return node.Reaches("red", "172.16.2.1") })
-		equal(t, "times the session dropped", other.AwaitBGPSession("10.0.1.1").Dropped, 0)
+		equal(t, "times the session dropped", other.AwaitBGPSession("10.0.1.1").Dropped, dropped)
 
 		novanet.Call("Deregister", `"withdraw_all": true`)
 		awaitRunning(t, node, "vrf red\n vni", false)

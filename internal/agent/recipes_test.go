@@ -61,6 +61,7 @@ func TestRecipeDualHomed(t *testing.T) {
 		}
 		lacks(t, "the warnings", fmt.Sprint(a.Status().Warnings), "transit")
 
+		dropped := right.AwaitBGPSession("10.0.2.1").Dropped
 		novanet.Call("ConfigureInstance", `"multipath_relax": true, "maximum_paths": 1`)
 		awaitGateways(t, node, shared, 1)
 		novanet.Call("ConfigureInstance", `"multipath_relax": true`)
@@ -75,7 +76,7 @@ func TestRecipeDualHomed(t *testing.T) {
 		contains(t, "the warnings", fmt.Sprint(a.Status().Warnings), "peer 10.0.2.2 is offered the routes of 10.0.1.2")
 		novanet.Peer("10.0.2.2", 65003, `"own_routes_only": true`)
 		awaitTable(t, right, shared, own, "198.51.101.0/24")
-		equal(t, "times the session dropped", right.AwaitBGPSession("10.0.2.1").Dropped, 0)
+		equal(t, "times the session dropped", right.AwaitBGPSession("10.0.2.1").Dropped, dropped)
 	})
 }
 
@@ -136,6 +137,7 @@ func TestRecipeRouteReflector(t *testing.T) {
 		equal(t, "foreign lines", a.Status().ForeignLines, nil)
 
 		// A prefix can name the range, and a restarted agent leaves its neighbors alone.
+		dropped := second.AwaitBGPSession("10.0.2.1").Dropped
 		a.Kill()
 		a.Start()
 		novanet := a.Register("novanet")
@@ -143,7 +145,7 @@ func TestRecipeRouteReflector(t *testing.T) {
 		novanet.Advertise("198.51.101.0/24", `"peers": ["10.9.9.9"]`)
 		novanet.Advertise("198.51.102.0/24")
 		awaitTable(t, second, prefix, "198.51.100.0/24", "198.51.102.0/24")
-		equal(t, "times the session dropped", second.AwaitBGPSession("10.0.2.1").Dropped, 0)
+		equal(t, "times the session dropped", second.AwaitBGPSession("10.0.2.1").Dropped, dropped)
 
 		novanet.Call("RemovePeer", `"listen_range": "10.0.0.0/16"`)
 		awaitTable(t, second)

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"path"
 	"slices"
-	"strings"
 
 	"k8s.io/apimachinery/pkg/runtime"
 
@@ -65,6 +64,7 @@ type peerConfig struct {
 	PasswordSecretRef   *v1alpha1.SecretKeyRef `json:"-"`
 	MaxPrefixes         int64                  `json:"max_prefixes,omitempty"`
 
+	ListenPrefixLength   int32                   `json:"-"`
 	Interface            string                  `json:"interface_name,omitempty"`
 	SourceInterface      string                  `json:"source_interface,omitempty"`
 	VRF                  string                  `json:"vrf,omitempty"`
@@ -81,7 +81,7 @@ type peerConfig struct {
 	Export               *[]runtime.RawExtension `json:"export,omitempty"`
 }
 
-// A peerOrRange has the address of its peer as a listen range, if that is a prefix.
+// A peerOrRange has the address of its peer as a listen range, if that has a prefix length.
 type peerOrRange struct {
 	peerConfig
 	ListenRange string `json:"listen_range,omitempty"`
@@ -180,8 +180,8 @@ func newBGPConfig(bgp *v1alpha1.BGP) bgpConfig {
 	config := bgpConfig{LocalAS: bgp.LocalAS, ASBase: bgp.ASBase, RouterID: bgp.RouterID, AutoRouterID: bgp.AutoRouterID}
 	for i, peer := range bgp.Peers {
 		config.Peers = append(config.Peers, peerOrRange{peerConfig: peerConfig(peer)})
-		if strings.Contains(peer.Address, "/") {
-			config.Peers[i].Address, config.Peers[i].ListenRange = "", peer.Address
+		if peer.ListenPrefixLength != 0 {
+			config.Peers[i].Address, config.Peers[i].ListenRange = "", fmt.Sprint(peer.Address, "/", peer.ListenPrefixLength)
 		}
 		if hasPassword(peer) {
 			config.Peers[i].Password = path.Join(secretsDir, passwordFile(i))

@@ -33,8 +33,8 @@ func fullBGP() *v1alpha1.BGP {
 			}
 		}
 	}
-	peer.Import, peer.Export = &[]runtime.RawExtension{}, &[]runtime.RawExtension{}
-	bgp.Peers, bgp.VRFs, bgp.VNIs = []v1alpha1.Peer{peer, {Address: "10.0.0.0/24"}}, []v1alpha1.VRF{vrf}, []v1alpha1.VNI{vni}
+	peer.ListenPrefixLength, peer.Import, peer.Export = 0, &[]runtime.RawExtension{}, &[]runtime.RawExtension{}
+	bgp.Peers, bgp.VRFs, bgp.VNIs = []v1alpha1.Peer{peer, {Address: "10.0.0.0", ListenPrefixLength: 24}}, []v1alpha1.VRF{vrf}, []v1alpha1.VNI{vni}
 	return &bgp
 }
 
@@ -108,7 +108,7 @@ func TestFabricIsCheckedAsTheAgentWould(t *testing.T) {
 	rule := func(text string) *[]runtime.RawExtension { return &[]runtime.RawExtension{{Raw: []byte(text)}} }
 	agent := v1alpha1.AgentSpec{Owners: []v1alpha1.Owner{{Name: "a", VNIs: []string{"100-199", "9-1"}}}, BGP: &v1alpha1.BGP{
 		Peers: []v1alpha1.Peer{
-			{Address: "10.0.0.0/24", RemoteAS: 1, MaxPrefixes: 5, Import: rule(`{"match": {"as_paths": ["^1_"]}, "action": "accept"}`)},
+			{Address: "10.0.0.0", ListenPrefixLength: 24, RemoteAS: 1, MaxPrefixes: 5, Import: rule(`{"match": {"as_paths": ["^1_"]}, "action": "accept"}`)},
 			{Address: "10.0.1.2", RemoteAS: 1, Export: rule(`{"mach": {}, "action": "accept"}`)},
 			{Address: "10.0.1.3", RemoteAS: 1, LocalASMode: "replace"}},
 		VNIs: []v1alpha1.VNI{{VNI: 1, VRF: "red", RD: "${NODE_IP}:1"}, {VNI: 2, VRF: "blue"}, {VNI: 3, VRF: "blue"}, {VNI: 4, RD: "1"}},

@@ -86,14 +86,13 @@ spec:
                             means the agent's default.
                           properties:
                             address:
-                              description: Address is an IP address, a variable of
-                                extraEnv, or a prefix from which any neighbor may
-                                connect.
+                              description: Address is an IP address, or a variable
+                                of extraEnv.
                               maxLength: 64
                               type: string
                               x-kubernetes-validations:
-                              - message: must be an IP address or a prefix
-                                rule: self.contains('$') || isIP(self) || isCIDR(self)
+                              - message: must be an IP address
+                                rule: self.contains('$') || isIP(self)
                             addressFamilies:
                               items:
                                 enum:
@@ -154,6 +153,13 @@ spec:
                               format: int32
                               maximum: 65535
                               minimum: 0
+                              type: integer
+                            listenPrefixLength:
+                              description: ListenPrefixLength makes the address the
+                                start of a range, from which any neighbor may connect.
+                              format: int32
+                              maximum: 128
+                              minimum: 1
                               type: integer
                             localAs:
                               format: int64
