@@ -204,16 +204,20 @@ func linesStarting(block *frrconf.Line, prefix string) (lines []*frrconf.Line) {
 }
 
 // activateLast lets no session start before its policy is whole. A neighbor is activated after that.
-// One that is active as soon as it exists is shut until then.
+// One that is active as soon as it exists is shut until then, as is one that must start with all its families.
 func (o bgpOrder) activateLast() {
 	commands := o.commands[set]
-	policy := map[string][]int{} // by neighbor
+	policy, activated := map[string][]int{}, map[string][]string{} // by neighbor
 	for i, c := range commands {
-		if s := settingOf(c); o.owns(c) && familyOf(c) != "" && (s.isPolicy() || s.word == "activate" && s.negative) {
+		switch s := settingOf(c); {
+		case !o.owns(c) || familyOf(c) == "":
+		case s.isPolicy() || s.word == "activate" && s.negative:
 			policy[s.neighbor] = append(policy[s.neighbor], i)
+		case s.word == "activate":
+			activated[s.neighbor] = append(activated[s.neighbor], familyOf(c))
 		}
 	}
-	if len(policy) == 0 {
+	if len(policy)+len(activated) == 0 {
 		return
 	}
 	// last returns the index of the last command of a neighbor's policy that counts, or -1.
@@ -248,7 +252,8 @@ func (o bgpOrder) activateLast() {
 			movedTo[[2]string{familyOf(c), n.name}] = end
 		case o.running[n.name] == nil && !n.isGroup && !created[n.name] && !isShut(o.want, n):
 			created[n.name] = true
-			if open := last(n.name, func(p Command) bool { return o.isExposed(n, familyOf(p)) }); open > i {
+			open := last(n.name, func(p Command) bool { return o.isExposed(n, familyOf(p)) })
+			if open > i || o.couldOpenWithoutAFamily(n, slices.Concat(activated[n.name], activated[n.group])) {
 				shut := Command{Blocks: c.Blocks, Text: "neighbor " + n.name + " shutdown", Pos: c.Pos, Daemons: c.Daemons}
 				before[i+1] = append(before[i+1], shut)
 				shut.Text = "no " + shut.Text
@@ -264,6 +269,16 @@ func (o bgpOrder) activateLast() {
 	// Activations come before the shut neighbors are let go.
 	opening, activating := partition(before[len(commands)], func(c Command) bool { return settingOf(c).word == "shutdown" })
 	o.commands[set] = slices.Concat(kept, activating, opening)
+}
+
+// couldOpenWithoutAFamily reports whether a new neighbor with graceful restart could connect before the last
+// of its families is activated. After a restart of bgpd, it would drop the routes that it had kept in that family.
+func (o bgpOrder) couldOpenWithoutAFamily(n *declaration, activated []string) bool {
+	const ipv4 = "address-family ipv4 unicast"
+	if o.startsActive(n, ipv4) {
+		activated = append(activated, ipv4)
+	}
+	return len(slices.Compact(activated)) > 1 && restartMode(o.want, n) == " graceful-restart"
 }
 
 // startsActive reports whether a neighbor that is created now, or a group, is active in a family.
