@@ -29,6 +29,8 @@ type Liveness struct {
 	Routes []netip.Prefix `json:"routes,omitzero"`
 	// Advertisements are the owner's own prefixes, withdrawn while the gate is closed.
 	Advertisements []netip.Prefix `json:"advertisements,omitzero"`
+	// VRF is that of the routes and advertisements. It is no part of the key: the interface names the session.
+	VRF string `json:"vrf,omitzero"`
 }
 
 // Key implements Intent.
@@ -45,6 +47,7 @@ func (l *Liveness) Normalize() error {
 		c.fail("peer_ip", "is the same as local_ip")
 	}
 	livenessModes.check(&c, "mode", l.Mode)
+	c.vrf("vrf", &l.VRF)
 	c.gatedPrefixes("routes", &l.Routes)
 	c.gatedPrefixes("advertisements", &l.Advertisements)
 	return c.err()

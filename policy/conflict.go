@@ -14,7 +14,7 @@ func (s *Store) CheckConflicts(node *intents.Node, entry intents.Entry) error {
 	if entry.Owner == intents.Admin {
 		return nil
 	}
-	key, held := entry.Intent.Key(), s.Get(entry.ID())
+	vrf, held := vrfOf(entry.Intent), s.Get(entry.ID())
 	claimed := s.newClaims(entry, held)
 	for _, other := range s.Owners() {
 		// An owner whom admin overrides may go on sending its entry, which returns when admin's goes.
@@ -23,7 +23,7 @@ func (s *Store) CheckConflicts(node *intents.Node, entry intents.Entry) error {
 		}
 		if node.Policy.Overlap != intents.OverlapSelect {
 			for _, prefix := range claimed {
-				if err := s.checkOverlap(other, key.VRF, prefix); err != nil {
+				if err := s.checkOverlap(other, vrf, prefix); err != nil {
 					return err
 				}
 			}
@@ -45,13 +45,13 @@ func (s *Store) newClaims(entry intents.Entry, held intents.Intent) []netip.Pref
 		return namedPrefixes(entry.Intent)
 	}
 	had := map[netip.Prefix]bool{}
-	if held != nil {
+	if held != nil && vrfOf(held) == gate.VRF {
 		for _, prefix := range namedPrefixes(held) {
 			had[prefix] = true
 		}
 	}
 	return slices.DeleteFunc(namedPrefixes(gate), func(prefix netip.Prefix) bool {
-		own, _ := s.overlapping(entry.Owner, "", prefix)
+		own, _ := s.overlapping(entry.Owner, gate.VRF, prefix)
 		return had[prefix] || own == prefix
 	})
 }
@@ -70,6 +70,14 @@ func (s *Store) sharing(owner string, intent intents.Intent) (found []intents.In
 		}
 	}
 	return found
+}
+
+// vrfOf returns the VRF in which an intent acts.
+func vrfOf(intent intents.Intent) string {
+	if liveness, ok := intent.(*intents.Liveness); ok {
+		return liveness.VRF
+	}
+	return intent.Key().VRF
 }
 
 // namedPrefixes lists the prefixes whose traffic an intent steers.

@@ -16,8 +16,8 @@ type gates struct {
 }
 
 type ownedPrefix struct {
-	owner  string
-	prefix netip.Prefix
+	owner, vrf string
+	prefix     netip.Prefix
 }
 
 func gatesOf(s intents.Snapshot) gates {
@@ -29,15 +29,16 @@ func gatesOf(s intents.Snapshot) gates {
 	for _, session := range s.Observed.Closed {
 		closed[session] = true
 	}
-	note := func(gated map[ownedPrefix]intents.Session, owner string, prefixes []netip.Prefix, session intents.Session) {
+	note := func(gated map[ownedPrefix]intents.Session, owner string, l *intents.Liveness, prefixes []netip.Prefix) {
 		for _, prefix := range prefixes {
-			gated[ownedPrefix{owner, prefix}] = firstSession(gated[ownedPrefix{owner, prefix}], session)
+			key := ownedPrefix{owner, l.VRF, prefix}
+			gated[key] = firstSession(gated[key], l.Session)
 		}
 	}
 	for _, entry := range s.Entries {
 		if l, ok := entry.Intent.(*intents.Liveness); ok && (closed[l.Session] || l.AdminDown && slices.Contains(s.Observed.PartlyDown, l.Session)) {
-			note(g.routes, entry.Owner, l.Routes, l.Session)
-			note(g.advertisements, entry.Owner, l.Advertisements, l.Session)
+			note(g.routes, entry.Owner, l, l.Routes)
+			note(g.advertisements, entry.Owner, l, l.Advertisements)
 		}
 	}
 	return g
@@ -51,19 +52,25 @@ func firstSession(known, other intents.Session) intents.Session {
 	return known
 }
 
-func (g gates) closedRoutes() (prefixes []netip.Prefix) {
+func (g gates) closedRoutes() (inDefault []netip.Prefix, inOthers map[string][]netip.Prefix) {
+	byVRF := map[string][]netip.Prefix{}
 	for gated := range g.routes {
-		prefixes = append(prefixes, gated.prefix)
+		byVRF[gated.vrf] = append(byVRF[gated.vrf], gated.prefix)
 	}
-	slices.SortFunc(prefixes, netip.Prefix.Compare)
-	return slices.Compact(prefixes)
+	for vrf, prefixes := range byVRF {
+		slices.SortFunc(prefixes, netip.Prefix.Compare)
+		byVRF[vrf] = slices.Compact(prefixes)
+	}
+	inDefault = byVRF[""]
+	delete(byVRF, "")
+	return inDefault, byVRF
 }
 
-// closedFor returns why an entry is held back, or "". Liveness acts on the default VRF.
+// closedFor returns why an entry is held back, or "".
 func (g gates) closedFor(entry intents.Entry) string {
 	switch intent := entry.Intent.(type) {
 	case *intents.Prefix:
-		if session, closed := g.advertisements[ownedPrefix{entry.Owner, intent.Prefix}]; closed && intent.VRF == "" {
+		if session, closed := g.advertisements[ownedPrefix{entry.Owner, intent.VRF, intent.Prefix}]; closed {
 			return "liveness " + session.String() + " is not up"
 		}
 		fromBGP, installed := g.installed[intents.InstalledRoute{Prefix: intent.Prefix, VRF: intent.VRF}]
@@ -76,7 +83,7 @@ func (g gates) closedFor(entry intents.Entry) string {
 		}
 	case *intents.Route:
 		for _, owner := range []string{entry.Owner, intents.Admin} {
-			if session, closed := g.routes[ownedPrefix{owner, intent.Prefix}]; closed && intent.VRF == "" {
+			if session, closed := g.routes[ownedPrefix{owner, intent.VRF, intent.Prefix}]; closed {
 				return "liveness " + session.String() + " is not up"
 			}
 		}

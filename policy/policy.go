@@ -43,16 +43,16 @@ func (p Policy) Authenticate(name, token string) bool {
 
 // Permit checks a normalized entry against its owner's rights alone.
 func (p Policy) Permit(entry intents.Entry) error {
-	owner, key := p[entry.Owner], entry.Intent.Key()
+	owner, key, vrf := p[entry.Owner], entry.Intent.Key(), vrfOf(entry.Intent)
 	if err := p.PermitKind(entry.Owner, key.Kind); err != nil {
 		return err
 	}
-	allowed, ok := owner.Allowed[key.VRF]
+	allowed, ok := owner.Allowed[vrf]
 	if !ok && entry.Owner == intents.Admin {
 		allowed, ok = owner.Allowed[""]
 	}
 	if !ok {
-		return deny(key.Prefix, "%s has no rights in VRF %s", entry.Owner, key.VRF)
+		return deny(key.Prefix, "%s has no rights in VRF %s", entry.Owner, vrf)
 	}
 	for _, prefix := range namedPrefixes(entry.Intent) {
 		if why := allowed.refuses(intents.Exactly(prefix)); why != "" {

@@ -18,8 +18,10 @@ type Resolution struct {
 	OSPF     []*intents.OSPF
 	// Drops are the originated prefixes that get a drop route.
 	Drops []*intents.Prefix
-	// Gated are the prefixes whose learned routes stay out of the kernel.
-	Gated []netip.Prefix
+	// Gated are the prefixes whose learned routes stay out of the kernel in the default VRF, and
+	// GatedInVRF those of each other VRF.
+	Gated      []netip.Prefix
+	GatedInVRF map[string][]netip.Prefix
 	// KeptOut says why each entry that has no part in the above has none.
 	KeptOut map[intents.ID]Exclusion
 	// Supporters lists what supports each originated prefix.
@@ -38,7 +40,7 @@ type Exclusion struct {
 func Resolve(s intents.Snapshot) *Resolution {
 	r := &Resolution{KeptOut: map[intents.ID]Exclusion{}, Supporters: map[intents.Key][]netip.Prefix{}}
 	gates := gatesOf(s)
-	r.Gated = gates.closedRoutes()
+	r.Gated, r.GatedInVRF = gates.closedRoutes()
 
 	open := make([]intents.Entry, 0, len(s.Entries)+len(s.Originated))
 	for _, entry := range s.Entries {

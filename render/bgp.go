@@ -78,6 +78,11 @@ func (b *builder) instances() []*instance {
 	for _, r := range b.snapshot.Redistribute {
 		in(r.VRF)
 	}
+	for vrf := range b.GatedInVRF {
+		if b.others.instance(vrf).as != 0 { // Foreign neighbors may have learned the routes.
+			in(vrf)
+		}
+	}
 	for name, vrf := range b.snapshot.VRFs {
 		for _, name := range append([]string{name}, vrf.Import...) {
 			if name != "default" {
@@ -205,17 +210,21 @@ func (b *builder) addOtherSources(in *instance) {
 
 // addTableMaps keeps the learned routes behind closed gates out of the kernel.
 func (b *builder) addTableMaps(in *instance) {
+	closed := b.Gated
+	if in.VRF != "" {
+		closed = b.GatedInVRF[in.VRF]
+	}
 	for _, family := range bothFamilies {
 		var gated []intents.PrefixRange
-		for _, prefix := range b.Gated {
-			if in.VRF == "" && inFamily(prefix, family) {
+		for _, prefix := range closed {
+			if inFamily(prefix, family) {
 				gated = append(gated, intents.Exactly(prefix))
 			}
 		}
 		switch af := in.families[family]; {
 		case gated == nil:
 		case in.other.settings[af.Name+" unicast table-map"]:
-			b.held[intents.Key{Kind: intents.KindLiveness}] = Hold{Blocked, "BGP has another table-map, so learned routes cannot be gated"}
+			b.held[intents.Key{Kind: intents.KindLiveness, VRF: in.VRF}] = Hold{Blocked, "BGP has another table-map, so learned routes cannot be gated"}
 		default:
 			af.TableMap = b.routeMap("GATE", mapEntry{Deny: true, Match: b.matchPrefixes(gated, family)}, mapEntry{})
 		}

@@ -5685,8 +5685,10 @@ type EnableLivenessRequest struct {
 	Routes []string `protobuf:"bytes,7,rep,name=routes,proto3" json:"routes,omitempty"`
 	// The owner's prefixes, withdrawn while the session is not up.
 	Advertisements []string `protobuf:"bytes,8,rep,name=advertisements,proto3" json:"advertisements,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// The VRF of the routes and advertisements. Empty for the default one.
+	Vrf           string `protobuf:"bytes,9,opt,name=vrf,proto3" json:"vrf,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *EnableLivenessRequest) Reset() {
@@ -5773,6 +5775,13 @@ func (x *EnableLivenessRequest) GetAdvertisements() []string {
 		return x.Advertisements
 	}
 	return nil
+}
+
+func (x *EnableLivenessRequest) GetVrf() string {
+	if x != nil {
+		return x.Vrf
+	}
+	return ""
 }
 
 type EnableLivenessResponse struct {
@@ -6156,6 +6165,7 @@ type LivenessStatus struct {
 	// Of the gated routes: "unknown", "absent" or "present".
 	ExpectedKernelState string        `protobuf:"bytes,19,opt,name=expected_kernel_state,json=expectedKernelState,proto3" json:"expected_kernel_state,omitempty"`
 	Intent              *IntentStatus `protobuf:"bytes,20,opt,name=intent,proto3" json:"intent,omitempty"`
+	Vrf                 string        `protobuf:"bytes,21,opt,name=vrf,proto3" json:"vrf,omitempty"`
 	unknownFields       protoimpl.UnknownFields
 	sizeCache           protoimpl.SizeCache
 }
@@ -6330,6 +6340,13 @@ func (x *LivenessStatus) GetIntent() *IntentStatus {
 	return nil
 }
 
+func (x *LivenessStatus) GetVrf() string {
+	if x != nil {
+		return x.Vrf
+	}
+	return ""
+}
+
 type GetFIBRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -6371,7 +6388,7 @@ type GetFIBResponse struct {
 	// Why the audit is off. Empty while it runs.
 	OffReason  string         `protobuf:"bytes,1,opt,name=off_reason,json=offReason,proto3" json:"off_reason,omitempty"`
 	Mismatches []*FIBMismatch `protobuf:"bytes,2,rep,name=mismatches,proto3" json:"mismatches,omitempty"`
-	// What the audit does not compare, such as the tables of VRFs.
+	// What the audit does not compare, such as the tables that belong to no VRF.
 	LeftOut       []string `protobuf:"bytes,3,rep,name=left_out,json=leftOut,proto3" json:"left_out,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -6435,10 +6452,12 @@ type FIBMismatch struct {
 	// "missing", "left_over", "different" or "shadowed".
 	Kind string `protobuf:"bytes,3,opt,name=kind,proto3" json:"kind,omitempty"`
 	// Who wrote the kernel's route.
-	Protocol      string `protobuf:"bytes,4,opt,name=protocol,proto3" json:"protocol,omitempty"`
-	Detail        string `protobuf:"bytes,5,opt,name=detail,proto3" json:"detail,omitempty"`
-	Advice        string `protobuf:"bytes,6,opt,name=advice,proto3" json:"advice,omitempty"`
-	SinceUnix     int64  `protobuf:"varint,7,opt,name=since_unix,json=sinceUnix,proto3" json:"since_unix,omitempty"`
+	Protocol  string `protobuf:"bytes,4,opt,name=protocol,proto3" json:"protocol,omitempty"`
+	Detail    string `protobuf:"bytes,5,opt,name=detail,proto3" json:"detail,omitempty"`
+	Advice    string `protobuf:"bytes,6,opt,name=advice,proto3" json:"advice,omitempty"`
+	SinceUnix int64  `protobuf:"varint,7,opt,name=since_unix,json=sinceUnix,proto3" json:"since_unix,omitempty"`
+	// Empty for the default VRF.
+	Vrf           string `protobuf:"bytes,8,opt,name=vrf,proto3" json:"vrf,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -6520,6 +6539,13 @@ func (x *FIBMismatch) GetSinceUnix() int64 {
 		return x.SinceUnix
 	}
 	return 0
+}
+
+func (x *FIBMismatch) GetVrf() string {
+	if x != nil {
+		return x.Vrf
+	}
+	return ""
 }
 
 type PruneFIBRequest struct {
@@ -7236,7 +7262,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x06owners\x18\x03 \x03(\tR\x06owners\x12\x16\n" +
 	"\x06causes\x18\x04 \x03(\tR\x06causes\x12\x1a\n" +
 	"\bcommands\x18\x05 \x01(\tR\bcommands\x12\x16\n" +
-	"\x06result\x18\x06 \x01(\tR\x06result\"\x8e\x02\n" +
+	"\x06result\x18\x06 \x01(\tR\x06result\"\xa0\x02\n" +
 	"\x15EnableLivenessRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12%\n" +
@@ -7245,7 +7271,8 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\apeer_ip\x18\x05 \x01(\tR\x06peerIp\x12.\n" +
 	"\x04mode\x18\x06 \x01(\x0e2\x1a.novaroute.v1.LivenessModeR\x04mode\x12\x16\n" +
 	"\x06routes\x18\a \x03(\tR\x06routes\x12&\n" +
-	"\x0eadvertisements\x18\b \x03(\tR\x0eadvertisements\"\x18\n" +
+	"\x0eadvertisements\x18\b \x03(\tR\x0eadvertisements\x12\x10\n" +
+	"\x03vrf\x18\t \x01(\tR\x03vrf\"\x18\n" +
 	"\x16EnableLivenessResponse\"\x9f\x01\n" +
 	"\x16DisableLivenessRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
@@ -7265,7 +7292,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x12GetLivenessRequest\x12!\n" +
 	"\fowner_filter\x18\x01 \x01(\tR\vownerFilter\"O\n" +
 	"\x13GetLivenessResponse\x128\n" +
-	"\bsessions\x18\x01 \x03(\v2\x1c.novaroute.v1.LivenessStatusR\bsessions\"\xa5\x06\n" +
+	"\bsessions\x18\x01 \x03(\v2\x1c.novaroute.v1.LivenessStatusR\bsessions\"\xb7\x06\n" +
 	"\x0eLivenessStatus\x12%\n" +
 	"\x0einterface_name\x18\x01 \x01(\tR\rinterfaceName\x12\x19\n" +
 	"\blocal_ip\x18\x02 \x01(\tR\alocalIp\x12\x17\n" +
@@ -7288,7 +7315,8 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\tpeer_mode\x18\x11 \x01(\x0e2\x1a.novaroute.v1.LivenessModeR\bpeerMode\x12!\n" +
 	"\fpeer_version\x18\x12 \x01(\tR\vpeerVersion\x122\n" +
 	"\x15expected_kernel_state\x18\x13 \x01(\tR\x13expectedKernelState\x122\n" +
-	"\x06intent\x18\x14 \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\"\x0f\n" +
+	"\x06intent\x18\x14 \x01(\v2\x1a.novaroute.v1.IntentStatusR\x06intent\x12\x10\n" +
+	"\x03vrf\x18\x15 \x01(\tR\x03vrf\"\x0f\n" +
 	"\rGetFIBRequest\"\x85\x01\n" +
 	"\x0eGetFIBResponse\x12\x1d\n" +
 	"\n" +
@@ -7296,7 +7324,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\n" +
 	"mismatches\x18\x02 \x03(\v2\x19.novaroute.v1.FIBMismatchR\n" +
 	"mismatches\x12\x19\n" +
-	"\bleft_out\x18\x03 \x03(\tR\aleftOut\"\xba\x01\n" +
+	"\bleft_out\x18\x03 \x03(\tR\aleftOut\"\xcc\x01\n" +
 	"\vFIBMismatch\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x12\x14\n" +
 	"\x05table\x18\x02 \x01(\rR\x05table\x12\x12\n" +
@@ -7305,7 +7333,8 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x06detail\x18\x05 \x01(\tR\x06detail\x12\x16\n" +
 	"\x06advice\x18\x06 \x01(\tR\x06advice\x12\x1d\n" +
 	"\n" +
-	"since_unix\x18\a \x01(\x03R\tsinceUnix\"V\n" +
+	"since_unix\x18\a \x01(\x03R\tsinceUnix\x12\x10\n" +
+	"\x03vrf\x18\b \x01(\tR\x03vrf\"V\n" +
 	"\x0fPruneFIBRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12\x17\n" +

@@ -135,9 +135,13 @@ func (a *agent) emitFindings(changes []fib.Event) {
 		kind, finding := pb.EventType_EVENT_TYPE_FIB_MISMATCH, change.Finding
 		detail := finding.String()
 		if change.Cleared {
-			kind, detail = pb.EventType_EVENT_TYPE_FIB_RESOLVED, fmt.Sprintf("%s is no longer %s", finding.Prefix, finding.Kind)
+			kind, detail = pb.EventType_EVENT_TYPE_FIB_RESOLVED, fmt.Sprintf("%s is no longer %s", finding.Subject(), finding.Kind)
 		}
-		a.Events.Emit(kind, "", detail, "prefix", finding.Prefix.String(), "kind", string(finding.Kind), "protocol", finding.Writer())
+		metadata := []string{"prefix", finding.Prefix.String(), "kind", string(finding.Kind), "protocol", finding.Writer()}
+		if finding.VRF != "" {
+			metadata = append(metadata, "vrf", finding.VRF)
+		}
+		a.Events.Emit(kind, "", detail, metadata...)
 	}
 }
 

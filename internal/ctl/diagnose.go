@@ -83,7 +83,7 @@ func printAudit(w io.Writer, m *pb.GetFIBResponse) {
 			{"KIND", func(r row) any { return r.Kind }},
 			{"WRITER", func(r row) any { return r.Protocol }},
 			{"SINCE", func(r row) any { return timeText(r.SinceUnix) }},
-		})
+		}, column[row]{"VRF", func(r row) any { return r.Vrf }})
 		for _, mismatch := range m.Mismatches {
 			fmt.Fprintf(w, "\n%s\n%s", mismatch.Detail, when(mismatch.Advice != "", "  "+mismatch.Advice+"\n"))
 		}
@@ -101,7 +101,8 @@ func (s *settings) prune(ctx context.Context, agent *client.Client) (view, error
 	m, err := agent.PruneFIB(ctx, request)
 	v := view{message: m, print: func(w io.Writer) {
 		for _, route := range m.Pruned {
-			fmt.Fprintf(w, "%s %s (%s)\n", map[bool]string{true: "would delete", false: "deleted"}[s.dryRun], route.Prefix, route.Protocol)
+			fmt.Fprintf(w, "%s %s%s (%s)\n", map[bool]string{true: "would delete", false: "deleted"}[s.dryRun], route.Prefix,
+				when(route.Vrf != "", " in VRF "+route.Vrf), route.Protocol)
 		}
 		if len(m.Pruned)+len(m.Errors) == 0 {
 			fmt.Fprintln(w, "No route is left over.")

@@ -80,6 +80,7 @@ var sessionActions = []action{{
 	options: slices.Concat(livenessKey, []option{
 		{"routes", "routes", "a `list` of prefixes kept out of the kernel while the session is not up"},
 		{"advertisements", "advertisements", "a `list` of the owner's prefixes, withdrawn while the session is not up"},
+		{"vrf", "vrf", "the `name` of the VRF that has those prefixes"},
 		{"mode", "mode", "the `mode` active, or passive, which only observes; by default as the agent's config says"},
 	}),
 	required: livenessKeyFlags,

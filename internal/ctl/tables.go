@@ -104,6 +104,7 @@ func printLiveness(w io.Writer, rows []*pb.LivenessStatus) {
 		{"GATE", func(r row) any { return map[bool]string{true: "open", false: "closed"}[r.GateOpen] }},
 		{"SINCE", since},
 	}, intentColumns(
+		column[row]{"VRF", func(r row) any { return r.Vrf }},
 		column[row]{"DOWN REASON", func(r row) any { return when(r.DownReason != "none", r.DownReason) }},
 		column[row]{"PEER MODE", func(r row) any { return intents.LivenessMode(r.PeerMode).String() }},
 		column[row]{"ROUTES", func(r row) any { return firstFew(r.Routes, len(r.Routes)) }},

@@ -159,7 +159,7 @@ func TestChangesWithoutARouteEvent(t *testing.T) {
 			}
 			return nil
 		})
-		r.Recheck()
+		r.Recheck("")
 		r.await("50.0.0.0/24 shadowed boot")
 		r.Load("no ip route 50.0.0.0/24 10.0.0.2")
 		r.await()
@@ -218,7 +218,7 @@ func TestGracefulRestartIsLeftAlone(t *testing.T) {
 		if pruned, err := r.Prune(t.Context()); err == nil || len(pruned) > 0 {
 			t.Errorf("without zebra it pruned %v, %v", pruned, err)
 		}
-		r.Recheck()
+		r.Recheck("")
 		awaitOff(t, r.Auditor, "zebra")
 		r.StartDaemon("zebra", "-K600")
 		r.await()

@@ -4,14 +4,17 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/vishvananda/netns"
+	"golang.org/x/sys/unix"
 )
 
 // Options tune an [Auditor]. All may be left out.
@@ -37,6 +40,8 @@ type Auditor struct {
 	metrics          *metrics
 	inbox            inbox
 	state            state
+	// vrfs is as of the last look.
+	vrfs atomic.Pointer[vrfs]
 
 	mu     sync.Mutex
 	report Report
@@ -66,11 +71,12 @@ func New(frr FRR, options Options) *Auditor {
 		metrics: newMetrics(options.Registerer),
 		inbox:   inbox{wake: make(chan struct{}, 1)},
 		state: state{
-			tracker: tracker{settle: settle, byPrefix: map[netip.Prefix][]*mismatch{}},
-			held:    prefixSet{}, inFlight: prefixSet{}, onlyInZebra: prefixSet{},
+			tracker: tracker{settle: settle, byDestination: map[destination][]*mismatch{}},
+			held:    destinationSet{}, inFlight: destinationSet{}, onlyInZebra: destinationSet{},
 		},
 		report: Report{Off: notYet},
 	}
+	a.vrfs.Store(&vrfs{names: map[uint32]string{unix.RT_TABLE_MAIN: ""}})
 	if options.Namespace != nil {
 		a.namespace = *options.Namespace
 	}
@@ -135,7 +141,7 @@ func (a *Auditor) startOver() {
 func (a *Auditor) await(ctx context.Context) {
 	earliestLook := a.state.earliestLook
 	sleep(ctx, minRest)
-	if len(a.state.tracker.byPrefix) <= fewMismatches {
+	if len(a.state.tracker.byDestination) <= fewMismatches {
 		earliestLook = a.state.tracker.nextSettled(earliestLook)
 	}
 	sleep(ctx, time.Until(earliestLook))
@@ -154,14 +160,15 @@ func sleep(ctx context.Context, d time.Duration) {
 	}
 }
 
-// Recheck has the audit look soon at these prefixes, or at all if none is given. Call it after
+// Recheck has the audit look soon at these prefixes of a VRF, or at all if none is given. Call it after
 // changing FRR's routes: one that is shadowed from the start causes no event in the kernel.
-func (a *Auditor) Recheck(prefixes ...netip.Prefix) {
+func (a *Auditor) Recheck(vrf string, prefixes ...netip.Prefix) {
+	table, known := a.vrfs.Load().tableOf(vrf)
 	a.inbox.post(func(n *changes) {
 		n.everything = n.everything || len(prefixes) == 0
 		for _, prefix := range prefixes {
-			if prefix.IsValid() {
-				n.add(prefix.Masked(), false, true)
+			if known && prefix.IsValid() {
+				n.add(destination{table, prefix.Masked()}, false, true)
 			}
 		}
 	})
@@ -201,22 +208,36 @@ func (a *Auditor) publish(events []Event) {
 	}
 }
 
-// Lookup reads the kernel's routes for a prefix, or else for the longest prefix that covers it.
+// Lookup reads the kernel's routes for a prefix of a VRF, or else for the longest prefix that covers it.
 // The one in use is first. An address is a prefix of full length. It works without Run.
-func (a *Auditor) Lookup(target netip.Prefix) ([]Route, error) {
+func (a *Auditor) Lookup(ctx context.Context, vrf string, target netip.Prefix) ([]Route, error) {
+	table := uint32(unix.RT_TABLE_MAIN)
+	if vrf != "" {
+		current, err := a.zebra.vrfs(ctx)
+		if err != nil {
+			return nil, err
+		}
+		var known bool
+		table, known = current.tableOf(vrf)
+		if !known {
+			return nil, fmt.Errorf("zebra knows no table for VRF %s", vrf)
+		}
+	}
 	k, err := openKernel(a.namespace)
 	if err != nil {
 		return nil, err
 	}
 	defer k.close()
-	routes, err := k.routes(func(p netip.Prefix) bool { return p.Bits() <= target.Bits() && p.Contains(target.Addr()) })
+	routes, err := k.routes(func(d destination) bool {
+		return d.table == table && d.prefix.Bits() <= target.Bits() && d.prefix.Contains(target.Addr())
+	})
 	if err != nil {
 		return nil, err
 	}
-	var longest netip.Prefix
-	for prefix := range routes {
-		if prefix.Bits() > longest.Bits() {
-			longest = prefix
+	var longest destination
+	for at := range routes {
+		if at.prefix.Bits() > longest.prefix.Bits() {
+			longest = at
 		}
 	}
 	return k.named(routes[longest]), nil

@@ -20,7 +20,7 @@ func BenchmarkAudit(b *testing.B) {
 						if scope == "full" {
 							r.startOver()
 						} else {
-							r.Recheck(samplePrefix)
+							r.Recheck("", samplePrefix)
 						}
 						if err := r.look(b.Context()); err != nil {
 							b.Fatal(err)

@@ -5,24 +5,26 @@ import (
 	"net/netip"
 	"slices"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/novaroute/novaroute/internal/frr/show"
 )
 
 // compare returns the disagreements about one prefix, at most one of each kind.
-func compare(prefix netip.Prefix, entries []show.Route, routes []Route) []Finding {
+func compare(at destination, entries []show.Route, routes []Route) []Finding {
 	if slices.ContainsFunc(entries, show.Route.Held) {
 		return nil
 	}
 	var findings []Finding
-	report := func(kind Kind, want *Route, at ...Route) {
-		finding := Finding{Prefix: prefix, Kind: kind, FRR: want, Kernel: at}
+	report := func(kind Kind, want *Route, faulty ...Route) {
+		finding := Finding{Prefix: at.prefix, Table: at.table, Kind: kind, FRR: want, Kernel: faulty}
 		finding.Advice = advice(finding)
 		findings = append(findings, finding)
 	}
 
 	own := -1 // which of the kernel's routes is zebra's
 	if entry, ok := chosen(entries); ok {
-		want := expectedRoute(prefix, entry)
+		want := expectedRoute(at, entry)
 		own = slices.IndexFunc(routes, want.matches)
 		intact := own >= 0
 		if !intact {
@@ -36,7 +38,7 @@ func compare(prefix netip.Prefix, entries []show.Route, routes []Route) []Findin
 		case !intact:
 			report(Different, &want, routes[own])
 		}
-	} else if want, ok := displaced(prefix, entries); ok {
+	} else if want, ok := displaced(at, entries); ok {
 		if other := slices.IndexFunc(routes, func(r Route) bool { return !r.FromFRR() }); other >= 0 {
 			report(Shadowed, &want, routes[other])
 		} else {
@@ -78,7 +80,7 @@ const lastResort = 250
 
 // displaced returns the route that zebra would install if another writer's were not there.
 // zebra gives way to one whatever its metric, and takes its own route out of the kernel.
-func displaced(prefix netip.Prefix, entries []show.Route) (best Route, ok bool) {
+func displaced(at destination, entries []show.Route) (best Route, ok bool) {
 	if !slices.ContainsFunc(entries, func(e show.Route) bool { return e.Selected && e.Protocol == "kernel" }) {
 		return best, false
 	}
@@ -87,7 +89,7 @@ func displaced(prefix netip.Prefix, entries []show.Route) (best Route, ok bool) 
 		if entry.Protocol == "connected" || entry.Protocol == "local" {
 			return best, false
 		}
-		route := expectedRoute(prefix, entry)
+		route := expectedRoute(at, entry)
 		usable := len(route.NextHops) > 0 || route.Type != "" && entry.Distance < lastResort
 		if entry.FromFRR() && usable && entry.Distance < distance {
 			best, distance, ok = route, entry.Distance, true
@@ -137,5 +139,9 @@ func advice(f Finding) string {
 }
 
 func deleteCommand(r Route) string {
-	return fmt.Sprintf("ip route del %s proto %d metric %d", r.Prefix, r.Protocol, r.Metric)
+	command := fmt.Sprintf("ip route del %s proto %d metric %d", r.Prefix, r.Protocol, r.Metric)
+	if r.Table != unix.RT_TABLE_MAIN {
+		command += fmt.Sprint(" table ", r.Table)
+	}
+	return command
 }

@@ -1,4 +1,4 @@
-// Package fib audits the kernel's main routing table against what zebra says it installed.
+// Package fib audits the kernel's main routing table, and those of VRFs, against what zebra says it installed.
 //
 // FRR's table is the truth. The package reads the kernel and zebra, and never changes FRR's config.
 // It repairs a route only by having FRR install it again. It writes to the kernel in [Auditor.Prune],
@@ -31,6 +31,8 @@ var kinds = []Kind{Missing, Different, Shadowed, LeftOver}
 // Finding is a disagreement about one prefix.
 type Finding struct {
 	Prefix netip.Prefix
+	Table  uint32
+	VRF    string // empty for the default one
 	Kind   Kind
 	Since  time.Time
 	FRR    *Route  // what FRR wants; nil for LeftOver
@@ -48,8 +50,18 @@ func (f Finding) Writer() string {
 	return f.Kernel[0].Protocol.String()
 }
 
+// Subject names the prefix, and its VRF unless that is the default one.
+func (f Finding) Subject() string {
+	if f.VRF == "" {
+		return f.Prefix.String()
+	}
+	return fmt.Sprintf("%s in VRF %s", f.Prefix, f.VRF)
+}
+
+func (f Finding) destination() destination { return destination{f.Table, f.Prefix} }
+
 func (f Finding) String() string {
-	text := fmt.Sprintf("%s is %s", f.Prefix, strings.ReplaceAll(string(f.Kind), "_", " "))
+	text := fmt.Sprintf("%s is %s", f.Subject(), strings.ReplaceAll(string(f.Kind), "_", " "))
 	if f.FRR != nil {
 		text += "; FRR has " + f.FRR.path()
 	}
@@ -72,13 +84,14 @@ type Report struct {
 	Off          string
 	KernelRoutes int
 	Held         int       // prefixes that zebra keeps from before its graceful restart
-	Findings     []Finding // ordered by prefix
+	Findings     []Finding // ordered by table and prefix
 	LeftOut      []string  // what is not compared, each as a phrase
 }
 
 // Route is a route as the kernel has it, or should.
 type Route struct {
 	Prefix   netip.Prefix
+	Table    uint32
 	Protocol Protocol
 	Metric   uint32
 	Type     string // empty if it forwards; else "blackhole", "unreachable", "prohibit" and so on
@@ -86,6 +99,8 @@ type Route struct {
 
 	nextHopID uint32
 }
+
+func (r Route) destination() destination { return destination{r.Table, r.Prefix} }
 
 // NextHop is one way out. A route to a connected network has no gateway.
 type NextHop struct {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/netip"
 	"slices"
 
 	"github.com/vishvananda/netlink/nl"
@@ -12,8 +11,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// table holds the kernel's routes for each prefix, the one in use first.
-type table map[netip.Prefix][]Route
+// table holds the kernel's routes for each destination, the one in use first.
+type table map[destination][]Route
 
 // kernel is one conversation over netlink. It is not safe for concurrent use.
 type kernel struct {
@@ -46,7 +45,7 @@ func (k *kernel) ask(kind, flags int, each func(message []byte), parts ...nl.Net
 	return err
 }
 
-// eachRoute goes through the main table.
+// eachRoute goes through all tables.
 func (k *kernel) eachRoute(each func(Route)) error {
 	err := k.ask(unix.RTM_GETROUTE, unix.NLM_F_DUMP, func(message []byte) {
 		if route, ok := parseRoute(message); ok {
@@ -59,12 +58,12 @@ func (k *kernel) eachRoute(each func(Route)) error {
 	return nil
 }
 
-// routes reads the main table, keeping the prefixes that are wanted.
-func (k *kernel) routes(wanted func(netip.Prefix) bool) (table, error) {
+// routes reads the routes for the destinations that are wanted.
+func (k *kernel) routes(wanted func(destination) bool) (table, error) {
 	routes := table{}
 	err := k.eachRoute(func(route Route) {
-		if wanted(route.Prefix) {
-			routes[route.Prefix] = append(routes[route.Prefix], route)
+		if at := route.destination(); wanted(at) {
+			routes[at] = append(routes[at], route)
 		}
 	})
 	if err != nil {
@@ -145,17 +144,18 @@ func (k *kernel) interfaceName(index uint32) string {
 	return name
 }
 
-// routeRequest names a route by its prefix, protocol and metric. The header is the first of the parts.
+// routeRequest names a route by its table, prefix, protocol and metric. The header is the first of the parts.
 func routeRequest(route Route) (*nl.RtMsg, []nl.NetlinkRequestData) {
 	header := &nl.RtMsg{RtMsg: unix.RtMsg{
 		Family: unix.AF_INET6, Dst_len: uint8(route.Prefix.Bits()),
-		Table: unix.RT_TABLE_MAIN, Protocol: uint8(route.Protocol), Scope: unix.RT_SCOPE_NOWHERE,
+		Protocol: uint8(route.Protocol), Scope: unix.RT_SCOPE_NOWHERE,
 	}}
 	if route.Prefix.Addr().Is4() {
 		header.Family = unix.AF_INET
 	}
 	return header, []nl.NetlinkRequestData{
 		header,
+		nl.NewRtAttr(unix.RTA_TABLE, nl.Uint32Attr(route.Table)),
 		nl.NewRtAttr(unix.RTA_DST, route.Prefix.Addr().AsSlice()),
 		nl.NewRtAttr(unix.RTA_PRIORITY, nl.Uint32Attr(route.Metric)),
 	}

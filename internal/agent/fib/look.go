@@ -3,7 +3,6 @@ package fib
 import (
 	"context"
 	"maps"
-	"net/netip"
 	"slices"
 	"time"
 
@@ -29,15 +28,15 @@ const (
 type state struct {
 	tracker      tracker
 	kernel       snapshot
-	onlyInZebra  prefixSet          // FRR has a route, and the kernel none
+	onlyInZebra  destinationSet     // FRR has a route, and the kernel none
 	unseen       map[routeClass]int // by the last full comparison
-	held         prefixSet
+	held         destinationSet
 	earliestLook time.Time // no look comes sooner, except to confirm a few mismatches
 	nextFull     time.Time
 	earliestFull time.Time // no full comparison comes sooner
 	followUp     time.Time // a full comparison is owed at or after this time
 	nextReview   time.Time // of the raised findings and the held prefixes
-	inFlight     prefixSet
+	inFlight     destinationSet
 }
 
 // look reads the kernel's table, and asks zebra about each prefix that changed or has a mismatch.
@@ -45,6 +44,14 @@ type state struct {
 func (a *Auditor) look(ctx context.Context) error {
 	s, changed, start := &a.state, a.inbox.take(), time.Now()
 	s.plan(start, changed)
+	audited, err := a.zebra.vrfs(ctx)
+	if err != nil {
+		return err
+	}
+	if before := a.vrfs.Swap(&audited); !maps.Equal(before.names, audited.names) {
+		s.kernel.reuseUntil = time.Time{}
+		s.wantFull(start)
+	}
 	full := !start.Before(s.nextFull)
 	review := !start.Before(s.nextReview)
 
@@ -53,16 +60,16 @@ func (a *Auditor) look(ctx context.Context) error {
 		return err
 	}
 	defer k.close()
-	current, err := a.readKernel(k, changed)
+	current, err := a.readKernel(k, audited, changed)
 	if err != nil {
 		return err
 	}
-	entries := show.RIB{}
-	if err := a.zebra.read(ctx, entries, maps.Keys(s.prefixesToCheck(changed, current, full, review))); err != nil {
+	entries := rib{}
+	if err := a.zebra.read(ctx, entries, audited, maps.Keys(s.destinationsToCheck(changed, current, full, review))); err != nil {
 		return err
 	}
 	if full {
-		s.unseen, err = a.findUnseen(ctx, entries, current.withoutBGP)
+		s.unseen, err = a.findUnseen(ctx, entries, audited, current.withoutBGP)
 		if err != nil {
 			return err
 		}
@@ -71,10 +78,10 @@ func (a *Auditor) look(ctx context.Context) error {
 
 	end := time.Now()
 	var events []Event
-	for prefix := range entries {
-		events = append(events, s.check(end, k, prefix, entries[prefix])...)
+	for at := range entries {
+		events = append(events, s.check(end, k, audited.names[at.table], at, entries[at])...)
 	}
-	slices.SortStableFunc(events, func(a, b Event) int { return a.Finding.Prefix.Compare(b.Finding.Prefix) })
+	slices.SortStableFunc(events, func(a, b Event) int { return a.Finding.destination().compare(b.Finding.destination()) })
 	events = append(events, a.raise(ctx, start)...)
 
 	// On a large table the periodic work spreads out, to stay well under 1% of a core.
@@ -115,69 +122,69 @@ func (s *state) wantFull(at time.Time) {
 func earlier(times ...time.Time) time.Time { return slices.MinFunc(times, time.Time.Compare) }
 func later(times ...time.Time) time.Time   { return slices.MaxFunc(times, time.Time.Compare) }
 
-func addKeys[M ~map[netip.Prefix]V, V any](set prefixSet, from M) {
-	for prefix := range from {
-		set[prefix] = true
+func addKeys[M ~map[destination]V, V any](set destinationSet, from M) {
+	for at := range from {
+		set[at] = true
 	}
 }
 
-func (s *state) prefixesToCheck(changed changes, current snapshot, full, review bool) prefixSet {
-	prefixes := prefixSet{}
-	for prefix, mismatches := range s.tracker.byPrefix {
+func (s *state) destinationsToCheck(changed changes, current snapshot, full, review bool) destinationSet {
+	wanted := destinationSet{}
+	for at, mismatches := range s.tracker.byDestination {
 		if full || review || slices.ContainsFunc(mismatches, func(d *mismatch) bool { return !d.raised }) {
-			prefixes[prefix] = true
+			wanted[at] = true
 		}
-		if changed.lost || changed.prefixes[prefix] {
-			s.tracker.restart(prefix)
+		if changed.lost || changed.routes[at] {
+			s.tracker.restart(at)
 		}
 	}
-	addKeys(prefixes, changed.prefixes)
-	maps.Copy(prefixes, s.inFlight)
+	addKeys(wanted, changed.routes)
+	maps.Copy(wanted, s.inFlight)
 	if full || review {
-		maps.Copy(prefixes, s.held)
+		maps.Copy(wanted, s.held)
 	}
 	if full {
-		maps.Copy(prefixes, s.onlyInZebra)
-		addKeys(prefixes, current.routes)
+		maps.Copy(wanted, s.onlyInZebra)
+		addKeys(wanted, current.routes)
 	}
 	// The kernel sends no event for a route that goes with its link or next hop.
 	for _, side := range []table{s.kernel.routes, current.routes} {
-		for prefix := range side {
-			if !slices.EqualFunc(s.kernel.routes[prefix], current.routes[prefix], Route.equal) {
-				prefixes[prefix] = true
+		for at := range side {
+			if !slices.EqualFunc(s.kernel.routes[at], current.routes[at], Route.equal) {
+				wanted[at] = true
 			}
 		}
 	}
-	maps.DeleteFunc(prefixes, func(prefix netip.Prefix, _ bool) bool { return !current.covers(prefix) })
-	return prefixes
+	maps.DeleteFunc(wanted, func(at destination, _ bool) bool { return !current.covers(at) })
+	return wanted
 }
 
-func (s *state) check(now time.Time, k *kernel, prefix netip.Prefix, entries []show.Route) []Event {
-	delete(s.held, prefix)
-	delete(s.inFlight, prefix)
+func (s *state) check(now time.Time, k *kernel, vrf string, at destination, entries []show.Route) []Event {
+	delete(s.held, at)
+	delete(s.inFlight, at)
 	if slices.ContainsFunc(entries, show.Route.Held) {
-		s.held[prefix] = true
+		s.held[at] = true
 	}
-	delete(s.onlyInZebra, prefix)
-	if s.kernel.routes[prefix] == nil && slices.ContainsFunc(entries, show.Route.FromFRR) {
-		s.onlyInZebra[prefix] = true
+	delete(s.onlyInZebra, at)
+	if s.kernel.routes[at] == nil && slices.ContainsFunc(entries, show.Route.FromFRR) {
+		s.onlyInZebra[at] = true
 	}
 	// The snapshot may have left out the BGP route of a prefix that only zebra's list has named.
-	if !s.kernel.covers(prefix) {
+	if !s.kernel.covers(at) {
 		s.kernel.reuseUntil = time.Time{}
-		s.inFlight[prefix] = true
+		s.inFlight[at] = true
 		return nil
 	}
-	seen := compare(prefix, entries, s.kernel.routes[prefix])
+	seen := compare(at, entries, s.kernel.routes[at])
 	if len(seen) > 0 && inFlight(entries) {
-		s.inFlight[prefix] = true
-		s.tracker.restart(prefix)
+		s.inFlight[at] = true
+		s.tracker.restart(at)
 		return nil
 	}
 	for i := range seen {
-		seen[i].Kernel = k.named(seen[i].Kernel)
+		seen[i].VRF, seen[i].Kernel = vrf, k.named(seen[i].Kernel)
 	}
-	return s.tracker.record(now, prefix, seen)
+	return s.tracker.record(now, at, seen)
 }
 
 // raise turns into findings the unconfirmed mismatches that were settled when the look began, and still stand.
@@ -188,7 +195,7 @@ func (a *Auditor) raise(ctx context.Context, start time.Time) (events []Event) {
 	}
 	backlogged := a.zebra.backlogged(ctx)
 	for _, d := range settled {
-		if backlogged && start.Sub(d.Since) < maxBacklogWait*settle || a.inbox.changedByFRR(d.Prefix) {
+		if backlogged && start.Sub(d.Since) < maxBacklogWait*settle || a.inbox.changedByFRR(d.destination()) {
 			continue
 		}
 		d.raised = true
@@ -200,7 +207,7 @@ func (a *Auditor) raise(ctx context.Context, start time.Time) (events []Event) {
 // nextLook returns when to look if no event comes first.
 func (s *state) nextLook(now time.Time) time.Time {
 	next := s.tracker.nextSettled(s.nextFull)
-	if len(s.tracker.byPrefix)+len(s.held) > 0 && s.nextReview.Before(next) {
+	if len(s.tracker.byDestination)+len(s.held) > 0 && s.nextReview.Before(next) {
 		next = s.nextReview
 	}
 	if soon := now.Add(s.tracker.settle); len(s.inFlight) > 0 && soon.Before(next) {

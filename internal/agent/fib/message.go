@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"iter"
 	"net/netip"
+	"slices"
 
 	"golang.org/x/sys/unix"
 )
@@ -21,6 +22,8 @@ var routeTypes = map[uint8]string{
 	unix.RTN_LOCAL: "local", unix.RTN_BROADCAST: "broadcast", unix.RTN_ANYCAST: "anycast", unix.RTN_MULTICAST: "multicast",
 	unix.RTN_BLACKHOLE: "blackhole", unix.RTN_UNREACHABLE: "unreachable", unix.RTN_PROHIBIT: "prohibit", unix.RTN_THROW: "throw",
 }
+
+var localTypes = []uint8{unix.RTN_LOCAL, unix.RTN_BROADCAST, unix.RTN_ANYCAST, unix.RTN_MULTICAST}
 
 // records splits data into parts that each begin with a 16-bit length and are padded to 4 bytes.
 func records(data []byte, headerSize int) iter.Seq[[]byte] {
@@ -60,7 +63,7 @@ func gateway(kind uint16, value []byte) netip.Addr {
 	return address.Unmap()
 }
 
-// parseRoute reads a route of the main table that is chosen by destination alone.
+// parseRoute reads a route that is chosen by destination alone.
 func parseRoute(message []byte) (route Route, ok bool) {
 	if len(message) < unix.SizeofRtMsg {
 		return route, false
@@ -68,11 +71,10 @@ func parseRoute(message []byte) (route Route, ok bool) {
 	// struct rtmsg
 	family, bits, sourceBits, tos, tableID := message[0], message[1], message[2], message[3], message[4]
 	flags := number(message[8:])
-	if family != unix.AF_INET && family != unix.AF_INET6 || tableID != unix.RT_TABLE_MAIN ||
-		sourceBits != 0 || tos != 0 || flags&unix.RTM_F_CLONED != 0 {
+	if family != unix.AF_INET && family != unix.AF_INET6 || sourceBits != 0 || tos != 0 || flags&unix.RTM_F_CLONED != 0 {
 		return route, false
 	}
-	route.Protocol, route.Type = Protocol(message[5]), routeTypes[message[7]]
+	route.Table, route.Protocol, route.Type = uint32(tableID), Protocol(message[5]), routeTypes[message[7]]
 	destination := netip.IPv6Unspecified()
 	if family == unix.AF_INET {
 		destination = netip.IPv4Unspecified()
@@ -82,6 +84,8 @@ func parseRoute(message []byte) (route Route, ok bool) {
 		switch kind {
 		case unix.RTA_DST:
 			destination, _ = netip.AddrFromSlice(value)
+		case unix.RTA_TABLE: // The header has room for only 255.
+			route.Table = number(value)
 		case unix.RTA_PRIORITY:
 			route.Metric = number(value)
 		case attributeNextHopID:
@@ -98,7 +102,9 @@ func parseRoute(message []byte) (route Route, ok bool) {
 		route.NextHops = []NextHop{single}
 	}
 	route.Prefix = netip.PrefixFrom(destination, int(bits))
-	return route, route.Prefix.IsValid()
+	// A VRF's table also has the routes to the node itself, which the default VRF keeps in the local table.
+	toNode := route.Table != unix.RT_TABLE_MAIN && slices.Contains(localTypes, message[7])
+	return route, route.Prefix.IsValid() && !toNode
 }
 
 func parseMultipath(data []byte) (hops []NextHop) {

@@ -26,7 +26,7 @@ func newMetrics(registerer prometheus.Registerer) *metrics {
 	}
 	return &metrics{
 		on:           factory.NewGauge(gauge("audit_up", "1 while the audit can read both the kernel and zebra.")),
-		kernelRoutes: factory.NewGauge(gauge("kernel_routes", "Routes in the kernel's main table.")),
+		kernelRoutes: factory.NewGauge(gauge("kernel_routes", "Routes in the kernel's main table and those of VRFs.")),
 		held:         factory.NewGauge(gauge("held_routes", "Prefixes that zebra keeps from before its graceful restart.")),
 		findings:     factory.NewGaugeVec(gauge("findings", "Current findings."), []string{"kind"}),
 		raised:       factory.NewCounterVec(counter("findings_raised", "Findings raised."), []string{"kind"}),

@@ -40,10 +40,10 @@ func (a *Auditor) repair(ctx context.Context, k *kernel, now time.Time) {
 			err = k.addAndDeleteMarker(*d.FRR)
 		}
 		// This comes last: with `allow-external-route-update`, zebra answers the marker by forgetting the route.
-		err = errors.Join(err, a.frr.ClearBGPPrefix(ctx, d.Prefix))
+		err = errors.Join(err, a.frr.ClearBGPPrefix(ctx, d.VRF, d.Prefix))
 		a.metrics.repaired(err)
 		if err != nil {
-			a.options.Logger.Warn("cannot have FRR install a route again", "prefix", d.Prefix, "error", err)
+			a.options.Logger.Warn("cannot have FRR install a route again", "prefix", d.Subject(), "error", err)
 			return // bgpd may hang; the others get their turn at the next look.
 		}
 	}
@@ -64,7 +64,7 @@ func (z Zebra) skipsUnchangedRoutes(ctx context.Context) bool {
 // protocols is deleted from the kernel. The marker has the worst metric and goes the way of FRR's
 // route, so it misleads no traffic, even if the agent is killed before it is deleted.
 func (k *kernel) addAndDeleteMarker(want Route) error {
-	marker := Route{Prefix: want.Prefix, Protocol: want.Protocol, Metric: math.MaxUint32}
+	marker := Route{Prefix: want.Prefix, Table: want.Table, Protocol: want.Protocol, Metric: math.MaxUint32}
 	header, parts := routeRequest(marker)
 	header.Scope, header.Type = unix.RT_SCOPE_UNIVERSE, unix.RTN_BLACKHOLE
 	if len(want.NextHops) > 0 {

@@ -79,7 +79,7 @@ func (r *rig) audit(options Options) {
 }
 
 func brief(f Finding) string {
-	return strings.TrimSpace(fmt.Sprintf("%s %s %s", f.Prefix, f.Kind, f.Writer()))
+	return strings.TrimSpace(fmt.Sprintf("%s %s %s", f.Subject(), f.Kind, f.Writer()))
 }
 
 func (r *rig) ip(commands ...string) {
@@ -115,7 +115,7 @@ func (r *rig) awaitRoutes(n int) {
 			return err
 		}
 		defer k.close()
-		routes, err := k.routes(func(netip.Prefix) bool { return true })
+		routes, err := k.routes(func(destination) bool { return true })
 		got := 0
 		for _, list := range routes {
 			if list[0].FromFRR() {
@@ -179,7 +179,7 @@ func (r *rig) takeRaised() []string {
 
 func (r *rig) lookup(prefix string) string {
 	r.t.Helper()
-	routes, err := r.Lookup(netip.MustParsePrefix(prefix))
+	routes, err := r.Lookup(r.t.Context(), "", netip.MustParsePrefix(prefix))
 	if err != nil {
 		r.t.Fatal(err)
 	}

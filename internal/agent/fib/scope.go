@@ -19,46 +19,49 @@ const (
 	// maxPrefixes bounds what the audit holds in any case.
 	maxPrefixes = 250_000
 
-	otherTables = "the routes of VRFs, and of every other table but the main one"
+	otherTables = "the tables that belong to no VRF"
 )
 
 // A snapshot is one reading of the kernel's table.
 type snapshot struct {
 	routes table
-	size   int // of the whole table
+	size   int // of the whole tables
 	// withoutBGP says that prefixes with only BGP routes are left out, except the tracked ones.
 	withoutBGP bool
-	tracked    prefixSet
+	tracked    destinationSet
 	// reuseUntil is set on a table so large that it is read again only for a cause.
 	reuseUntil time.Time
 }
 
 // covers reports whether the snapshot tells what the kernel has for a prefix.
-func (s snapshot) covers(prefix netip.Prefix) bool {
-	return !s.withoutBGP || s.tracked[prefix] || s.routes[prefix] != nil
+func (s snapshot) covers(at destination) bool {
+	return !s.withoutBGP || s.tracked[at] || s.routes[at] != nil
 }
 
 func notBGP(r Route) bool { return r.Protocol != unix.RTPROT_BGP }
 
 var errTooLarge = fmt.Errorf("the kernel has routes other than BGP's for more than %d prefixes", maxPrefixes)
 
-// snapshot reads the main table. With more than limit routes it leaves BGP's out.
-func (k *kernel) snapshot(limit int, tracked prefixSet) (snapshot, error) {
+// snapshot reads the VRFs' tables. With more than limit routes it leaves BGP's out.
+func (k *kernel) snapshot(audited vrfs, limit int, tracked destinationSet) (snapshot, error) {
 	start := time.Now()
 	s := snapshot{routes: table{}, tracked: tracked}
-	dropIfBGP := func(prefix netip.Prefix) {
-		if !tracked[prefix] && !slices.ContainsFunc(s.routes[prefix], notBGP) {
-			delete(s.routes, prefix)
+	dropIfBGP := func(at destination) {
+		if !tracked[at] && !slices.ContainsFunc(s.routes[at], notBGP) {
+			delete(s.routes, at)
 		}
 	}
-	var last netip.Prefix
+	var last destination
 	err := k.eachRoute(func(route Route) {
+		if !audited.has(route.Table) {
+			return
+		}
 		s.size++
 		// The routes of one prefix come together.
-		if s.size > limit && route.Prefix != last {
+		if s.size > limit && route.destination() != last {
 			dropIfBGP(last)
 		}
-		last = route.Prefix
+		last = route.destination()
 		if len(s.routes) <= limit+maxPrefixes {
 			s.routes[last] = append(s.routes[last], route)
 		}
@@ -68,8 +71,8 @@ func (k *kernel) snapshot(limit int, tracked prefixSet) (snapshot, error) {
 	}
 	if s.size > limit {
 		full := len(s.routes) > limit+maxPrefixes
-		for prefix := range s.routes {
-			dropIfBGP(prefix)
+		for at := range s.routes {
+			dropIfBGP(at)
 		}
 		if full || len(s.routes) > maxPrefixes {
 			return s, errTooLarge
@@ -81,40 +84,41 @@ func (k *kernel) snapshot(limit int, tracked prefixSet) (snapshot, error) {
 }
 
 // readKernel returns the last snapshot if that is large, and only routes that it leaves out have changed.
-func (a *Auditor) readKernel(k *kernel, changed changes) (snapshot, error) {
+func (a *Auditor) readKernel(k *kernel, audited vrfs, changed changes) (snapshot, error) {
 	s := &a.state
 	stale := changed.topology || changed.lost || len(changed.notBGP) > 0 || time.Now().After(s.kernel.reuseUntil)
-	for prefix := range changed.prefixes {
-		stale = stale || s.kernel.covers(prefix)
+	for at := range changed.routes {
+		stale = stale || s.kernel.covers(at)
 	}
 	if !stale {
 		return s.kernel, nil
 	}
-	tracked := prefixSet{}
-	addKeys(tracked, s.tracker.byPrefix)
-	for _, set := range []prefixSet{changed.notBGP, s.held, s.inFlight, s.onlyInZebra} {
+	tracked := destinationSet{}
+	addKeys(tracked, s.tracker.byDestination)
+	for _, set := range []destinationSet{changed.notBGP, s.held, s.inFlight, s.onlyInZebra} {
 		maps.Copy(tracked, set)
 	}
-	for prefix, routes := range s.kernel.routes {
+	for at, routes := range s.kernel.routes {
 		if slices.ContainsFunc(routes, notBGP) {
-			tracked[prefix] = true
+			tracked[at] = true
 		}
 	}
-	return k.snapshot(a.maxRoutesWithBGP, tracked)
+	return k.snapshot(audited, a.maxRoutesWithBGP, tracked)
 }
 
-// A routeClass is the routes of one protocol in one family.
+// A routeClass is the routes of one protocol in one family of one table.
 type routeClass struct {
-	family   netip.Prefix
+	family   destination
 	protocol string
 }
 
 // findUnseen adds to a RIB the prefixes for which zebra has routes and the kernel none. It lists only the
 // classes in which zebra counts more routes than the RIB has, and returns how many it has left unseen.
-func (a *Auditor) findUnseen(ctx context.Context, rib show.RIB, withoutBGP bool) (map[routeClass]int, error) {
-	unseen := map[routeClass]int{}
-	for _, family := range show.Everything {
-		counts, err := a.zebra.Show.RouteCounts(ctx, "", family)
+func (a *Auditor) findUnseen(ctx context.Context, known rib, audited vrfs, withoutBGP bool) (map[routeClass]int, error) {
+	unseen, byClass := map[routeClass]int{}, known.byClass()
+	for family := range audited.families() {
+		vrf := audited.names[family.table]
+		counts, err := a.zebra.Show.RouteCounts(ctx, vrf, family.prefix)
 		if err != nil {
 			return nil, err
 		}
@@ -123,8 +127,7 @@ func (a *Auditor) findUnseen(ctx context.Context, rib show.RIB, withoutBGP bool)
 				continue
 			}
 			class := routeClass{family, protocol}
-			seen := class.prefixesIn(rib)
-			missing := count - len(seen)
+			missing := count - len(byClass[class])
 			if missing <= 0 {
 				continue
 			}
@@ -133,11 +136,15 @@ func (a *Auditor) findUnseen(ctx context.Context, rib show.RIB, withoutBGP bool)
 				unseen[class] = missing
 				continue
 			}
-			listed, err := a.zebra.Show.Prefixes(ctx, "", family, protocol, seen)
+			listed, err := a.zebra.Show.Prefixes(ctx, vrf, family.prefix, protocol, byClass[class])
 			if err != nil { // such as a protocol by which zebra cannot filter
 				unseen[class] = missing
 			}
-			if err := a.zebra.read(ctx, rib, slices.Values(listed)); err != nil {
+			var found []destination
+			for _, prefix := range listed {
+				found = append(found, destination{family.table, prefix})
+			}
+			if err := a.zebra.read(ctx, known, audited, slices.Values(found)); err != nil {
 				return nil, err
 			}
 		}
@@ -145,13 +152,14 @@ func (a *Auditor) findUnseen(ctx context.Context, rib show.RIB, withoutBGP bool)
 	return unseen, nil
 }
 
-// prefixesIn returns the prefix of each route of the class.
-func (c routeClass) prefixesIn(rib show.RIB) (prefixes []netip.Prefix) {
-	for prefix, routes := range rib {
+// byClass returns the prefix of each route.
+func (r rib) byClass() map[routeClass][]netip.Prefix {
+	prefixes := map[routeClass][]netip.Prefix{}
+	for at, routes := range r {
+		family := destination{at.table, netip.PrefixFrom(at.prefix.Addr(), 0).Masked()}
 		for _, route := range routes {
-			if route.Protocol == c.protocol && c.family.Overlaps(prefix) {
-				prefixes = append(prefixes, prefix)
-			}
+			class := routeClass{family, route.Protocol}
+			prefixes[class] = append(prefixes[class], at.prefix)
 		}
 	}
 	return prefixes
@@ -160,6 +168,9 @@ func (c routeClass) prefixesIn(rib show.RIB) (prefixes []netip.Prefix) {
 // leftOut says what the audit does not compare at present.
 func (a *Auditor) leftOut() []string {
 	parts, unseen := []string{otherTables}, 0
+	if a.vrfs.Load().withoutTable > 0 {
+		parts = append(parts, "the VRFs that are network namespaces")
+	}
 	if a.state.kernel.withoutBGP {
 		parts = append(parts, fmt.Sprintf("BGP's routes, since the kernel has more than %d routes; one that another writer shadows is still found", a.maxRoutesWithBGP))
 	}

@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/novaroute/novaroute/internal/frr/show"
 	"github.com/novaroute/novaroute/internal/testing/lab"
 )
@@ -92,7 +94,7 @@ func TestALargeTableIsReadInShortAnswers(t *testing.T) {
 		_, stop = r.runCounted(maxRoutesWithBGP)
 		r.wantRaised("30.0.0.0/24 missing", "100.64.3.3/32 missing")
 		r.await("30.0.0.0/24 missing")
-		if got := r.Report().LeftOut; len(got) != 1 || !strings.Contains(got[0], "VRFs") {
+		if got := r.Report().LeftOut; len(got) != 1 || !strings.Contains(got[0], "no VRF") {
 			t.Errorf("it leaves out %q", got)
 		}
 		stop()
@@ -100,10 +102,10 @@ func TestALargeTableIsReadInShortAnswers(t *testing.T) {
 		// Many lost routes are worth a long answer, but only once their number has stayed the same.
 		r.deleteNextHopOf("100.64.7.7/32")
 		r.prepare(Options{})
-		entries := show.RIB{}
+		entries := rib{}
 		for _, want := range []int{n, 0} {
-			r.state.unseen, err = r.findUnseen(t.Context(), entries, false)
-			if got := r.state.unseen[routeClass{show.Everything[0], "bgp"}]; got != want || err != nil {
+			r.state.unseen, err = r.findUnseen(t.Context(), entries, *r.vrfs.Load(), false)
+			if got := r.state.unseen[routeClass{destination{unix.RT_TABLE_MAIN, show.Everything[0]}, "bgp"}]; got != want || err != nil {
 				t.Fatalf("%d are unseen, not %d: %v", got, want, err)
 			}
 		}

@@ -2,17 +2,16 @@ package fib
 
 import (
 	"cmp"
-	"net/netip"
 	"slices"
 	"time"
 )
 
-type prefixSet map[netip.Prefix]bool
+type destinationSet map[destination]bool
 
 // tracker follows each disagreement until it is a finding. It is told the time.
 type tracker struct {
-	settle   time.Duration
-	byPrefix map[netip.Prefix][]*mismatch
+	settle        time.Duration
+	byDestination map[destination][]*mismatch
 }
 
 type mismatch struct {
@@ -23,22 +22,22 @@ type mismatch struct {
 }
 
 // restart begins the wait anew for a prefix that FRR has just written to: it is not settled.
-func (l *tracker) restart(prefix netip.Prefix) {
-	l.keep(prefix, slices.DeleteFunc(l.byPrefix[prefix], func(d *mismatch) bool { return !d.raised }))
+func (l *tracker) restart(at destination) {
+	l.keep(at, slices.DeleteFunc(l.byDestination[at], func(d *mismatch) bool { return !d.raised }))
 }
 
-func (l *tracker) keep(prefix netip.Prefix, mismatches []*mismatch) {
+func (l *tracker) keep(at destination, mismatches []*mismatch) {
 	if len(mismatches) == 0 {
-		delete(l.byPrefix, prefix)
+		delete(l.byDestination, at)
 	} else {
-		l.byPrefix[prefix] = mismatches
+		l.byDestination[at] = mismatches
 	}
 }
 
 // record notes what a look that ended at this time saw, and returns the findings that are over.
-func (l *tracker) record(now time.Time, prefix netip.Prefix, seen []Finding) (cleared []Event) {
+func (l *tracker) record(now time.Time, at destination, seen []Finding) (cleared []Event) {
 	var current []*mismatch
-	for _, d := range l.byPrefix[prefix] {
+	for _, d := range l.byDestination[at] {
 		if i := slices.IndexFunc(seen, func(f Finding) bool { return f.Kind == d.Kind }); i >= 0 {
 			seen[i].Since = d.Since
 			d.Finding = seen[i]
@@ -52,20 +51,22 @@ func (l *tracker) record(now time.Time, prefix netip.Prefix, seen []Finding) (cl
 		finding.Since = now
 		current = append(current, &mismatch{Finding: finding})
 	}
-	l.keep(prefix, current)
+	l.keep(at, current)
 	return cleared
 }
 
-// where returns the mismatches that pass a test, by prefix and kind.
+// where returns the mismatches that pass a test, by destination and kind.
 func (l *tracker) where(test func(*mismatch) bool) (found []*mismatch) {
-	for _, mismatches := range l.byPrefix {
+	for _, mismatches := range l.byDestination {
 		for _, d := range mismatches {
 			if test(d) {
 				found = append(found, d)
 			}
 		}
 	}
-	slices.SortFunc(found, func(a, b *mismatch) int { return cmp.Or(a.Prefix.Compare(b.Prefix), cmp.Compare(a.Kind, b.Kind)) })
+	slices.SortFunc(found, func(a, b *mismatch) int {
+		return cmp.Or(a.destination().compare(b.destination()), cmp.Compare(a.Kind, b.Kind))
+	})
 	return found
 }
 
@@ -76,7 +77,7 @@ func (l *tracker) settled(now time.Time) []*mismatch {
 
 // nextSettled returns when the oldest unconfirmed mismatch has settled, if that is before limit.
 func (l *tracker) nextSettled(limit time.Time) time.Time {
-	for _, mismatches := range l.byPrefix {
+	for _, mismatches := range l.byDestination {
 		for _, d := range mismatches {
 			if at := d.Since.Add(l.settle); !d.raised && at.Before(limit) {
 				limit = at

@@ -3,7 +3,6 @@ package fib
 import (
 	"errors"
 	"fmt"
-	"net/netip"
 	"sync"
 
 	"github.com/vishvananda/netlink/nl"
@@ -21,26 +20,26 @@ type inbox struct {
 
 type changes struct {
 	everything bool
-	topology   bool                  // a link, address or next hop changed
-	lost       bool                  // events were lost
-	prefixes   map[netip.Prefix]bool // true if a route of FRR's changed in the kernel
-	notBGP     prefixSet             // those of prefixes with a change to another route than BGP's
+	topology   bool                 // a link, address or next hop changed
+	lost       bool                 // events were lost
+	routes     map[destination]bool // true if a route of FRR's changed in the kernel
+	notBGP     destinationSet       // those of routes with a change to another route than BGP's
 }
 
-func (c *changes) add(prefix netip.Prefix, byFRR, notBGP bool) {
-	c.prefixes[prefix] = c.prefixes[prefix] || byFRR
+func (c *changes) add(at destination, byFRR, notBGP bool) {
+	c.routes[at] = c.routes[at] || byFRR
 	if notBGP {
-		c.notBGP[prefix] = true
+		c.notBGP[at] = true
 	}
 }
 
 func (in *inbox) post(change func(*changes)) {
 	in.mu.Lock()
-	if in.changes.prefixes == nil {
-		in.changes.prefixes, in.changes.notBGP = map[netip.Prefix]bool{}, prefixSet{}
+	if in.changes.routes == nil {
+		in.changes.routes, in.changes.notBGP = map[destination]bool{}, destinationSet{}
 	}
 	change(&in.changes)
-	if len(in.changes.prefixes) > maxRoutesWithBGP {
+	if len(in.changes.routes) > maxRoutesWithBGP {
 		in.changes = changes{everything: true, lost: true}
 	}
 	in.mu.Unlock()
@@ -63,10 +62,10 @@ func (in *inbox) take() changes {
 }
 
 // changedByFRR reports whether FRR may have written to a prefix since the last take.
-func (in *inbox) changedByFRR(prefix netip.Prefix) bool {
+func (in *inbox) changedByFRR(at destination) bool {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	return in.changes.lost || in.changes.prefixes[prefix]
+	return in.changes.lost || in.changes.routes[at]
 }
 
 // subscribe includes links, addresses and next hops: when one of those goes, the kernel removes
@@ -98,8 +97,8 @@ func (a *Auditor) watch(socket *nl.NetlinkSocket) error {
 		for _, message := range messages {
 			if kind := message.Header.Type; kind != unix.RTM_NEWROUTE && kind != unix.RTM_DELROUTE {
 				a.inbox.post(func(n *changes) { n.topology = true })
-			} else if route, ok := parseRoute(message.Data); ok {
-				a.inbox.post(func(n *changes) { n.add(route.Prefix, route.FromFRR(), notBGP(route)) })
+			} else if route, ok := parseRoute(message.Data); ok && a.vrfs.Load().has(route.Table) {
+				a.inbox.post(func(n *changes) { n.add(route.destination(), route.FromFRR(), notBGP(route)) })
 			}
 		}
 	}

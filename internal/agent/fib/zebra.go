@@ -13,7 +13,7 @@ import (
 // FRR is all that the audit may ask of FRR.
 type FRR interface {
 	Show(ctx context.Context, daemon, command string) ([]byte, error)
-	ClearBGPPrefix(ctx context.Context, prefix netip.Prefix) error
+	ClearBGPPrefix(ctx context.Context, vrf string, prefix netip.Prefix) error
 }
 
 // Zebra reads zebra's routes.
@@ -26,8 +26,8 @@ var kernelProtocols = map[string]Protocol{
 }
 
 // expectedRoute returns what the kernel should hold for a route of zebra's.
-func expectedRoute(prefix netip.Prefix, e show.Route) Route {
-	route := Route{Prefix: prefix, Protocol: unix.RTPROT_ZEBRA, Metric: zebraMetric}
+func expectedRoute(at destination, e show.Route) Route {
+	route := Route{Prefix: at.prefix, Table: at.table, Protocol: unix.RTPROT_ZEBRA, Metric: zebraMetric}
 	if protocol, ok := kernelProtocols[e.Protocol]; ok {
 		route.Protocol = protocol
 	}
@@ -51,17 +51,24 @@ func expectedRoute(prefix netip.Prefix, e show.Route) Route {
 	return route
 }
 
-// read adds some prefixes to a RIB, unless it has them.
-func (z Zebra) read(ctx context.Context, into show.RIB, prefixes iter.Seq[netip.Prefix]) error {
-	for prefix := range prefixes {
-		if _, known := into[prefix]; known {
+// A rib holds zebra's routes for some destinations.
+type rib map[destination][]show.Route
+
+// read adds some destinations to a RIB, unless it has them. One whose VRF is gone has no routes.
+func (z Zebra) read(ctx context.Context, into rib, in vrfs, destinations iter.Seq[destination]) error {
+	for at := range destinations {
+		if _, known := into[at]; known {
 			continue
 		}
-		routes, err := z.Show.Routes(ctx, "", prefix)
+		if !in.has(at.table) {
+			into[at] = nil
+			continue
+		}
+		routes, err := z.Show.Routes(ctx, in.names[at.table], at.prefix)
 		if err != nil {
 			return err
 		}
-		into[prefix] = routes
+		into[at] = routes
 	}
 	return nil
 }

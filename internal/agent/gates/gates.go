@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
 	"slices"
 	"sync"
 
@@ -85,7 +86,7 @@ func (g *Gates) Follow(ctx context.Context, s *intents.Snapshot) error {
 	}
 	err := g.sessions.Sync(specs)
 	g.mu.Lock()
-	g.syncErr = err
+	g.syncErr = errors.Join(err, checkProbesReachVRFs(s))
 	g.mu.Unlock()
 
 	var edits []journal.Edit
@@ -101,6 +102,22 @@ func (g *Gates) Follow(ctx context.Context, s *intents.Snapshot) error {
 	}
 	g.Journal.Write(edits...)
 	return g.observeRoutes(ctx, s, true)
+}
+
+// checkProbesReachVRFs says if the kernel keeps a VRF's probes from the one socket of all sessions.
+func checkProbesReachVRFs(s *intents.Snapshot) error {
+	inVRF := slices.ContainsFunc(s.Entries, func(entry intents.Entry) bool {
+		l, ok := entry.Intent.(*intents.Liveness)
+		return ok && l.VRF != ""
+	})
+	if !inVRF {
+		return nil
+	}
+	setting, _ := os.ReadFile("/proc/sys/net/ipv4/udp_l3mdev_accept") // A kernel without VRFs has none.
+	if string(setting) == "0\n" {
+		return errors.New("no probe arrives in a VRF until you run `sysctl -w net.ipv4.udp_l3mdev_accept=1`")
+	}
+	return nil
 }
 
 // Suppose fills in what would be observed just after a snapshot came into force.

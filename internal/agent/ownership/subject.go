@@ -65,8 +65,8 @@ func bgpSubject(vrf string, blocks []string, words [4]string) intents.Key {
 	case words[0] == "network" && len(blocks) == 2 && strings.HasSuffix(blocks[1], " unicast"):
 		prefix, _ := netip.ParsePrefix(words[1])
 		return intents.Key{Kind: intents.KindPrefix, Protocol: intents.ProtocolBGP, VRF: vrf, Prefix: prefix}
-	case words[0] == "table-map" && vrf == "":
-		return intents.Key{Kind: intents.KindLiveness}
+	case words[0] == "table-map":
+		return intents.Key{Kind: intents.KindLiveness, VRF: vrf}
 	}
 	return intents.Key{Kind: intents.KindBGP, VRF: vrf}
 }

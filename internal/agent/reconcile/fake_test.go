@@ -130,7 +130,7 @@ func (r *rig) start(away time.Duration) {
 	state, recall, err := journal.Open(r.statePath(), "")
 	r.must(err)
 	o := Options{Config: r.config.Startup, FRR: r.router, Zebra: r.router, Alarm: NewAlarm(), Journal: state, Metrics: metrics.New(),
-		Log: slog.New(slog.NewTextHandler(&r.log, nil)), BackupDir: filepath.Join(r.dir, "backups"), RoutesChanged: func(...netip.Prefix) {}}
+		Log: slog.New(slog.NewTextHandler(&r.log, nil)), BackupDir: filepath.Join(r.dir, "backups"), RoutesChanged: func(string, ...netip.Prefix) {}}
 	if recall.Incomplete {
 		o.Incomplete, o.ExclusiveFrom = true, time.Now().Add(restartGrace)
 	}

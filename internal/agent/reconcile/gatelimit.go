@@ -2,25 +2,25 @@ package reconcile
 
 import (
 	"fmt"
-	"net/netip"
 	"slices"
 
 	"github.com/novaroute/novaroute/intents"
 )
 
-// shares holds the entries of each liveness session, and the owners of each prefix of the default VRF.
+// shares holds the entries of each liveness session, and the owners of each prefix.
 type shares struct {
 	sessions map[intents.Session][]intents.Entry
-	prefixes map[netip.Prefix][]string
+	prefixes map[intents.Key][]string
 }
 
 func sharesOf(snapshot intents.Snapshot) shares {
-	s := shares{map[intents.Session][]intents.Entry{}, map[netip.Prefix][]string{}}
+	s := shares{map[intents.Session][]intents.Entry{}, map[intents.Key][]string{}}
 	for _, entry := range snapshot.Entries {
 		if l, ok := entry.Intent.(*intents.Liveness); ok {
 			s.sessions[l.Session] = append(s.sessions[l.Session], entry)
-		} else if p, ok := entry.Intent.(*intents.Prefix); ok && p.VRF == "" {
-			s.prefixes[p.Prefix] = append(s.prefixes[p.Prefix], entry.Owner)
+		} else if p, ok := entry.Intent.(*intents.Prefix); ok {
+			key := intents.Key{VRF: p.VRF, Prefix: p.Prefix}
+			s.prefixes[key] = append(s.prefixes[key], entry.Owner)
 		}
 	}
 	return s
@@ -43,7 +43,7 @@ func (o *Outcome) gateLimit(owner string, l *intents.Liveness) string {
 		return fmt.Sprintf("it is down for this owner alone: %s keeps the session running", slices.Min(running))
 	}
 	for _, prefix := range l.Advertisements {
-		if owners := o.shares().prefixes[prefix]; owners != nil && !slices.Contains(owners, owner) {
+		if owners := o.shares().prefixes[intents.Key{VRF: l.VRF, Prefix: prefix}]; owners != nil && !slices.Contains(owners, owner) {
 			return fmt.Sprintf("the gate does not act on %s, which %s holds", prefix, slices.Min(owners))
 		}
 	}

@@ -93,16 +93,16 @@ func (o *Outcome) unmetFor(subject intents.Key) string {
 }
 
 // tableMap is the subject of the lines that keep learned routes out of the kernel.
-var tableMap = intents.Key{Kind: intents.KindLiveness}
+func tableMap(vrf string) intents.Key { return intents.Key{Kind: intents.KindLiveness, VRF: vrf} }
 
 // gatedBy returns the subjects that a liveness intent may move.
 func gatedBy(l *intents.Liveness) (gated []intents.Key) {
 	for _, prefix := range l.Routes {
-		gated = append(gated, tableMap, intents.Key{Kind: intents.KindRoute, Prefix: prefix})
+		gated = append(gated, tableMap(l.VRF), intents.Key{Kind: intents.KindRoute, VRF: l.VRF, Prefix: prefix})
 	}
 	for _, prefix := range l.Advertisements {
-		gated = append(gated, intents.Key{Kind: intents.KindPrefix, Protocol: intents.ProtocolBGP, Prefix: prefix},
-			intents.Key{Kind: intents.KindPrefix, Protocol: intents.ProtocolOSPF, Prefix: prefix})
+		gated = append(gated, intents.Key{Kind: intents.KindPrefix, Protocol: intents.ProtocolBGP, VRF: l.VRF, Prefix: prefix},
+			intents.Key{Kind: intents.KindPrefix, Protocol: intents.ProtocolOSPF, VRF: l.VRF, Prefix: prefix})
 	}
 	return gated
 }
@@ -114,7 +114,7 @@ func (o *Outcome) gateVerdict(owner string, l *intents.Liveness) Verdict {
 			return Verdict{Failing: true, Reason: reason}
 		}
 	}
-	if hold, held := o.held[tableMap]; held && l.Routes != nil {
+	if hold, held := o.held[tableMap(l.VRF)]; held && l.Routes != nil {
 		return Verdict{Failing: true, Reason: hold.Reason}
 	}
 	return Verdict{Applied: true, Reason: o.gateLimit(owner, l)}

@@ -240,7 +240,7 @@ func (r *Reconciler) send(ctx context.Context, p *pass, whole diffengine.Plan, g
 	r.logPlan(ctx, p, plan, result)
 	for _, command := range plan.Commands {
 		if subject, _ := ownership.SubjectOf(command.Blocks, command.Text); subject.Kind == intents.KindRoute {
-			r.RoutesChanged(subject.Prefix)
+			r.RoutesChanged(subject.VRF, subject.Prefix)
 			if !slices.Contains(p.causes, causeLostRoutes) { // a resend keeps its count of attempts
 				r.statics.Add(subject)
 			}

@@ -61,7 +61,7 @@ type Options struct {
 	Rehearse func(ctx context.Context, state *frr.State, config *frrconf.Config, leftOut func(diffengine.Command) bool) (converge.Rehearsal, error)
 	Learn    func(ctx context.Context, state *frr.State) (*frr.State, error)
 	// RoutesChanged is told of the prefixes whose static routes a plan has changed.
-	RoutesChanged func(...netip.Prefix)
+	RoutesChanged func(vrf string, prefixes ...netip.Prefix)
 }
 
 // A Reconciler's Run and Withdraw must not overlap. Its other methods can be called at any time.

@@ -86,7 +86,7 @@ func (r *Reconciler) changesOf(p *pass, t *ownership.Target, state *frr.State, p
 		if liveness, ok := entry.Intent.(*intents.Liveness); ok {
 			for _, subject := range gatedBy(liveness) {
 				delete(changes, subject)
-				delete(changes, intents.Key{Kind: intents.KindRoute, Prefix: subject.Prefix})
+				delete(changes, intents.Key{Kind: intents.KindRoute, VRF: subject.VRF, Prefix: subject.Prefix})
 			}
 		}
 	}

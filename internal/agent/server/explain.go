@@ -76,7 +76,11 @@ func (s *service) Explain(ctx context.Context, m *pb.ExplainRequest) (*pb.Explai
 // holds it, or else for the kernel's route to it.
 func (e *explanation) gather(isAddress bool) {
 	look := e.Ledger.Look(func(id intents.ID) bool {
-		return id.Key.VRF == e.vrf && (id.Key.Prefix.Overlaps(e.prefix) || id.Key.Kind == intents.KindLiveness)
+		return id.Key.VRF == e.vrf && id.Key.Prefix.Overlaps(e.prefix) || id.Key.Kind == intents.KindLiveness
+	})
+	look.Items = slices.DeleteFunc(look.Items, func(item ledger.Item) bool {
+		l, isGate := item.Intent.(*intents.Liveness)
+		return isGate && l.VRF != e.vrf
 	})
 	for _, originated := range look.Work.Snapshot.Originated {
 		if originated.VRF == e.vrf {
@@ -113,7 +117,7 @@ func (e *explanation) longestHolding(items []ledger.Item, refusals []ledger.Past
 	if len(named) > 0 {
 		return slices.MaxFunc(named, func(a, b netip.Prefix) int { return a.Bits() - b.Bits() })
 	}
-	if routes, _ := e.Auditor.Lookup(e.prefix); len(routes) > 0 && e.vrf == "" && routes[0].Prefix.Bits() > 0 {
+	if routes, _ := e.Auditor.Lookup(e.ctx, e.vrf, e.prefix); len(routes) > 0 && routes[0].Prefix.Bits() > 0 {
 		return routes[0].Prefix
 	}
 	return e.prefix
@@ -314,23 +318,24 @@ func (e *explanation) bgpPeers(sessions []show.Session) (details []string) {
 
 // kernel fails where FRR should have put a route there. An advertised prefix needs none of FRR's.
 func (e *explanation) kernel() (result string, details []string) {
-	if e.vrf != "" {
-		return stepSkipped, []string{"only the main table is looked at"}
-	}
-	routes, err := e.Auditor.Lookup(e.prefix)
+	routes, err := e.Auditor.Lookup(e.ctx, e.vrf, e.prefix)
 	if err != nil {
 		return stepSkipped, []string{"the kernel's routes cannot be read: " + err.Error()}
 	}
 	result, details = stepOK, wire.Texts(routes)
 	if len(routes) == 0 || routes[0].Prefix != e.prefix {
-		details = append([]string{"the main table has no route for exactly this prefix"}, details...)
+		table := "the main table"
+		if e.vrf != "" {
+			table = "the VRF's table"
+		}
+		details = append([]string{table + " has no route for exactly this prefix"}, details...)
 		learned := len(e.items) == 0 && len(e.bgp.Paths) > 0 && !e.bgp.Paths[0].Sourced
 		if learned || e.has(func(k intents.Key) bool { return k.Kind == intents.KindRoute }) {
 			result, details[0] = stepFailed, details[0]+": zebra installs none while its next hop is unreachable"
 		}
 	}
 	for _, finding := range e.Auditor.Report().Findings {
-		if finding.Prefix == e.prefix {
+		if finding.VRF == e.vrf && finding.Prefix == e.prefix {
 			result, details = stepFailed, append(details, finding.String(), finding.Advice)
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"strings"
 
-	"golang.org/x/sys/unix"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
@@ -13,7 +12,7 @@ import (
 )
 
 func mismatch(f fib.Finding) *pb.FIBMismatch {
-	return &pb.FIBMismatch{Prefix: f.Prefix.String(), Table: unix.RT_TABLE_MAIN, Kind: string(f.Kind), Protocol: f.Writer(),
+	return &pb.FIBMismatch{Prefix: f.Prefix.String(), Table: f.Table, Vrf: f.VRF, Kind: string(f.Kind), Protocol: f.Writer(),
 		Detail: f.String(), Advice: f.Advice, SinceUnix: unixOrZero(f.Since)}
 }
 
@@ -43,8 +42,8 @@ func (s *service) PruneFIB(ctx context.Context, m *pb.PruneFIBRequest) (*pb.Prun
 		return response, nil
 	}
 	pruned, err := s.Auditor.Prune(ctx)
-	for _, route := range pruned {
-		response.Pruned = append(response.Pruned, mismatch(fib.Finding{Prefix: route.Prefix, Kind: fib.LeftOver, Kernel: []fib.Route{route}}))
+	for _, finding := range pruned {
+		response.Pruned = append(response.Pruned, mismatch(finding))
 	}
 	if err != nil {
 		response.Errors = strings.Split(err.Error(), "\n")

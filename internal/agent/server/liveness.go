@@ -24,7 +24,7 @@ func (s *service) GetLiveness(_ context.Context, m *pb.GetLivenessRequest) (*pb.
 			session.State = liveness.Down
 		}
 		row := &pb.LivenessStatus{InterfaceName: intent.Interface, LocalIp: intent.LocalIP.String(), PeerIp: intent.PeerIP.String(),
-			Owner: item.Owner, Mode: pb.LivenessMode(intent.Mode), Routes: wire.Texts(intent.Routes), Advertisements: wire.Texts(intent.Advertisements),
+			Vrf: intent.VRF, Owner: item.Owner, Mode: pb.LivenessMode(intent.Mode), Routes: wire.Texts(intent.Routes), Advertisements: wire.Texts(intent.Advertisements),
 			State: session.State.String(), GateOpen: session.Open && !outcome.IsClosedByOwner(intent), DownReason: session.DownReason.String(),
 			LocalDiscriminator: session.LocalDiscriminator, PeerDiscriminator: session.PeerDiscriminator,
 			UpSinceUnixMs: millis(session.UpSince), DownSinceUnixMs: millis(session.DownSince),

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -105,15 +106,24 @@ func (show Func) BGPTimers(ctx context.Context) (map[Neighbor]Timers, error) {
 }
 
 // ActiveVRFs lists the VRFs that exist on the node, apart from the default one.
-func (show Func) ActiveVRFs(ctx context.Context) (names []string, err error) {
+func (show Func) ActiveVRFs(ctx context.Context) ([]string, error) {
+	tables, err := show.VRFTables(ctx)
+	return slices.Sorted(maps.Keys(tables)), err
+}
+
+// VRFTables returns the kernel's table for each of the ActiveVRFs, or 0 for one that is a network namespace.
+func (show Func) VRFTables(ctx context.Context) (map[string]uint32, error) {
+	tables := map[string]uint32{}
 	output, err := show(ctx, "zebra", "show vrf")
 	for line := range strings.Lines(string(output)) {
 		// One that is only in the config has "inactive" in place of "id".
 		if words := strings.Fields(line); len(words) > 2 && words[0] == "vrf" && words[2] == "id" {
-			names = append(names, words[1])
+			var table uint32
+			_, _ = fmt.Sscanf(strings.Join(words[3:], " "), "%d table %d", new(uint32), &table)
+			tables[words[1]] = table
 		}
 	}
-	return names, err
+	return tables, err
 }
 
 // CountBGPRoutes returns how many routes zebra has from bgpd in a VRF.
