@@ -36,7 +36,9 @@ func TestKubernetes(t *testing.T) {
 	}
 	run("lint", testLint)
 	run("bad values", testBadValues)
+	run("the schema agrees with the agent", testSchemaAgreesWithAgent)
 	run("upgrade", testUpgrade)
+	run("a failed check stops an upgrade", testUpgradeCheck)
 	run("secrets", testChartSecrets)
 	run("optional objects", testOptionalObjects)
 	run("the manual's examples", testManualExamples)

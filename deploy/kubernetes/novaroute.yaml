@@ -145,8 +145,8 @@ spec:
       annotations:
         kubectl.kubernetes.io/default-container: novaroute-agent
     spec:
-      hostNetwork: true
       serviceAccountName: novaroute-agent
+      hostNetwork: true
       automountServiceAccountToken: false
       tolerations:
         - operator: Exists
@@ -182,16 +182,6 @@ spec:
                 fieldRef: {fieldPath: status.hostIP}
             - name: NOVAROUTE_SOCKET
               value: "/run/novaroute/novaroute.sock"
-          ports:
-            - {name: metrics, containerPort: 9102}
-          livenessProbe:
-            httpGet: {path: /healthz, port: metrics}
-            timeoutSeconds: 5
-            failureThreshold: 6
-          readinessProbe:
-            httpGet: {path: /readyz, port: metrics}
-            timeoutSeconds: 5
-            periodSeconds: 5
           resources:
             requests:
               cpu: 20m
@@ -203,6 +193,16 @@ spec:
             seccompProfile: {type: RuntimeDefault}
             # FRR's sockets belong to its own user, and pruning deletes kernel routes.
             capabilities: {drop: [ALL], add: [DAC_OVERRIDE, NET_ADMIN]}
+          ports:
+            - {name: metrics, containerPort: 9102}
+          livenessProbe:
+            httpGet: {path: /healthz, port: metrics}
+            timeoutSeconds: 5
+            failureThreshold: 6
+          readinessProbe:
+            httpGet: {path: /readyz, port: metrics}
+            timeoutSeconds: 5
+            periodSeconds: 5
           volumeMounts:
             - {name: config, mountPath: /etc/novaroute, readOnly: true}
             - {name: secrets, mountPath: /etc/novaroute-secrets, readOnly: true}

@@ -18,6 +18,9 @@ Parts the values into config.json and the secrets that it names by file. Returns
   {{- if gt (len (compact (list $token $owner.token_file $owner.tokenSecretRef))) 1 }}
     {{- fail (printf "owners.%s: give one of token, token_file and tokenSecretRef" $name) }}
   {{- end }}
+  {{- if and $owner.review (not (hasKey $owners "admin")) }}
+    {{- fail (printf "owners.%s.review: needs an owner named admin, who approves" $name) }}
+  {{- end }}
   {{- /* A variable is no secret, and only the agent can expand it. */}}
   {{- if not (regexMatch `^\$(\{[A-Za-z_]\w*\}|[A-Za-z_]\w*)$` $token) }}
     {{- $_ := unset $owner "token" }}

@@ -24,24 +24,8 @@ spec:
         kubectl.kubernetes.io/default-container: novaroute-agent
         novaroute.io/checksum: {{ include "novaroute.checksum" . | quote }}
     spec:
-      hostNetwork: true
       serviceAccountName: {{ include "novaroute.serviceAccount" . }}
-      automountServiceAccountToken: false
-      {{- with $agent.priorityClassName }}
-      priorityClassName: {{ . | quote }}
-      {{- end }}
-      {{- with .Values.imagePullSecrets }}
-      imagePullSecrets:
-        {{- toYaml . | nindent 8 }}
-      {{- end }}
-      {{- with $agent.nodeSelector }}
-      nodeSelector:
-        {{- toYaml . | nindent 8 }}
-      {{- end }}
-      {{- with $agent.tolerations }}
-      tolerations:
-        {{- toYaml . | nindent 8 }}
-      {{- end }}
+      {{- include "novaroute.placement" . | nindent 6 }}
       {{- if and $parts.generated (eq .Values.generatedTokens "node") }}
       initContainers:
         - name: make-tokens
@@ -65,19 +49,7 @@ spec:
       {{- end }}
       containers:
         - name: novaroute-agent
-          image: "{{ $agent.image.repository }}:{{ $agent.image.tag | default .Chart.AppVersion }}"
-          imagePullPolicy: {{ $agent.image.pullPolicy }}
-          args:
-            {{- concat (list "--config=/etc/novaroute/config.json") ($agent.extraArgs | default list) | toYaml | nindent 12 }}
-          env:
-            - name: NODE_IP
-              valueFrom:
-                fieldRef: {fieldPath: status.hostIP}
-            - name: NOVAROUTE_SOCKET
-              value: {{ print "/run/novaroute/" (base $agent.socketPath) | quote }}
-            {{- with $agent.extraEnv }}
-            {{- toYaml . | nindent 12 }}
-            {{- end }}
+          {{- include "novaroute.agentProgram" (list . list) | nindent 10 }}
           ports:
             - {name: metrics, containerPort: {{ int $agent.metricsPort }}}
           livenessProbe:
@@ -88,15 +60,6 @@ spec:
             httpGet: {path: /readyz, port: metrics}
             timeoutSeconds: 5
             periodSeconds: 5
-          resources:
-            {{- toYaml $agent.resources | nindent 12 }}
-          securityContext:
-            runAsUser: 0
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            seccompProfile: {type: RuntimeDefault}
-            # FRR's sockets belong to its own user, and pruning deletes kernel routes.
-            capabilities: {drop: [ALL], add: [DAC_OVERRIDE, NET_ADMIN]}
           volumeMounts:
             - {name: config, mountPath: /etc/novaroute, readOnly: true}
             - {name: secrets, mountPath: /etc/novaroute-secrets, readOnly: true}
@@ -117,20 +80,7 @@ spec:
       volumes:
         - name: config
           configMap: {name: {{ .Release.Name }}-config}
-        - name: secrets
-          projected:
-            defaultMode: 256
-            sources:
-              - secret: {name: {{ .Release.Name }}-secrets, optional: true}
-              {{- range $file, $ref := $parts.referenced }}
-              - secret:
-                  name: {{ $ref.name | quote }}
-                  items: [{key: {{ $ref.key | quote }}, path: {{ $file | quote }}}]
-              {{- end }}
-        - name: socket
-          hostPath: {path: {{ dir $agent.socketPath | quote }}, type: DirectoryOrCreate}
-        - name: state
-          hostPath: {path: /var/lib/novaroute, type: DirectoryOrCreate}
+        {{- include "novaroute.agentVolumes" (list . $parts (print .Release.Name "-secrets")) | nindent 8 }}
         - name: frr-sockets
           emptyDir: {}
         - name: frr-bootstrap
