@@ -1,13 +1,14 @@
 DEB_ARCHS ?= amd64 arm64
+DEB_MAINTAINER ?= The NovaRoute project <novaroute@users.noreply.github.com>
 IMAGE_ARCH ?= $(shell go env GOARCH)
 IMAGE_REPOSITORY ?= ghcr.io/novaroute
 IMAGES ?= agent operator
 DIST ?= dist
 
-.PHONY: deb image deploy-tools generate-crd generate-manifests
+.PHONY: deb image image-repository charts test-vm deploy-tools generate-crd generate-manifests
 
 deb:
-	VERSION='$(VERSION)' LDFLAGS='$(LDFLAGS)' deploy/debian/build.sh '$(DIST)' $(DEB_ARCHS)
+	VERSION='$(VERSION)' LDFLAGS='$(LDFLAGS)' DEB_MAINTAINER='$(DEB_MAINTAINER)' deploy/debian/build.sh '$(DIST)' $(DEB_ARCHS)
 
 image:
 	set -e; for target in $(IMAGES); do \
@@ -16,10 +17,21 @@ image:
 			--output '$(DIST)'/novaroute-$${target}_$(VERSION)_$(IMAGE_ARCH).tar; \
 	done
 
+image-repository:
+	@echo '$(IMAGE_REPOSITORY)'
+
+# A chart's appVersion is the tag of the images that it installs, so VERSION must be a release, such as v1.2.3.
+charts:
+	"$$(deploy/tool.sh helm)" package deploy/charts/* --version '$(VERSION:v%=%)' --app-version '$(VERSION)' --destination '$(DIST)'
+
 test: deploy-tools
 
 deploy-tools:
 	set -e; for name in etcd promtool nfpm controller-gen helm kube-apiserver; do deploy/tool.sh $$name; done
+
+test-vm:
+	set -e; guest=$$(internal/testing/vm/setup.sh); \
+		go test -tags vm -count=1 -timeout 3h -v ./internal/testing/vm -guest "$$guest" $(ARGS)
 
 generate: generate-crd generate-manifests
 

@@ -117,12 +117,14 @@ func TestDebianPackage(t *testing.T) {
 		}
 	}
 
+	checkReloadPackage(t, dist)
+
 	h := startHost(t, "/usr/bin")
 	h.sh(fmt.Sprintf(blankSlate, kubetest.Root("deploy/testdata/systemctl")))
 	awaitReady := h.listenAsSystemd()
 	install := func() {
 		t.Helper()
-		h.sh("dpkg --install " + deb(runtime.GOARCH))
+		h.sh("dpkg --force-depends --install " + deb(runtime.GOARCH))
 		awaitReady()
 	}
 
@@ -168,6 +170,30 @@ func TestDebianPackage(t *testing.T) {
 	})
 	h.sh("umount /var/lib/novaroute; dpkg --purge novaroute")
 	h.sh("for file in /etc/novaroute/{config.json,admin.token} /var/lib/novaroute; do test ! -e $file; done")
+}
+
+// checkReloadPackage switches frr-reload.py in a root of its own, where a line of text stands for FRR's script.
+func checkReloadPackage(t *testing.T, dist string) {
+	t.Helper()
+	kubetest.Run(t, "bash", "-exc", `
+		export DPKG_ROOT=$0 DPKG_ADMINDIR=$0/var/lib/dpkg PATH=$PATH:/usr/sbin:/sbin
+		dpkg() { command dpkg --root="$0" --log=/dev/null --force-script-chrootless --force-depends "$@"; }
+		name=/usr/lib/frr/frr-reload.py
+		script=$0$name
+		mkdir -p "$DPKG_ADMINDIR" "${script%/*}"
+		echo FRR >"$script"
+
+		dpkg --install "$1"/novaroute_*_"$2".deb "$1"/novaroute-frr-reload_*.deb
+		dpkg --install "$1"/novaroute-frr-reload_*.deb
+		"$script" --help | grep -i novaroute
+		dpkg --remove novaroute-frr-reload
+		[[ ! -L $script && $(<"$script") == FRR ]]
+
+		dpkg-divert --local --rename --divert $name.frr $name
+		ln -s ../../bin/novaroute "$script"
+		if dpkg --install "$1"/novaroute-frr-reload_*.deb; then exit 1; fi
+		dpkg --remove novaroute
+		[[ $(readlink "$script") == $name.frr ]]`, t.TempDir(), dist, runtime.GOARCH)
 }
 
 // checkQuickStart saves the intent file of the manual, and then takes it away again.

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# build.sh DIR ARCH... writes a Debian package for each architecture into DIR. `make deb`
-# runs it from the top of the checkout, with VERSION and LDFLAGS set.
+# build.sh DIR ARCH... writes the Debian packages for some architectures into DIR. `make deb`
+# runs it from the top of the checkout, with VERSION, LDFLAGS and DEB_MAINTAINER set.
 set -euo pipefail
 umask 022
 dist=$1
@@ -17,21 +17,26 @@ fi
 nfpm=$(deploy/tool.sh nfpm)
 STAGE=$(mktemp -d)
 trap 'rm -rf "$STAGE"' EXIT
-chmod 755 "$STAGE" # It becomes /usr.
 export STAGE DEB_VERSION
 mkdir -p "$dist"
 
 build() {
-  rm -rf "${STAGE:?}/bin"
-  CGO_ENABLED=0 GOOS=$1 GOARCH=$2 go build -trimpath -ldflags "$LDFLAGS" -o "$STAGE/bin/" \
+  rm -rf "${STAGE:?}/usr/bin"
+  CGO_ENABLED=0 GOOS=$1 GOARCH=$2 go build -trimpath -ldflags "$LDFLAGS" -o "$STAGE/usr/bin/" \
     ./cmd/novaroute ./cmd/novaroute-agent ./cmd/novaroutectl ./cmd/novaroute-test
 }
 
 # The programs write their own help and completions, so first come ones that run here.
 built=$(go env GOHOSTOS)/$(go env GOHOSTARCH)
 build "${built%/*}" "${built#*/}"
-go run ./internal/tools/mkdocs "$STAGE/share" "$VERSION" "$STAGE"/bin/*
+go run ./internal/tools/mkdocs "$STAGE/usr/share" "$VERSION" "$STAGE"/usr/bin/*
 
+for package in novaroute novaroute-frr-reload; do
+  printf '%s (%s) unstable; urgency=medium\n\n  * Build of NovaRoute %s.\n\n -- %s  %s\n' "$package" "$DEB_VERSION" "$VERSION" \
+    "$DEB_MAINTAINER" "$(git log -1 --format=%cD 2>/dev/null || date -R)" | gzip -9n >"$STAGE/$package.changelog.gz"
+done
+
+"$nfpm" package --config deploy/debian/frr-reload/nfpm.yaml --packager deb --target "$dist/"
 for arch; do
   [[ $built == "linux/$arch" ]] || build linux "$arch"
   built=linux/$arch
