@@ -36,9 +36,13 @@ type fakeFRR struct {
 	daemons []string
 	// refused is a text that makes it refuse a command, if not empty.
 	refused string
+	// discards is how many plans it accepts and forgets.
+	discards int
 	// lost is a prefix whose static routes zebra does not show.
 	lost netip.Prefix
 	sent []sentCommand
+	// holdReads, if set, keeps Running from answering until it is closed.
+	holdReads chan struct{}
 }
 
 type sentCommand struct {
@@ -48,11 +52,18 @@ type sentCommand struct {
 
 func (f *fakeFRR) Running(context.Context) (*frr.State, error) {
 	f.mu.Lock()
+	hold := f.holdReads
+	f.mu.Unlock()
+	if hold != nil {
+		<-hold
+	}
+	f.mu.Lock()
 	defer f.mu.Unlock()
 	if len(f.daemons) == 0 {
 		return nil, frr.ErrNotRunning
 	}
-	return &frr.State{Version: f.config.Version(), Daemons: slices.Clone(f.daemons), Config: f.config, Text: f.config.String()}, nil
+	text := f.config.String()
+	return &frr.State{Version: f.config.Version(), Daemons: slices.Clone(f.daemons), Config: f.config, Text: text, Printed: []frrconf.Source{{Text: []byte(text)}}}, nil
 }
 
 func (f *fakeFRR) Apply(_ context.Context, plan diffengine.Plan) (refusals []frr.Refusal, err error) {
@@ -66,6 +77,10 @@ func (f *fakeFRR) Apply(_ context.Context, plan diffengine.Plan) (refusals []frr
 		} else {
 			taken.Commands = append(taken.Commands, c)
 		}
+	}
+	if f.discards > 0 {
+		f.discards--
+		return refusals, nil
 	}
 	f.config, err = f.config.After(frrconf.Source{Name: "plan", Text: []byte(taken.String())})
 	return refusals, err
