@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/prometheus/client_golang/prometheus"
+	"golang.org/x/sys/unix"
 
 	"github.com/novaroute/novaroute/internal/frr"
 	"github.com/novaroute/novaroute/internal/testing/lab"
@@ -115,7 +116,7 @@ func (r *rig) awaitRoutes(n int) {
 			return err
 		}
 		defer k.close()
-		routes, err := k.routes(func(destination) bool { return true })
+		routes, err := k.routes(func(at destination) bool { return at.table == unix.RT_TABLE_MAIN })
 		got := 0
 		for _, list := range routes {
 			if list[0].FromFRR() {
