@@ -15,7 +15,7 @@ import (
 	"github.com/novaroute/novaroute/internal/testing/lab"
 )
 
-var hostPrograms = []string{"novaroute", "novaroute-agent", "novaroutectl", "novaroute-test"}
+var hostPrograms = []string{"novaroute", "novaroute-reload", "novaroute-agent", "novaroutectl", "novaroute-test"}
 
 // A host is a router with FRR running and a BGP peer, on which commands run outside the checkout.
 type host struct {
@@ -185,7 +185,7 @@ func checkReloadPackage(t *testing.T, dist string) {
 
 		dpkg --install "$1"/novaroute_*_"$2".deb "$1"/novaroute-frr-reload_*.deb
 		dpkg --install "$1"/novaroute-frr-reload_*.deb
-		"$script" --help | grep -i novaroute
+		"$script" --help | grep -e --keep-going
 		dpkg --remove novaroute-frr-reload
 		[[ ! -L $script && $(<"$script") == FRR ]]
 

@@ -6,7 +6,6 @@ import (
 	"io"
 	"log/slog"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -24,12 +23,6 @@ type router struct {
 	rehearse            apply.When
 }
 
-func addRehearseFlag(cmd *cobra.Command, when *apply.When) {
-	*when = apply.Auto
-	cmd.Flags().Var(when, "rehearse", "which plans to try in a throwaway copy of FRR first; auto leaves out harmless ones")
-	_ = cmd.RegisterFlagCompletionFunc("rehearse", cobra.FixedCompletions(strings.Split(when.Type(), "|"), cobra.ShellCompDirectiveNoFileComp))
-}
-
 func (r *router) addFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&r.socketDir, "vty-socket", frr.DefaultSocketDir, "`folder` of the FRR daemons' sockets")
 	cmd.Flags().StringVar(&r.stateDir, "state-dir", apply.DefaultStateDir, "`folder` for history and backups")
@@ -41,7 +34,9 @@ func (r router) client() *frr.Client { return apply.Client(r.stateDir, r.socketD
 
 // use gives work sole access to the router.
 func (r router) use(cmd *cobra.Command, doing string, options apply.Options, work func(*apply.Run) error) error {
-	defer paint.Progress(cmd.ErrOrStderr(), doing)()
+	next, done := paint.Steps(cmd.ErrOrStderr(), doing)
+	defer done()
+	options.Progress = next
 	client := r.client()
 	defer client.Close()
 	options.StateDir, options.Rehearse, options.Log = r.stateDir, r.rehearse, reload.ConsoleLog(slog.LevelWarn, cmd.ErrOrStderr())
@@ -60,6 +55,8 @@ type proposal struct {
 	target           *apply.Target // nil if it is against a file
 	// idle lists the daemons that the desired config has lines for, and that do not run.
 	idle []string
+	// live is the impact on the running router, once that has been asked.
+	live *diffengine.Impact
 }
 
 func propose(ctx context.Context, run *apply.Run, sources []frrconf.Source) (proposal, error) {
@@ -86,7 +83,20 @@ func (p proposal) rehearse(cmd *cobra.Command, run *apply.Run) error {
 	return err
 }
 
-func (p proposal) impact() diffengine.Impact { return diffengine.Assess(p.running, p.desired, p.plan) }
+func (p proposal) impact() diffengine.Impact {
+	if p.live != nil {
+		return *p.live
+	}
+	return diffengine.Assess(p.running, p.desired, p.plan)
+}
+
+// forecast works out which routes the plan moves. It fails only if it is interrupted.
+func (p *proposal) forecast(ctx context.Context, run *apply.Run) error {
+	if !p.plan.Empty() {
+		p.live = new(run.Impact(ctx, p.target))
+	}
+	return ctx.Err()
+}
 
 // show prints the diff, and below it the impact.
 func (p proposal) show(w io.Writer, showSecrets bool) error {

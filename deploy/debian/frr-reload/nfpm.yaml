@@ -14,7 +14,7 @@ description: |
 depends: ["novaroute (>= ${DEB_VERSION})"]
 umask: 0o022
 contents:
-  - {src: ../../bin/novaroute, dst: /usr/lib/frr/frr-reload.py, type: symlink}
+  - {src: ../../bin/novaroute-reload, dst: /usr/lib/frr/frr-reload.py, type: symlink}
   - {src: deploy/debian/copyright, dst: /usr/share/doc/novaroute-frr-reload/copyright}
   - {src: "${STAGE}/novaroute-frr-reload.changelog.gz", dst: /usr/share/doc/novaroute-frr-reload/changelog.gz, expand: true}
 scripts:
