@@ -1,0 +1,85 @@
+//go:build vm
+
+package vm
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/novaroute/novaroute/internal/testing/kubetest"
+)
+
+const (
+	hostPage = "install-host.md"
+	asAdmin  = "export NOVAROUTE_OWNER=admin NOVAROUTE_TOKEN=$(cat /etc/novaroute/admin.token)\n"
+	agentPID = "systemctl show --value --property MainPID novaroute-agent"
+)
+
+// installAsInManual runs the manual's commands. The first, make, has run on the host.
+func (g *guest) installAsInManual() {
+	g.t.Helper()
+	kubetest.Run(g.t, "cp", "--recursive", packages(g.t), g.share)
+	_, commands, _ := strings.Cut(example(g.t, hostPage, "make deb"), "\n")
+	g.sh("cd /share\n" + commands)
+}
+
+// restartsAgent checks that a change replaces the agent, and that nothing else notices.
+func (g *guest) restartsAgent(s side, script, newPrefix string) {
+	g.t.Helper()
+	before := g.sh(agentPID)
+	g.keepsSessions(func() {
+		g.losesNothing(s, func() {
+			g.sh(script)
+			// Whatever a new agent does on its own, it has done once this arrives.
+			g.sh(asAdmin + "novaroutectl advertise --prefix " + newPrefix + map[side]string{red: " --vrf red"}[s])
+			g.awaitAnnounced(s, newPrefix)
+		})
+	})
+	if g.sh(agentPID) == before {
+		g.t.Error("the same agent still runs")
+	}
+}
+
+func TestHost(t *testing.T) {
+	g := boot(t)
+	g.step("install", func() {
+		g.installAsInManual()
+		g.refuses(plain.ping("-c 1"), "100% packet loss")
+		g.write("node.yaml", example(g.t, hostPage, "owners:"))
+		g.sh("cp /share/node.yaml /etc/novaroute/intents.d/")
+		g.awaitTraffic(plain)
+		g.sh(example(g.t, hostPage, "novaroutectl advertise"))
+		g.awaitAnnounced(plain, "192.0.2.11/32")
+		g.sh(`[[ $(stat -c %a /var/lib/novaroute) == 700 ]]; curl -sf http://127.0.0.1:9102/readyz`)
+	})
+	g.step("reload", func() {
+		g.sh("cp /etc/novaroute/config.json .; echo '{' >/etc/novaroute/config.json")
+		g.refuses("systemctl reload novaroute-agent", "failed")
+		g.sh(`echo sesame >/etc/novaroute/balancer.token
+			sed 's|"owners": {|&"balancer": {"token_file": "balancer.token", "allowed_prefixes": {"type": "host_only"}},|' config.json >/etc/novaroute/config.json
+			systemctl reload novaroute-agent`)
+		g.await("novaroutectl --owner balancer --token sesame advertise --prefix 192.0.2.12/32")
+		g.awaitAnnounced(plain, "192.0.2.12/32")
+	})
+	g.step("restart", func() { g.restartsAgent(plain, "systemctl restart novaroute-agent", "192.0.2.13/32") })
+	g.step("restart of FRR", func() {
+		g.sh("systemctl reset-failed frr; systemctl restart frr\n" + asAdmin + "novaroutectl advertise --prefix 192.0.2.14/32")
+		g.awaitAnnounced(plain, "192.0.2.14/32")
+		g.awaitTraffic(plain)
+	})
+	g.step("reboot", func() {
+		g.reboot()
+		g.awaitTraffic(plain)
+		g.awaitWithdrawn(plain, "192.0.2.11/32")
+	})
+	g.step("stop, and a moved state_dir", func() {
+		g.sh("systemctl stop novaroute-agent")
+		g.awaitWithdrawn(plain, "192.0.2.10/32")
+		g.write("drop-in.conf", example(g.t, hostPage, "ReadWritePaths"))
+		g.sh(`mkdir /srv/novaroute; systemctl edit --stdin novaroute-agent </share/drop-in.conf
+			sed -i '1a "state_dir": "/srv/novaroute",' /etc/novaroute/config.json; systemctl start novaroute-agent`)
+		g.awaitTraffic(plain)
+		g.await("[[ -n $(ls /srv/novaroute) ]]")
+	})
+	g.step("VRF", g.testVRF)
+}

@@ -1,0 +1,108 @@
+#!/usr/bin/env bash
+# Makes the guest of `make test-vm`, and prints the folder that holds it: Debian 13 with FRR and BIRD,
+# and conda-forge's actionlint. It is made anew whenever this script changes.
+set -euo pipefail
+umask 022
+
+cache=${NOVAROUTE_VM_CACHE:-/var/cache/novaroute-vm}
+home=$cache/$(sha256sum <"$0" | cut -c1-12)
+root=$home/root
+
+packages=(
+  linux-image-amd64 busybox-static kmod systemd systemd-sysv dbus sudo procps curl
+  frr frr-pythontools bird2 iproute2 iputils-ping iptables
+)
+conda_packages=(actionlint=1 shellcheck)
+
+fail() {
+  echo "make test-vm $*" >&2
+  exit 1
+}
+
+# need PROGRAM PACKAGE installs the package on this machine if the program is missing.
+need() {
+  command -v "$1" >/dev/null && return
+  apt-get -qq update
+  DEBIAN_FRONTEND=noninteractive apt-get -qqy install --no-install-recommends "$2"
+}
+
+debian_mirror() {
+  # shellcheck disable=SC2016 # apt expands the field
+  apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | sed -n 1p
+}
+
+install_programs() {
+  local conda mirror
+  conda=$(command -v micromamba || command -v mamba || command -v conda) ||
+    fail "takes actionlint from conda-forge, and needs micromamba, mamba or conda on the PATH."
+  [[ -n $(debian_mirror) ]] || apt-get -qq update
+  mirror=$(debian_mirror)
+  [[ -n $mirror ]] || fail "needs Debian 12 or 13: apt knows no Debian mirror."
+
+  "$conda" create --yes --quiet --prefix "$home/conda" --override-channels --channel conda-forge "${conda_packages[@]}"
+  INITRD=No mmdebstrap --mode=root --variant=apt --include="${packages[*]}" --dpkgopt=force-unsafe-io \
+    --aptopt="$(apt-config dump Acquire | grep -v '^Acquire::IndexTargets')" \
+    trixie "$root" "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror trixie main"
+  rm "$root/etc/apt/apt.conf.d/99mmdebstrap" "$root/etc/apt/sources.list"
+}
+
+# Debian's own initrd takes minutes under emulation. This one loads what the disk and the share need.
+make_initrd() {
+  local dir=$home/initrd release module
+  release=$(ls "$root/usr/lib/modules")
+  cp "$root/boot/vmlinuz-$release" "$home/vmlinuz"
+  mkdir -p "$dir"/{dev,disk}
+  cp "$root/usr/bin/busybox" "$dir/"
+  {
+    echo '#!/busybox sh'
+    chroot "$root" modprobe --set-version "$release" --show-depends --all virtio_pci virtio_blk crc32c_generic ext4 9pnet_virtio 9p |
+      awk '$1 == "insmod" && !seen[$2]++ { print $2 }' |
+      while read -r module; do
+        chroot "$root" busybox xzcat "$module" >"$dir/$(basename "$module" .xz)"
+        echo "/busybox insmod /$(basename "$module" .xz)"
+      done
+    echo '/busybox mount -t devtmpfs dev /dev'
+    echo '/busybox mount -t ext4 /dev/vda /disk'
+    echo '/busybox mount -t 9p -o trans=virtio,version=9p2000.L,msize=512000 share /disk/share'
+    echo 'exec /busybox switch_root /disk /sbin/init'
+  } >"$dir/init"
+  chmod +x "$dir/init"
+  (cd "$dir" && find . | ./busybox cpio -o -H newc >"$home/initrd.img")
+  rm -r "$dir"
+}
+
+make_disk() {
+  mkdir "$root/share"
+  echo node >"$root/etc/hostname"
+  echo '127.0.0.1 localhost node' >"$root/etc/hosts"
+  printf '%s\n' '[Unit]' After=frr.service '[Service]' 'ExecStart=/bin/bash /share/guest/serve.sh' \
+    '[Install]' WantedBy=multi-user.target >"$root/etc/systemd/system/serve.service"
+  systemctl --quiet --root="$root" enable serve
+  systemctl --quiet --root="$root" disable bird
+  systemctl --quiet --root="$root" mask systemd-udevd{,-control.socket,-kernel.socket} systemd-udev-trigger getty.target timers.target e2scrub_reap
+  mke2fs -q -t ext4 -d "$root" "$home/disk.img" 8G
+}
+
+((EUID == 0)) || fail "needs root."
+[[ $(dpkg --print-architecture 2>/dev/null) == amd64 ]] || fail "needs Debian on amd64."
+mkdir -p "$cache"
+exec 9>"$cache/lock"
+flock 9
+{
+  need qemu-system-x86_64 qemu-system-x86
+  need lintian lintian
+  if [[ ! -e $home/ready ]]; then
+    echo "Making the guest in $home"
+    need mmdebstrap mmdebstrap
+    need mke2fs e2fsprogs
+    need systemctl systemd
+    rm -rf --one-file-system "$home"
+    mkdir "$home"
+    install_programs
+    make_initrd
+    make_disk
+    rm -rf --one-file-system "$root"
+    touch "$home/ready"
+  fi
+} >&2
+echo "$home"
