@@ -317,7 +317,7 @@ func (o *bgpOrder) couldOpenWithoutAFamily(n *declaration, activated []string) b
 	if o.startsActive(n, ipv4) {
 		activated = append(activated, ipv4)
 	}
-	return len(slices.Compact(activated)) > 1 && restartMode(o.want, n) == " graceful-restart"
+	return len(slices.Compact(activated)) > 1 && restartMode(o.top.want, o.want, n) == " graceful-restart"
 }
 
 // startsActive reports whether a neighbor that is created now, or a group, is active in a family.
