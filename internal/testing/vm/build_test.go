@@ -13,8 +13,13 @@ import (
 	"github.com/novaroute/novaroute/internal/testing/kubetest"
 )
 
-// version is what the checkout is built as.
-const version = "v0.1.0"
+const (
+	// releasedCommit is what an upgrade starts from.
+	releasedCommit = "74187a2"
+	// version is what the checkout is built as, as in the manual.
+	version    = "v0.1.0"
+	repository = "registry.example.com/net"
+)
 
 // scratch lasts as long as all tests.
 var scratch string
@@ -37,6 +42,20 @@ func packages(t *testing.T) string {
 		kubetest.Run(t, "make", "deb", "DEB_ARCHS=amd64", "VERSION="+version, "DIST="+dist)
 	}
 	return dist
+}
+
+func buildReleasedPackage(t *testing.T, dist string) {
+	t.Helper()
+	source := t.TempDir()
+	kubetest.Run(t, "bash", "-c", `set -o pipefail; git archive "$0" | tar -x -C "$1"`, releasedCommit, source)
+	kubetest.Run(t, "make", "-C", source, "deb", "DEB_ARCHS=amd64", "VERSION=v0.0.1", "DIST="+dist)
+}
+
+func buildImages(t *testing.T, dist string) {
+	t.Helper()
+	kubetest.Must(t, os.Mkdir(dist, 0o755))
+	kubetest.Run(t, "make", "image", "IMAGE_ARCH=amd64", "VERSION="+version, "IMAGE_REPOSITORY="+repository, "DIST="+dist)
+	kubetest.Run(t, "cp", filepath.Join(*home, "frr.tar"), filepath.Join(*home, "pause.tar"), dist)
 }
 
 // example returns the first code block of a page of the manual that has a text in it.

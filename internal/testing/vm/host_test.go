@@ -82,4 +82,36 @@ func TestHost(t *testing.T) {
 		g.await("[[ -n $(ls /srv/novaroute) ]]")
 	})
 	g.step("VRF", g.testVRF)
+	g.step("in place of frr-reload.py", func() {
+		g.sh("cd /share\n" + example(g.t, "reload.md", "apt install"))
+		g.sh("/usr/lib/frr/frr-reload.py --help | grep -e --keep-going")
+		g.reloadsFRR("203.0.113.1")
+	})
+	g.step("remove", func() {
+		g.awaitTraffic(plain)
+		g.sh("apt remove --yes novaroute; ls /etc/novaroute/{config.json,admin.token,intents.d/node.yaml} /var/lib/novaroute")
+		g.awaitWithdrawn(plain, "192.0.2.10/32")
+		g.sh("[[ ! -L /usr/lib/frr/frr-reload.py ]]")
+		g.reloadsFRR("203.0.113.2")
+		g.sh(`apt purge --yes novaroute novaroute-frr-reload; systemctl revert novaroute-agent
+			for file in /etc/novaroute/{config.json,admin.token} /var/lib/novaroute; do [[ ! -e $file ]]; done
+			rm -r /etc/novaroute`)
+	})
+	g.step("upgrade from the release", func() {
+		buildReleasedPackage(g.t, g.path("released"))
+		g.sh("apt install /share/released/novaroute_*_amd64.deb\n" + asAdmin + `
+			novaroutectl configure-bgp --local-as 65001 --router-id 10.0.0.1
+			novaroutectl apply-peer --neighbor 10.0.0.2 --remote-as 65002
+			novaroutectl advertise --prefix 192.0.2.10/32`)
+		g.awaitTraffic(plain)
+		g.restartsAgent(plain, "apt install /share/dist/novaroute_*_amd64.deb", "192.0.2.15/32")
+		g.sh("novaroute-agent --version | grep " + version)
+	})
+}
+
+// reloadsFRR has systemd reload a frr.conf with one more route.
+func (g *guest) reloadsFRR(address string) {
+	g.t.Helper()
+	g.sh("echo 'ip route " + address + "/32 blackhole' >>/etc/frr/frr.conf; systemctl reload frr")
+	g.awaitText("ip route show "+address, "blackhole")
 }

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Makes the guest of `make test-vm`, and prints the folder that holds it: Debian 13 with FRR and BIRD,
-# and conda-forge's actionlint. It is made anew whenever this script changes.
+# conda-forge's Kubernetes, and two container images. It is made anew whenever this script changes.
 set -euo pipefail
 umask 022
 
@@ -9,10 +9,11 @@ home=$cache/$(sha256sum <"$0" | cut -c1-12)
 root=$home/root
 
 packages=(
-  linux-image-amd64 busybox-static kmod systemd systemd-sysv dbus sudo procps curl
+  linux-image-amd64 busybox-static kmod systemd systemd-sysv dbus sudo procps curl openssl
   frr frr-pythontools bird2 iproute2 iputils-ping iptables
+  containerd runc containernetworking-plugins etcd-server tini
 )
-conda_packages=(actionlint=1 shellcheck)
+conda_packages=(kubernetes-server=1.34 kubernetes-client=1.34 kubernetes-helm=4 actionlint=1 shellcheck)
 
 fail() {
   echo "make test-vm $*" >&2
@@ -34,7 +35,7 @@ debian_mirror() {
 install_programs() {
   local conda mirror
   conda=$(command -v micromamba || command -v mamba || command -v conda) ||
-    fail "takes actionlint from conda-forge, and needs micromamba, mamba or conda on the PATH."
+    fail "takes Kubernetes from conda-forge, and needs micromamba, mamba or conda on the PATH."
   [[ -n $(debian_mirror) ]] || apt-get -qq update
   mirror=$(debian_mirror)
   [[ -n $mirror ]] || fail "needs Debian 12 or 13: apt knows no Debian mirror."
@@ -44,6 +45,39 @@ install_programs() {
     --aptopt="$(apt-config dump Acquire | grep -v '^Acquire::IndexTargets')" \
     trixie "$root" "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror trixie main"
   rm "$root/etc/apt/apt.conf.d/99mmdebstrap" "$root/etc/apt/sources.list"
+  cp -L "$home"/conda/bin/{kube-apiserver,kube-controller-manager,kube-scheduler,kubelet,kubectl,helm} "$root/usr/local/bin/"
+}
+
+# image NAME COMMAND PATH... writes an image of the guest's paths and the libraries that they load.
+image() {
+  local name=$1 command=$2 dir=$home/image/files
+  shift 2
+  mkdir -p "$dir"/{usr/{bin,lib,lib64},etc/pam.d,run,var/{tmp,lib/frr},tmp}
+  ln -s usr/bin usr/lib usr/lib64 "$dir/"
+  ln -s ../run "$dir/var/run"
+  chmod 1777 "$dir/tmp" "$dir/var/tmp"
+  chown --reference="$root/etc/frr" "$dir/var/lib/frr"
+  cp "$root"/etc/{passwd,group} "$dir/etc/"
+  printf '%s required pam_permit.so\n' auth account >"$dir/etc/pam.d/frr"
+  { printf '%s\n' "$@"; chroot "$root" ldd "$@" 2>/dev/null | grep -oP '\s\K/\S+' || true; } | sort -u |
+    while read -r path; do chroot "$root" cat "$path" | install -D /dev/stdin "$dir$path"; done
+  (
+    cd "$home/image"
+    tar -C files -cf layer.tar .
+    printf '{"architecture": "amd64", "os": "linux", "config": {"Env": ["PATH=/usr/bin"], "Cmd": %s},
+      "rootfs": {"type": "layers", "diff_ids": ["sha256:%s"]}}' \
+      "$command" "$(sha256sum <layer.tar | cut -c1-64)" >config.json
+    printf '[{"Config": "config.json", "Layers": ["layer.tar"], "RepoTags": ["registry.example.com/net/%s:debian"]}]' "$name" >manifest.json
+    tar -cf "$home/$name.tar" manifest.json config.json layer.tar
+  )
+  rm -r "$home/image"
+}
+
+make_images() {
+  image pause '["tini", "--", "sleep", "infinity"]' /usr/bin/{tini,sleep}
+  image frr '[]' /usr/lib/frr/{watchfrr,watchfrr.sh,frrcommon.sh,zebra,mgmtd,staticd,bgpd,bfdd,ospfd,ospf6d} \
+    /usr/bin/{vtysh,sh,bash,sed,grep,cat,chmod,chown,date,dirname,id,install,mkdir,od,rm,sleep,touch,tr} \
+    /usr/lib/x86_64-linux-gnu/security/pam_permit.so
 }
 
 # Debian's own initrd takes minutes under emulation. This one loads what the disk and the share need.
@@ -78,7 +112,7 @@ make_disk() {
   printf '%s\n' '[Unit]' After=frr.service '[Service]' 'ExecStart=/bin/bash /share/guest/serve.sh' \
     '[Install]' WantedBy=multi-user.target >"$root/etc/systemd/system/serve.service"
   systemctl --quiet --root="$root" enable serve
-  systemctl --quiet --root="$root" disable bird
+  systemctl --quiet --root="$root" disable bird etcd containerd
   systemctl --quiet --root="$root" mask systemd-udevd{,-control.socket,-kernel.socket} systemd-udev-trigger getty.target timers.target e2scrub_reap
   mke2fs -q -t ext4 -d "$root" "$home/disk.img" 8G
 }
@@ -99,6 +133,7 @@ flock 9
     rm -rf --one-file-system "$home"
     mkdir "$home"
     install_programs
+    make_images
     make_initrd
     make_disk
     rm -rf --one-file-system "$root"
