@@ -5,7 +5,7 @@ IMAGE_REPOSITORY ?= ghcr.io/novaroute
 IMAGES ?= agent operator
 DIST ?= dist
 
-.PHONY: deb image image-repository charts test-vm deploy-tools generate-crd generate-manifests
+.PHONY: deb image image-repository charts test-vm vm deploy-tools generate-crd generate-manifests
 
 deb:
 	VERSION='$(VERSION)' LDFLAGS='$(LDFLAGS)' DEB_MAINTAINER='$(DEB_MAINTAINER)' deploy/debian/build.sh '$(DIST)' $(DEB_ARCHS)
@@ -32,6 +32,9 @@ deploy-tools:
 test-vm:
 	set -e; guest=$$(internal/testing/vm/setup.sh); \
 		go test -tags vm -count=1 -timeout 3h -v ./internal/testing/vm -guest "$$guest" $(ARGS)
+
+vm:
+	set -e; guest=$$(internal/testing/vm/setup.sh); exec internal/testing/vm/boot.sh "$$guest" '$(SHARE)'
 
 generate: generate-crd generate-manifests
 

@@ -2,10 +2,11 @@
 # boot.sh HOME SHARE runs the guest that setup.sh made in HOME, until it is killed. The guest has no
 # network device, sees SHARE as /share, and leaves its disk as it was.
 set -euo pipefail
-home=$1 share=$2
+home=$1 share=${2:?give the folder to share, as in make vm SHARE=/tmp/guest}
 
+mkdir -p "$share/jobs"
+rm -f "$share"/{boot_id,control.in,control.out}
 cp -r "$(dirname "$0")/guest" "$share/"
-mkdir "$share/jobs"
 mkfifo "$share"/control.{in,out}
 
 # With -icount the guest's clock follows its own instructions, so a busy host fires none of its timeouts.

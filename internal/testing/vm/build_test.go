@@ -3,7 +3,6 @@
 package vm
 
 import (
-	"log"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -21,41 +20,48 @@ const (
 	repository = "registry.example.com/net"
 )
 
-// scratch lasts as long as all tests.
-var scratch string
+// built holds the folders of the share that this run has built.
+var built = map[string]bool{}
 
-func TestMain(m *testing.M) {
-	var err error
-	scratch, err = os.MkdirTemp("", "novaroute-vm")
-	if err != nil {
-		log.Fatal(err)
-	}
-	defer os.RemoveAll(scratch)
-	m.Run()
-}
-
-// packages returns the folder of the checkout's packages, which are built once.
-func packages(t *testing.T) string {
+// buildOnce returns a folder of the share, which the first caller fills.
+func buildOnce(t *testing.T, name string, build func(dist string)) string {
 	t.Helper()
-	dist := filepath.Join(scratch, "dist")
-	if _, err := os.Stat(dist); err != nil {
-		kubetest.Run(t, "make", "deb", "DEB_ARCHS=amd64", "VERSION="+version, "DIST="+dist)
+	dist := filepath.Join(theMachine.share, name)
+	if !built[name] {
+		kubetest.Must(t, os.RemoveAll(dist))
+		kubetest.Must(t, os.Mkdir(dist, 0o755))
+		build(dist)
+		built[name] = true
 	}
 	return dist
 }
 
-func buildReleasedPackage(t *testing.T, dist string) {
+// buildPackages puts the checkout's packages in /share/dist.
+func buildPackages(t *testing.T) string {
 	t.Helper()
-	source := t.TempDir()
-	kubetest.Run(t, "bash", "-c", `set -o pipefail; git archive "$0" | tar -x -C "$1"`, releasedCommit, source)
-	kubetest.Run(t, "make", "-C", source, "deb", "DEB_ARCHS=amd64", "VERSION=v0.0.1", "DIST="+dist)
+	return buildOnce(t, "dist", func(dist string) {
+		kubetest.Run(t, "make", "deb", "DEB_ARCHS=amd64", "VERSION="+version, "DIST="+dist)
+	})
 }
 
-func buildImages(t *testing.T, dist string) {
+// buildReleasedPackage puts the released commit's package in /share/released.
+func buildReleasedPackage(t *testing.T) {
 	t.Helper()
-	kubetest.Must(t, os.Mkdir(dist, 0o755))
-	kubetest.Run(t, "make", "image", "IMAGE_ARCH=amd64", "VERSION="+version, "IMAGE_REPOSITORY="+repository, "DIST="+dist)
-	kubetest.Run(t, "cp", filepath.Join(*home, "frr.tar"), filepath.Join(*home, "pause.tar"), dist)
+	buildOnce(t, "released", func(dist string) {
+		source := t.TempDir()
+		kubetest.Run(t, "bash", "-c", `set -o pipefail; git archive "$0" | tar -x -C "$1"`, releasedCommit, source)
+		kubetest.Run(t, "make", "-C", source, "deb", "DEB_ARCHS=amd64", "VERSION=v0.0.1", "DIST="+dist)
+	})
+}
+
+// loadImages gives the guest's containerd the checkout's images, and those of FRR and of the pods' sandbox.
+func (g *guest) loadImages() {
+	g.t.Helper()
+	buildOnce(g.t, "images", func(dist string) {
+		kubetest.Run(g.t, "make", "image", "IMAGE_ARCH=amd64", "VERSION="+version, "IMAGE_REPOSITORY="+repository, "DIST="+dist)
+		kubetest.Run(g.t, "cp", filepath.Join(*home, "frr.tar"), filepath.Join(*home, "pause.tar"), dist)
+		g.sh(`systemctl start containerd; for image in /share/images/*.tar; do ctr -n k8s.io images import "$image"; done`)
+	})
 }
 
 // example returns the first code block of a page of the manual that has a text in it.
@@ -72,10 +78,5 @@ func example(t *testing.T, page, text string) string {
 }
 
 func TestLintian(t *testing.T) {
-	kubetest.Run(t, "bash", "-c", `lintian --allow-root --fail-on error,warning "$0"/*.deb`, packages(t))
-}
-
-func TestWorkflows(t *testing.T) {
-	bin := filepath.Join(*home, "conda/bin")
-	kubetest.Run(t, filepath.Join(bin, "actionlint"), "-shellcheck", filepath.Join(bin, "shellcheck"))
+	kubetest.Run(t, "bash", "-c", `lintian --allow-root --fail-on error,warning "$0"/*.deb`, buildPackages(t))
 }

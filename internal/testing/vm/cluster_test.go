@@ -10,37 +10,58 @@ import (
 )
 
 const (
-	clusterPage = "install-kubernetes.md"
-	kubectl     = "kubectl -n novaroute-system "
-	frrImage    = repository + "/frr:debian"
-	podID       = kubectl + "get pods -l app.kubernetes.io/component=agent -o 'jsonpath={.items[*].metadata.uid}'"
-	awaitPod    = kubectl + "rollout status --timeout 5m ds/novaroute-agent"
-	upgrade     = "cd /share; helm upgrade novaroute deploy/charts/novaroute -n novaroute-system -f values.yaml "
-	asNovaedge  = "--owner novaedge --token sesame"
+	clusterPage  = "install-kubernetes.md"
+	kubectl      = "kubectl -n novaroute-system "
+	frrImage     = repository + "/frr:debian"
+	podID        = kubectl + "get pods -l app.kubernetes.io/component=agent -o 'jsonpath={.items[*].metadata.uid}'"
+	awaitPod     = kubectl + "rollout status --timeout 5m ds/novaroute-agent"
+	upgrade      = "cd /share; helm upgrade novaroute deploy/charts/novaroute -n novaroute-system -f values.yaml "
+	installChart = "helm install novaroute deploy"
+	asNovaedge   = "--owner novaedge --token sesame"
 )
 
+// Starting the cluster takes minutes, so all tests that need it are here. Each can run alone.
 func TestCluster(t *testing.T) {
-	g := boot(t)
-	g.step("start", func() {
-		buildImages(g.t, g.path("images"))
-		kubetest.Run(g.t, "cp", "--recursive", "deploy", g.share)
-		g.sh("bash /share/guest/cluster.sh")
-		// The peer becomes the router of the manual's examples.
-		g.sh(plain.onPeer("ip address add 10.0.0.254/24 dev eth0") + `
-			sed -e 's/local as 65002/local as 65000/' -e 's/local 10.0.0.2;/local 10.0.0.254; password "se$ame";/' /share/guest/bird.conf >/run/bird.conf
-			` + plain.birdc(`configure '"/run/bird.conf"'`))
-	})
-	g.step("chart", g.testChart)
-	g.step("operator", g.testOperator)
-	g.step("manifests", g.testManifests)
+	t.Run("start", func(t *testing.T) { cluster(t) })
+	t.Run("chart", testChart)
+	t.Run("operator", testOperator)
+	t.Run("manifests", testManifests)
 }
 
-func (g *guest) testChart() {
-	g.write("values.yaml", example(g.t, clusterPage, "# values.yaml")+"frr: {image: {repository: "+repository+"/frr, tag: debian}}\n")
-	commands := example(g.t, clusterPage, "helm install novaroute deploy")
-	install, status, _ := strings.Cut(commands, kubectl+"exec")
-	g.sh("cd /share\n" + install + kubectl + "create secret generic novaedge --from-literal token=sesame\n" +
-		kubectl + "create secret generic router --from-literal 'md5=se$ame'\n" + awaitPod + "\n" + kubectl + "exec" + status)
+// cluster returns the guest as the one node of a cluster that has the checkout's images, and no NovaRoute
+// installed. /share/deploy is the checkout's, and the peer of the default VRF is the manual's router.
+func cluster(t *testing.T) *guest {
+	t.Helper()
+	g := useGuest(t)
+	g.sh(`if [[ -e /run/test/cluster-is-up ]]; then bash /share/guest/clear-cluster.sh; else bash /share/guest/reset.sh; bash /share/guest/cluster.sh; fi`)
+	g.loadImages()
+	buildOnce(t, "deploy", func(string) { kubetest.Run(t, "cp", "--recursive", "deploy", g.share) })
+	g.awaitWithdrawn(plain, "192.0.2.10/32")
+	return g
+}
+
+// makeNamespace makes the namespace as the manual does, and the Secrets that its examples name.
+func (g *guest) makeNamespace() {
+	g.t.Helper()
+	commands, _, _ := strings.Cut(example(g.t, clusterPage, installChart), installChart)
+	g.sh(commands + kubectl + `create --filename - <<<'
+		{"apiVersion": "v1", "kind": "Secret", "metadata": {"name": "novaedge"}, "stringData": {"token": "sesame"}}
+		{"apiVersion": "v1", "kind": "Secret", "metadata": {"name": "router"}, "stringData": {"md5": "se$ame"}}'`)
+}
+
+// installChart installs the manual's values and some more, and waits until the pod is ready.
+func (g *guest) installChart(moreValues string) {
+	g.t.Helper()
+	g.makeNamespace()
+	g.write("values.yaml", example(g.t, clusterPage, "# values.yaml")+"frr: {image: {repository: "+repository+"/frr, tag: debian}}\n"+moreValues)
+	_, commands, _ := strings.Cut(example(g.t, clusterPage, installChart), installChart)
+	install, status, _ := strings.Cut(commands, "\n")
+	g.sh("cd /share\n" + installChart + install + "\n" + awaitPod + "\n" + status)
+}
+
+func testChart(t *testing.T) {
+	g := cluster(t)
+	g.installChart("")
 	g.advertise(asNovaedge, "192.0.2.10/32")
 	g.awaitTraffic(plain)
 	g.sh("[[ $(stat -c %a /var/lib/novaroute) == 700 ]]")
@@ -63,7 +84,9 @@ func (g *guest) testChart() {
 	g.removes("helm uninstall novaroute -n novaroute-system")
 }
 
-func (g *guest) testOperator() {
+func testOperator(t *testing.T) {
+	g := cluster(t)
+	g.makeNamespace()
 	g.write("cluster.yaml", strings.Replace(example(g.t, clusterPage, "# cluster.yaml"), "  frr:\n", "  frr:\n    image: "+frrImage+"\n", 1))
 	g.sh("cd /share\n" + example(g.t, clusterPage, "helm install novaroute-operator"))
 	const awaitRunning = kubectl + "wait --timeout 5m nrc/novaroute --for 'jsonpath={.status.phase}=Running'"
@@ -79,7 +102,8 @@ func (g *guest) testOperator() {
 		kubectl delete crd novarouteclusters.novaroute.io`)
 }
 
-func (g *guest) testManifests() {
+func testManifests(t *testing.T) {
+	g := cluster(t)
 	g.sh(`cd /share; sed -e 's|"[^"]*/novaroute-agent:.*"|` + repository + "/novaroute-agent:" + version + `|' -e 's|"[^"]*/frr:.*"|` + frrImage + `|' \
 		-e 's|"shutdown":|"bgp": {"local_as": 65001, "auto_router_id": true, "peers": [{"neighbor_address": "10.0.0.254", "remote_as": 65000, "password": "se$ame"}]}, &|' \
 		deploy/kubernetes/novaroute.yaml >novaroute.yaml
@@ -111,11 +135,9 @@ func (g *guest) rolls(as, script string) {
 	}
 }
 
-// removes runs a script that must end the pod, and leaves the node and the peer as if it had never run.
+// removes runs a script that must end the pod.
 func (g *guest) removes(script string) {
 	g.t.Helper()
 	g.sh(script)
 	g.await("! pidof novaroute-agent bgpd zebra")
-	g.sh("ip route flush proto bgp; rm -r /var/lib/novaroute\n" + plain.birdc("restart node"))
-	g.awaitWithdrawn(plain, "192.0.2.10/32")
 }

@@ -5,8 +5,6 @@ package vm
 import (
 	"strings"
 	"testing"
-
-	"github.com/novaroute/novaroute/internal/testing/kubetest"
 )
 
 const (
@@ -15,12 +13,38 @@ const (
 	agentPID = "systemctl show --value --property MainPID novaroute-agent"
 )
 
-// installAsInManual runs the manual's commands. The first, make, has run on the host.
-func (g *guest) installAsInManual() {
-	g.t.Helper()
-	kubetest.Run(g.t, "cp", "--recursive", packages(g.t), g.share)
-	_, commands, _ := strings.Cut(example(g.t, hostPage, "make deb"), "\n")
+// bareHost returns the guest with the network of guest/network.sh, FRR as Debian installs it but stopped, and
+// no NovaRoute. The packages are in /share/dist.
+func bareHost(t *testing.T) *guest {
+	t.Helper()
+	buildPackages(t)
+	g := useGuest(t)
+	g.sh("bash /share/guest/reset.sh")
+	return g
+}
+
+// hostWithAgent is bareHost after the manual's commands to install. The first of them, make, has run on the host.
+func hostWithAgent(t *testing.T) *guest {
+	t.Helper()
+	g := bareHost(t)
+	_, commands, _ := strings.Cut(example(t, hostPage, "make deb"), "\n")
 	g.sh("cd /share\n" + commands)
+	return g
+}
+
+// ctl runs novaroutectl as admin.
+func (g *guest) ctl(args string) string {
+	g.t.Helper()
+	return g.sh(asAdmin + "novaroutectl " + args)
+}
+
+// saveQuickStart saves the manual's intent file, and waits until it lets traffic through.
+func (g *guest) saveQuickStart() {
+	g.t.Helper()
+	g.refuses(plain.ping("-c 1"), "100% packet loss")
+	g.write("node.yaml", example(g.t, hostPage, "owners:"))
+	g.sh("cp /share/node.yaml /etc/novaroute/intents.d/")
+	g.awaitTraffic(plain)
 }
 
 // restartsAgent checks that a change replaces the agent, and that nothing else notices.
@@ -31,7 +55,7 @@ func (g *guest) restartsAgent(s side, script, newPrefix string) {
 		g.losesNothing(s, func() {
 			g.sh(script)
 			// Whatever a new agent does on its own, it has done once this arrives.
-			g.sh(asAdmin + "novaroutectl advertise --prefix " + newPrefix + map[side]string{red: " --vrf red"}[s])
+			g.ctl("advertise --prefix " + newPrefix + map[side]string{red: " --vrf red"}[s])
 			g.awaitAnnounced(s, newPrefix)
 		})
 	})
@@ -41,13 +65,9 @@ func (g *guest) restartsAgent(s side, script, newPrefix string) {
 }
 
 func TestHost(t *testing.T) {
-	g := boot(t)
-	g.step("install", func() {
-		g.installAsInManual()
-		g.refuses(plain.ping("-c 1"), "100% packet loss")
-		g.write("node.yaml", example(g.t, hostPage, "owners:"))
-		g.sh("cp /share/node.yaml /etc/novaroute/intents.d/")
-		g.awaitTraffic(plain)
+	g := hostWithAgent(t)
+	g.saveQuickStart()
+	g.step("API", func() {
 		g.sh(example(g.t, hostPage, "novaroutectl advertise"))
 		g.awaitAnnounced(plain, "192.0.2.11/32")
 		g.sh(`[[ $(stat -c %a /var/lib/novaroute) == 700 ]]; curl -sf http://127.0.0.1:9102/readyz`)
@@ -81,7 +101,6 @@ func TestHost(t *testing.T) {
 		g.awaitTraffic(plain)
 		g.await("[[ -n $(ls /srv/novaroute) ]]")
 	})
-	g.step("VRF", g.testVRF)
 	g.step("in place of frr-reload.py", func() {
 		g.sh("cd /share\n" + example(g.t, "reload.md", "apt install"))
 		g.sh("/usr/lib/frr/frr-reload.py --help | grep -e --keep-going")
@@ -93,20 +112,24 @@ func TestHost(t *testing.T) {
 		g.awaitWithdrawn(plain, "192.0.2.10/32")
 		g.sh("[[ ! -L /usr/lib/frr/frr-reload.py ]]")
 		g.reloadsFRR("203.0.113.2")
-		g.sh(`apt purge --yes novaroute novaroute-frr-reload; systemctl revert novaroute-agent
-			for file in /etc/novaroute/{config.json,admin.token} /var/lib/novaroute; do [[ ! -e $file ]]; done
-			rm -r /etc/novaroute`)
+		g.sh(`apt purge --yes novaroute novaroute-frr-reload
+			for file in /etc/novaroute/{config.json,admin.token} /var/lib/novaroute; do [[ ! -e $file ]]; done`)
 	})
-	g.step("upgrade from the release", func() {
-		buildReleasedPackage(g.t, g.path("released"))
-		g.sh("apt install /share/released/novaroute_*_amd64.deb\n" + asAdmin + `
-			novaroutectl configure-bgp --local-as 65001 --router-id 10.0.0.1
-			novaroutectl apply-peer --neighbor 10.0.0.2 --remote-as 65002
-			novaroutectl advertise --prefix 192.0.2.10/32`)
-		g.awaitTraffic(plain)
-		g.restartsAgent(plain, "apt install /share/dist/novaroute_*_amd64.deb", "192.0.2.15/32")
-		g.sh("novaroute-agent --version | grep " + version)
-	})
+}
+
+func TestUpgradeFromTheRelease(t *testing.T) {
+	buildReleasedPackage(t)
+	g := bareHost(t)
+	g.sh(`sed -i 's/^bgpd=no/bgpd=yes/' /etc/frr/daemons; systemctl start frr; apt install /share/released/novaroute_*_amd64.deb`)
+	g.ctl("configure-bgp --local-as 65001 --router-id 10.0.0.1")
+	g.ctl("apply-peer --neighbor 10.0.0.2 --remote-as 65002")
+	g.ctl("advertise --prefix 192.0.2.10/32")
+	g.awaitTraffic(plain)
+	token := g.sh("sha256sum /etc/novaroute/admin.token")
+
+	g.restartsAgent(plain, "apt install /share/dist/novaroute_*_amd64.deb", "192.0.2.15/32")
+	g.sh("/proc/$(" + agentPID + ")/exe --version | grep " + version)
+	g.sh("sha256sum --check <<<" + quote(token))
 }
 
 // reloadsFRR has systemd reload a frr.conf with one more route.

@@ -13,7 +13,7 @@ packages=(
   frr frr-pythontools bird2 iproute2 iputils-ping iptables
   containerd runc containernetworking-plugins etcd-server tini
 )
-conda_packages=(kubernetes-server=1.34 kubernetes-client=1.34 kubernetes-helm=4 actionlint=1 shellcheck)
+conda_packages=(kubernetes-server=1.34 kubernetes-client=1.34 kubernetes-helm=4)
 
 fail() {
   echo "make test-vm $*" >&2

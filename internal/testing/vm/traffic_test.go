@@ -65,9 +65,9 @@ func (g *guest) losesNothing(s side, change func()) {
 	g.t.Helper()
 	const awaitMoreReplies = `want=$(($(grep -c 'bytes from' /run/ping.log || true) + 20))
 		until (($(grep -c 'bytes from' /run/ping.log) >= want)); do ((SECONDS < 180)); sleep 0.5; done`
-	g.sh(": >/run/ping.log; systemd-run --quiet --unit ping --property StandardOutput=append:/run/ping.log " + s.ping("-i 0.05") + "\n" + awaitMoreReplies)
+	g.sh(": >/run/ping.log; systemd-run --quiet --unit test-ping --property StandardOutput=append:/run/ping.log " + s.ping("-i 0.05") + "\n" + awaitMoreReplies)
 	change()
-	log := g.sh(awaitMoreReplies + "\nsystemctl stop ping; cat /run/ping.log")
+	log := g.sh(awaitMoreReplies + "\nsystemctl stop test-ping; cat /run/ping.log")
 	replies := regexp.MustCompile(`bytes from .* icmp_seq=(\d+) `).FindAllStringSubmatch(log, -1)
 	for i, reply := range replies {
 		if reply[1] != strconv.Itoa(i+1) {

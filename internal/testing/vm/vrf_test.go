@@ -2,9 +2,12 @@
 
 package vm
 
-// testVRF needs an agent with a peer in the default VRF, whose addresses are the same as those of red.
-func (g *guest) testVRF() {
-	ctl := func(args string) { g.t.Helper(); g.sh(asAdmin + "novaroutectl " + args) }
+import "testing"
+
+// The default VRF has the same addresses and routes as red, so whatever acts on the wrong one shows.
+func TestVRF(t *testing.T) {
+	g := hostWithAgent(t)
+	g.saveQuickStart()
 	const (
 		learned = "198.51.100.0/24"
 		agree   = "agree with FRR"
@@ -12,10 +15,10 @@ func (g *guest) testVRF() {
 
 	g.step("traffic", func() {
 		g.refuses(red.ping("-c 1"), "100% packet loss")
-		ctl("apply-peer --neighbor 10.0.0.2 --remote-as 65002 --vrf red")
-		ctl("apply-peer --neighbor fd00::2 --remote-as 65002 --vrf red")
-		ctl("advertise --prefix 192.0.2.10/32 --vrf red")
-		ctl("add-route --prefix 203.0.113.0/24 --via 10.1.0.2 --vrf red")
+		g.ctl("apply-peer --neighbor 10.0.0.2 --remote-as 65002 --vrf red")
+		g.ctl("apply-peer --neighbor fd00::2 --remote-as 65002 --vrf red")
+		g.ctl("advertise --prefix 192.0.2.10/32 --vrf red")
+		g.ctl("add-route --prefix 203.0.113.0/24 --via 10.1.0.2 --vrf red")
 		g.awaitTraffic(red)
 		g.awaitText("ip -6 route show vrf red 2001:db8:100::/48", "proto bgp")
 	})
@@ -44,12 +47,12 @@ func (g *guest) testVRF() {
 	g.step("prune", func() {
 		g.sh("ip route add blackhole 198.18.0.0/24 proto bgp vrf red; ip route add blackhole 198.18.0.0/24")
 		g.awaitText("novaroutectl fib", "198.18.0.0/24 in VRF red is left over")
-		ctl("fib --prune")
+		g.ctl("fib --prune")
 		g.sh("[[ -z $(ip route show vrf red 198.18.0.0/24) ]]; ip route del blackhole 198.18.0.0/24")
 	})
 	g.step("liveness", func() {
 		const session = " --interface peer-red --local-ip 10.0.0.1 --peer-ip 10.0.0.2"
-		ctl("enable-liveness --vrf red --mode active --routes " + learned + ",203.0.113.0/24 --advertisements 192.0.2.10/32" + session)
+		g.ctl("enable-liveness --vrf red --mode active --routes " + learned + ",203.0.113.0/24 --advertisements 192.0.2.10/32" + session)
 		closed := func() {
 			g.t.Helper()
 			g.awaitWithdrawn(red, "192.0.2.10/32")
@@ -61,10 +64,10 @@ func (g *guest) testVRF() {
 		g.awaitText("novaroutectl status", "udp_l3mdev_accept=1")
 		g.sh("sysctl -w net.ipv4.udp_l3mdev_accept=1")
 
-		g.write("peer.json", `{"listen_socket": "/run/peer.sock", "state_dir": "/run/peer", "metrics_address": "", "kernel_audit": false,
-			"frr": {"socket_dir": "/run/peer-frr"}, "owners": {"admin": {"token": "t", "allowed_prefixes": {"type": "any"}}}}`)
-		g.sh("systemd-run --unit peer-agent --service-type notify " + red.onPeer("novaroute-agent --config /share/peer.json"))
-		g.sh("novaroutectl --socket /run/peer.sock --owner admin --token t enable-liveness --mode active --interface eth0 --local-ip 10.0.0.2 --peer-ip 10.0.0.1")
+		g.write("peer.json", `{"listen_socket": "/run/test/peer.sock", "state_dir": "/run/test/peer", "metrics_address": "", "kernel_audit": false,
+			"frr": {"socket_dir": "/run/test/frr"}, "owners": {"admin": {"token": "t", "allowed_prefixes": {"type": "any"}}}}`)
+		g.sh("systemd-run --unit test-peer-agent --service-type notify " + red.onPeer("novaroute-agent --config /share/peer.json"))
+		g.sh("novaroutectl --socket /run/test/peer.sock --owner admin --token t enable-liveness --mode active --interface eth0 --local-ip 10.0.0.2 --peer-ip 10.0.0.1")
 		g.awaitTraffic(red)
 		g.awaitText("ip route show vrf red 203.0.113.0/24", "via 10.1.0.2")
 
@@ -72,7 +75,7 @@ func (g *guest) testVRF() {
 			g.sh(red.onPeer("iptables -A OUTPUT -p udp --dport 44880 -j DROP"))
 			closed()
 		})
-		ctl("disable-liveness" + session + "; systemctl stop peer-agent")
+		g.ctl("disable-liveness" + session + "; systemctl stop test-peer-agent")
 		g.awaitTraffic(red)
 	})
 	g.step("leaked routes", func() {

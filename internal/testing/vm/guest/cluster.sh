@@ -1,5 +1,5 @@
 #!/bin/bash
-# Starts a cluster of this one node, with the images in /share/images. It has no kube-proxy and no DNS.
+# Starts a cluster of this one node. It has no kube-proxy and no DNS.
 set -euo pipefail
 node=10.0.0.1 service=10.96.0.1 dir=/etc/kubernetes
 mkdir -p $dir /etc/cni/net.d ~/.kube
@@ -40,10 +40,8 @@ iptables -t nat -A PREROUTING -d $service -p tcp --dport 443 -j DNAT --to-destin
 start() { systemd-run --quiet --unit "cluster-$1" --setenv GOGC=400 "$@"; }
 client=(--kubeconfig ~/.kube/config)
 
-systemctl stop frr
+rm -rf /run/etcd /var/lib/kubelet/pki
 systemctl start containerd
-for image in /share/images/*.tar; do ctr -n k8s.io images import "$image"; done
-
 start etcd --unsafe-no-fsync --data-dir /run/etcd
 start kube-apiserver --etcd-servers http://127.0.0.1:2379 --advertise-address $node --service-cluster-ip-range $service/24 \
   --tls-cert-file $dir/cert --tls-private-key-file $dir/key --client-ca-file $dir/cert \
@@ -61,3 +59,9 @@ start kube-scheduler "${client[@]}" --leader-elect=false --secure-port 0
 start kubelet "${client[@]}" --config $dir/kubelet.yaml --node-ip $node
 kubectl wait --timeout 5m --for create node/node
 kubectl wait --timeout 5m --for condition=Ready node/node
+
+# The peer becomes the router of the manual's examples.
+ip -n peer address add 10.0.0.254/24 dev eth0
+sed -e 's/local as 65002/local as 65000/' -e 's/local 10.0.0.2;/local 10.0.0.254; password "se$ame";/' /share/guest/bird.conf >/run/test/bird.conf
+birdc -s /run/peer.ctl configure '"/run/test/bird.conf"'
+touch /run/test/cluster-is-up

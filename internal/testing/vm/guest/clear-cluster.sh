@@ -1,0 +1,9 @@
+#!/bin/bash
+# Takes from the cluster whatever of NovaRoute is installed, and from the node what its pod has left.
+set -euo pipefail
+
+kubectl delete --ignore-not-found --timeout 5m namespace/novaroute-system crd/novarouteclusters.novaroute.io \
+  {clusterrole,clusterrolebinding}/novaroute-operator
+for family in -4 -6; do ip $family route flush proto bgp; done
+rm -rf /var/lib/novaroute
+birdc -s /run/peer.ctl restart node
