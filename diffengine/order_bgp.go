@@ -244,21 +244,16 @@ func linesStarting(block *frrconf.Line, prefix string) (lines []*frrconf.Line) {
 }
 
 // activateLast lets no session start before its policy is whole. A neighbor is activated after that.
-// One that is active as soon as it exists is shut until then, as is one that must start with all its families.
-// It returns the commands that let those go.
+// One that is active as soon as it exists is shut until then: it returns the commands that let those go.
 func (o *bgpOrder) activateLast() (opening []Command) {
 	commands := o.commands[set]
-	policy, activated := map[string][]int{}, map[string][]string{} // by neighbor
+	policy := map[string][]int{} // by neighbor
 	for i, c := range commands {
-		switch s := settingOf(c); {
-		case familyOf(c) == "":
-		case s.isPolicy() || s.word == "activate" && s.negative:
+		if s := settingOf(c); familyOf(c) != "" && (s.isPolicy() || s.word == "activate" && s.negative) {
 			policy[s.neighbor] = append(policy[s.neighbor], i)
-		case s.word == "activate":
-			activated[s.neighbor] = append(activated[s.neighbor], familyOf(c))
 		}
 	}
-	if len(policy)+len(activated) == 0 {
+	if len(policy) == 0 {
 		return nil
 	}
 	// last returns the index of the last command of a neighbor's policy that counts, or -1.
@@ -292,8 +287,7 @@ func (o *bgpOrder) activateLast() (opening []Command) {
 			movedTo[[2]string{familyOf(c), n.name}] = end
 		case o.running[n.name] == nil && !n.isGroup && !created[n.name] && !isShut(o.want, n):
 			created[n.name] = true
-			open := last(n.name, func(p Command) bool { return o.isExposed(n, familyOf(p)) })
-			if open > i || o.couldOpenWithoutAFamily(n, slices.Concat(activated[n.name], activated[n.group])) {
+			if open := last(n.name, func(p Command) bool { return o.isExposed(n, familyOf(p)) }); open > i {
 				shut := Command{Blocks: c.Blocks, Text: "neighbor " + n.name + " shutdown", Pos: c.Pos, Daemons: c.Daemons}
 				before[i+1] = append(before[i+1], shut)
 				shut.Text = "no " + shut.Text
@@ -308,16 +302,6 @@ func (o *bgpOrder) activateLast() (opening []Command) {
 	}
 	o.commands[set] = append(kept, before[len(commands)]...)
 	return opening
-}
-
-// couldOpenWithoutAFamily reports whether a new neighbor with graceful restart could connect before the last
-// of its families is activated. After a restart of bgpd, it would drop the routes that it had kept in that family.
-func (o *bgpOrder) couldOpenWithoutAFamily(n *declaration, activated []string) bool {
-	const ipv4 = "address-family ipv4 unicast"
-	if o.startsActive(n, ipv4) {
-		activated = append(activated, ipv4)
-	}
-	return len(slices.Compact(activated)) > 1 && restartMode(o.top.want, o.want, n) == " graceful-restart"
 }
 
 // startsActive reports whether a neighbor that is created now, or a group, is active in a family.

@@ -99,24 +99,6 @@ func TestOrderOfCommands(t *testing.T) {
 	}
 }
 
-func TestAGracefulNeighborStartsWithAllItsFamilies(t *testing.T) {
-	const (
-		explicit = "no bgp default ipv4-unicast;"
-		ipv4     = "address-family ipv4 unicast;neighbor 10.0.0.2 activate;exit;"
-		ipv6     = "address-family ipv6 unicast;neighbor 10.0.0.2 activate;exit;"
-		graceful = "bgp graceful-restart;"
-	)
-	for lines, shut := range map[[2]string]bool{
-		{graceful + explicit, ipv4 + ipv6}: true, {graceful, ipv6}: true,
-		{graceful + explicit, ipv6}: false, {graceful, ipv4}: false, {explicit, ipv4 + ipv6}: false,
-	} {
-		plan, _ := planned(t, frrconf.Version{}, "", "router bgp 1;"+lines[0]+"neighbor 10.0.0.2 remote-as 2;"+lines[1])
-		if last := plan.Commands[len(plan.Commands)-1].Text; (last == "no neighbor 10.0.0.2 shutdown") != shut {
-			t.Errorf("for %q the plan is:\n%s", lines, plan)
-		}
-	}
-}
-
 func TestOnlyAnASWithNoNumberMovesToMembersInPlace(t *testing.T) {
 	const group = "router bgp 1;neighbor G peer-group;neighbor 10.0.0.1 peer-group G;neighbor "
 	for as, inPlace := range map[string]bool{"2": false, "external": true} {
