@@ -98,6 +98,7 @@ func (d *differ) orderBGP(running *frrconf.Line, top place, e edits) (gained []C
 		runs[when] = splitByInstance(d.commands[when], when, orders)
 	}
 	var late, opening []Command
+	holds := canHold(running, top.release)
 	for _, want := range top.want.Lines {
 		o := orders[want.Spelling()]
 		if o == nil {
@@ -113,6 +114,9 @@ func (d *differ) orderBGP(running *frrconf.Line, top place, e edits) (gained []C
 		late = append(late, o.handOver()...)
 		gained = append(gained, o.takeGainedFilters(running.Find(want.Key()))...)
 		opening = append(opening, o.activateLast()...)
+		if holds {
+			o.holdNewNeighbors()
+		}
 	}
 	for _, when := range ordered {
 		d.commands[when] = join(runs[when])

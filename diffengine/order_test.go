@@ -99,6 +99,37 @@ func TestOrderOfCommands(t *testing.T) {
 	}
 }
 
+func TestANewGracefulNeighborWithSeveralFamiliesIsHeld(t *testing.T) {
+	const (
+		explicit = "no bgp default ipv4-unicast;"
+		graceful = "bgp graceful-restart;"
+		neighbor = "neighbor 10.0.0.2 remote-as 2;"
+		member   = "neighbor G peer-group;neighbor G remote-as 2;neighbor 10.0.0.2 peer-group G;"
+		ipv4     = "address-family ipv4 unicast;neighbor 10.0.0.2 activate;exit;"
+		ipv6     = "address-family ipv6 unicast;neighbor 10.0.0.2 activate;exit;"
+		other    = "router bgp 1 vrf red;neighbor 10.0.0.3 remote-as 3;exit;"
+	)
+	for _, test := range []struct {
+		minor     int
+		was, want string
+		held      bool
+	}{
+		{7, "", graceful + explicit + neighbor + ipv4 + ipv6, true},
+		{7, "", graceful + neighbor + ipv6, true},
+		{7, "", graceful + member + "address-family ipv6 unicast;neighbor G activate", true},
+		{7, "", graceful + explicit + neighbor + ipv6, false},
+		{7, "", graceful + neighbor + ipv4, false},
+		{7, "", explicit + neighbor + ipv4 + ipv6, false},
+		{7, other, graceful + neighbor + ipv6, false},
+		{3, other, graceful + neighbor + ipv6, true},
+	} {
+		plan, _ := planned(t, frrconf.Version{Major: 10, Minor: test.minor}, test.was, test.was+"router bgp 1;"+test.want)
+		if held := slices.ContainsFunc(plan.Commands, func(c Command) bool { return c.Hold }); held != test.held {
+			t.Errorf("%+v: held is %v in:\n%s", test, held, plan)
+		}
+	}
+}
+
 func TestOnlyAnASWithNoNumberMovesToMembersInPlace(t *testing.T) {
 	const group = "router bgp 1;neighbor G peer-group;neighbor 10.0.0.1 peer-group G;neighbor "
 	for as, inPlace := range map[string]bool{"2": false, "external": true} {

@@ -32,6 +32,8 @@ type Command struct {
 	Batch int `json:"batch,omitempty"`
 	// Wait is the time that FRR needs to act on earlier commands, before this one may be sent.
 	Wait time.Duration `json:"wait,omitempty"`
+	// Hold is set if the command creates a BGP neighbor that should not connect until the plan's end.
+	Hold bool `json:"hold,omitempty"`
 }
 
 // String returns the command after its blocks, on one line.
@@ -42,7 +44,7 @@ func (c Command) String() string {
 // Empty reports whether there is nothing to send.
 func (p Plan) Empty() bool { return len(p.Commands) == 0 }
 
-// String returns the plan as input for `vtysh -f`. That has no way to show batches and waits.
+// String returns the plan as input for `vtysh -f`. That has no way to show batches, waits and holds.
 func (p Plan) String() string {
 	var out strings.Builder
 	p.Script(func(line string, _ int) {

@@ -22,6 +22,7 @@ type recipient struct {
 	name    string
 	session *session
 	lost    error // why it gets no more commands
+	holding bool  // new neighbors, from the first command that asks for it
 }
 
 func (s *sockets) apply(ctx context.Context, plan diffengine.Plan, daemons []string, guard Guard) (sent diffengine.Plan, _ []Refusal, _ error) {
@@ -169,6 +170,10 @@ func (r *recipient) receive(ctx context.Context, s *sockets, commands []diffengi
 		return outcomes
 	}
 	for i := 0; i < len(commands); {
+		r.holding = r.holding || commands[i].Hold
+		if r.holding && r.lost == nil {
+			r.lost = r.session.renewHold(ctx)
+		}
 		if r.lost != nil {
 			outcomes[i].err = r.lost
 			i++

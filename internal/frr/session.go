@@ -24,6 +24,7 @@ type session struct {
 	blocks      []string
 	batching    bool
 	waited      time.Duration // for locks
+	held        time.Time     // when the hold on new neighbors was last renewed
 }
 
 // outcome is what became of one command in one daemon.
@@ -115,12 +116,19 @@ func (s *session) whenUnlocked(ctx context.Context, try func() outcome) outcome 
 	}
 }
 
-func (s *session) sendOnce(ctx context.Context, c diffengine.Command) outcome {
+func (s *session) configure(ctx context.Context) outcome {
 	if !s.configuring {
 		if o := outcomeOf(s.begin(ctx, "configure terminal")); !o.ok() {
 			return o
 		}
 		s.configuring, s.blocks = true, nil
+	}
+	return outcome{}
+}
+
+func (s *session) sendOnce(ctx context.Context, c diffengine.Command) outcome {
+	if o := s.configure(ctx); !o.ok() {
+		return o
 	}
 	// FRR 8 commits at each exit, also in a batch. The next route-map's header needs none.
 	if s.batching && len(s.blocks) == 1 && opensRouteMap(s.blocks[0]) && opensRouteMap(c.String()) && !slices.Equal(s.blocks, c.Blocks) {
@@ -207,14 +215,13 @@ func (s *session) batch(ctx context.Context, commands []diffengine.Command) erro
 // startBatch keeps OSPF's hellos going. FRR 10 sends none from the start of a batch to the next end of one,
 // whichever session ends it. So a second session ends an empty batch at once.
 func (s *session) startBatch(ctx context.Context) outcome {
-	const start = "XFRR_start_configuration"
 	if daemon := program(s.daemon); daemon != "ospfd" && daemon != "ospf6d" {
-		return s.do(ctx, start)
+		return s.do(ctx, startBatch)
 	}
 	second := &conn{daemon: s.daemon, path: s.path, timeout: s.timeout}
 	defer second.hangUp()
 	ready := outcomeOf(second.begin(ctx, "configure terminal")).ok()
-	o := s.do(ctx, start)
+	o := s.do(ctx, startBatch)
 	if ready {
 		// If this fails, the batch's own end still brings the hellos back.
 		_, _ = second.ask(ctx, endBatch)
@@ -222,7 +229,10 @@ func (s *session) startBatch(ctx context.Context) outcome {
 	return o
 }
 
-const endBatch = "XFRR_end_configuration"
+const (
+	startBatch = "XFRR_start_configuration"
+	endBatch   = "XFRR_end_configuration"
+)
 
 func (s *session) commit(ctx context.Context, commands int) (bool, error) {
 	a, err := s.askWithin(ctx, s.timeout+time.Duration(commands)*commitTime, endBatch)

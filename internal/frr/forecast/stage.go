@@ -90,7 +90,7 @@ func (st *stage) load(ctx context.Context) error {
 	return st.hurry(ctx, loaded.Config)
 }
 
-// withoutPauses leaves out the waits, which only keep a route from leaking on the way. It also takes a
+// withoutPauses leaves out the waits and holds, which only keep routes as they are on the way. It also takes a
 // small plan out of its commits, since bgpd holds new sessions back for seconds after one.
 func withoutPauses(plan diffengine.Plan) diffengine.Plan {
 	const worthACommit = 200
@@ -101,7 +101,7 @@ func withoutPauses(plan diffengine.Plan) diffengine.Plan {
 		}
 	}
 	for i, c := range plan.Commands {
-		plan.Commands[i].Wait = 0
+		plan.Commands[i].Wait, plan.Commands[i].Hold = 0, false
 		if batched < worthACommit && slices.Contains(c.Daemons, "bgpd") {
 			plan.Commands[i].Batch = 0
 		}
