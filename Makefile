@@ -22,6 +22,7 @@ test: lab
 lint:
 	go vet -tags vm ./...
 	$(call tool,lint) golangci-lint run ./...
+	$(call tool,actionlint) actionlint -shellcheck= -pyflakes=
 
 generate:
 	$(call tool,proto) buf generate --template api/buf.gen.yaml api

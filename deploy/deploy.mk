@@ -1,5 +1,6 @@
 DEB_ARCHS ?= amd64 arm64
-DEB_MAINTAINER ?= The NovaRoute project <novaroute@users.noreply.github.com>
+# Debian requires an address. This one is in a reserved domain, and reaches nobody.
+DEB_MAINTAINER ?= The NovaRoute project <maintainers@novaroute.invalid>
 IMAGE_ARCH ?= $(shell go env GOARCH)
 IMAGE_REPOSITORY ?= ghcr.io/novaroute
 IMAGES ?= agent operator
