@@ -19,6 +19,8 @@ const (
 	restFactor     = 4
 	fullRestFactor = 20
 	periodFactor   = 200
+	// readCost is the most that a prefix costs zebra and the audit. What a look takes beyond that, it has only waited.
+	readCost = 250 * time.Microsecond
 	// A look that only waited for a busy zebra must not stop the audit for hours.
 	maxFullRest = 2 * time.Minute
 	maxPeriod   = 30 * time.Minute
@@ -55,6 +57,7 @@ func (a *Auditor) look(ctx context.Context) error {
 	full := !start.Before(s.nextFull)
 	review := !start.Before(s.nextReview)
 
+	opened := time.Now()
 	k, err := openKernel(a.namespace)
 	if err != nil {
 		return err
@@ -64,8 +67,9 @@ func (a *Auditor) look(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	readingKernel := time.Since(opened)
 	entries := rib{}
-	if err := a.zebra.read(ctx, entries, audited, maps.Keys(s.destinationsToCheck(changed, current, full, review))); err != nil {
+	if err := a.readZebra(ctx, entries, audited, maps.Keys(s.destinationsToCheck(changed, current, full, review))); err != nil {
 		return err
 	}
 	if full {
@@ -92,7 +96,8 @@ func (a *Auditor) look(ctx context.Context) error {
 			s.wantFull(s.followUp)
 		}
 	} else {
-		s.earliestLook = end.Add(min(restFactor*end.Sub(start), interval))
+		work := min(end.Sub(start), readingKernel+time.Duration(len(entries))*readCost)
+		s.earliestLook = end.Add(min(restFactor*work, interval))
 	}
 	if review {
 		s.nextReview = end.Add(max(recheck, min(periodFactor*end.Sub(start), interval)))

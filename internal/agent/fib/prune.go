@@ -40,7 +40,7 @@ func (a *Auditor) Prune(ctx context.Context) ([]Finding, error) {
 		return nil, err
 	}
 	entries := rib{}
-	if err := a.zebra.read(ctx, entries, audited, maps.Keys(wanted)); err != nil {
+	if err := a.readZebra(ctx, entries, audited, maps.Keys(wanted)); err != nil {
 		return nil, fmt.Errorf("nothing was pruned: %w", err)
 	}
 

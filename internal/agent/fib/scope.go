@@ -144,7 +144,7 @@ func (a *Auditor) findUnseen(ctx context.Context, known rib, audited vrfs, witho
 			for _, prefix := range listed {
 				found = append(found, destination{family.table, prefix})
 			}
-			if err := a.zebra.read(ctx, known, audited, slices.Values(found)); err != nil {
+			if err := a.readZebra(ctx, known, audited, slices.Values(found)); err != nil {
 				return nil, err
 			}
 		}

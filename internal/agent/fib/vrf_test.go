@@ -25,6 +25,10 @@ func (f *defaultAsRed) Show(ctx context.Context, daemon, command string) ([]byte
 	return f.FRR.Show(ctx, daemon, strings.Replace(command, "vrf red", "vrf default", 1))
 }
 
+func (f *defaultAsRed) ShowEach(ctx context.Context, daemon string, commands []string) ([][]byte, error) {
+	return f.FRR.ShowEach(ctx, daemon, strings.Split(strings.ReplaceAll(strings.Join(commands, "\n"), "vrf red", "vrf default"), "\n"))
+}
+
 func TestAuditOfAVRF(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, lab.FRR10)
@@ -32,7 +36,7 @@ func TestAuditOfAVRF(t *testing.T) {
 	r.awaitRoutes(1)
 	r.prepare(Options{})
 	red := &defaultAsRed{FRR: r.frr}
-	r.zebra = Zebra{red.Show}
+	r.frr, r.zebra = red, Zebra{red.Show}
 	r.start()
 
 	red.exists.Store(true)

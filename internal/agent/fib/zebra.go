@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 	"net/netip"
+	"slices"
 
 	"golang.org/x/sys/unix"
 
@@ -13,6 +14,7 @@ import (
 // FRR is all that the audit may ask of FRR.
 type FRR interface {
 	Show(ctx context.Context, daemon, command string) ([]byte, error)
+	ShowEach(ctx context.Context, daemon string, commands []string) ([][]byte, error)
 	ClearBGPPrefix(ctx context.Context, vrf string, prefix netip.Prefix) error
 }
 
@@ -54,21 +56,31 @@ func expectedRoute(at destination, e show.Route) Route {
 // A rib holds zebra's routes for some destinations.
 type rib map[destination][]show.Route
 
-// read adds some destinations to a RIB, unless it has them. One whose VRF is gone has no routes.
-func (z Zebra) read(ctx context.Context, into rib, in vrfs, destinations iter.Seq[destination]) error {
+// askedTogether is how many prefixes zebra gets at once. On a busy machine, a round trip for each takes minutes.
+const askedTogether = 32
+
+// readZebra adds some destinations to a RIB, unless it has them. One whose VRF is gone has no routes.
+func (a *Auditor) readZebra(ctx context.Context, into rib, in vrfs, destinations iter.Seq[destination]) error {
+	byTable := map[uint32][]netip.Prefix{}
 	for at := range destinations {
 		if _, known := into[at]; known {
 			continue
 		}
-		if !in.has(at.table) {
-			into[at] = nil
-			continue
+		into[at] = nil
+		if in.has(at.table) {
+			byTable[at.table] = append(byTable[at.table], at.prefix)
 		}
-		routes, err := z.Show.Routes(ctx, in.names[at.table], at.prefix)
-		if err != nil {
-			return err
+	}
+	for table, prefixes := range byTable {
+		for some := range slices.Chunk(prefixes, askedTogether) {
+			routes, err := show.Each(a.frr.ShowEach).Routes(ctx, in.names[table], some)
+			if err != nil {
+				return err
+			}
+			for i, prefix := range some {
+				into[destination{table, prefix}] = routes[i]
+			}
 		}
-		into[at] = routes
 	}
 	return nil
 }

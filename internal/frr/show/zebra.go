@@ -1,6 +1,7 @@
 package show
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -35,14 +36,46 @@ func routeTable(vrf string, family netip.Prefix) string {
 }
 
 // Routes returns zebra's routes for exactly this prefix.
-func (show Func) Routes(ctx context.Context, vrf string, prefix netip.Prefix) (routes []Route, err error) {
-	command := fmt.Sprintf("%s %s json", routeTable(vrf, prefix), prefix)
-	var table map[string][]Route
-	if err := show.decode(ctx, "zebra", command, &table); err != nil {
+func (show Func) Routes(ctx context.Context, vrf string, prefix netip.Prefix) ([]Route, error) {
+	output, err := show(ctx, "zebra", routesCommand(vrf, prefix))
+	if err != nil {
 		return nil, err
 	}
-	// Only a VRF that does not exist is a reason for an answer in words.
-	if table == nil && vrfOf(vrf) == "" {
+	return decodeRoutes(vrf, prefix, output)
+}
+
+// Routes is [Func.Routes] for a few prefixes.
+func (each Each) Routes(ctx context.Context, vrf string, prefixes []netip.Prefix) ([][]Route, error) {
+	commands := make([]string, len(prefixes))
+	for i, prefix := range prefixes {
+		commands[i] = routesCommand(vrf, prefix)
+	}
+	outputs, err := each(ctx, "zebra", commands)
+	if err != nil {
+		return nil, err
+	}
+	routes := make([][]Route, len(prefixes))
+	for i, output := range outputs {
+		routes[i], err = decodeRoutes(vrf, prefixes[i], output)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return routes, nil
+}
+
+func routesCommand(vrf string, prefix netip.Prefix) string {
+	return fmt.Sprintf("%s %s json", routeTable(vrf, prefix), prefix)
+}
+
+func decodeRoutes(vrf string, prefix netip.Prefix, output []byte) (routes []Route, err error) {
+	command := routesCommand(vrf, prefix)
+	var table map[string][]Route
+	if err := decodeAnswer("zebra", command, output, &table); err != nil {
+		return nil, err
+	}
+	// Only a VRF that does not exist is a reason for an answer in words, and a complaint about the command is not that.
+	if table == nil && (vrfOf(vrf) == "" || bytes.Contains(output, []byte("command"))) {
 		return nil, fmt.Errorf("zebra's answer to %q is not JSON", command)
 	}
 	for _, list := range table {
