@@ -59,8 +59,10 @@ func (g *guest) loadImages() {
 	g.t.Helper()
 	buildOnce(g.t, "images", func(dist string) {
 		kubetest.Run(g.t, "make", "image", "IMAGE_ARCH=amd64", "VERSION="+version, "IMAGE_REPOSITORY="+repository, "DIST="+dist)
-		kubetest.Run(g.t, "cp", filepath.Join(*home, "frr.tar"), filepath.Join(*home, "pause.tar"), dist)
-		g.sh(`systemctl start containerd; for image in /share/images/*.tar; do ctr -n k8s.io images import "$image"; done`)
+		if !strings.Contains(g.sh("ctr -n k8s.io images list --quiet"), "/pause:") {
+			kubetest.Run(g.t, "cp", filepath.Join(*home, "frr.tar"), filepath.Join(*home, "pause.tar"), dist)
+		}
+		g.sh(`for image in /share/images/*.tar; do ctr -n k8s.io images import "$image"; done`)
 	})
 }
 

@@ -135,9 +135,10 @@ func (g *guest) rolls(as, script string) {
 	}
 }
 
-// removes runs a script that must end the pod.
+// removes runs a script that must end the pod, and then flushes its routes as the manual says.
 func (g *guest) removes(script string) {
 	g.t.Helper()
 	g.sh(script)
 	g.await("! pidof novaroute-agent bgpd zebra")
+	g.sh("ip route show proto bgp | grep 198.51.100.0/24\n" + example(g.t, clusterPage, "route flush") + "[[ -z $(ip route show proto bgp) ]]")
 }

@@ -4,6 +4,6 @@ set -euo pipefail
 
 kubectl delete --ignore-not-found --timeout 5m namespace/novaroute-system crd/novarouteclusters.novaroute.io \
   {clusterrole,clusterrolebinding}/novaroute-operator
-for family in -4 -6; do ip $family route flush proto bgp; done
+ip nexthop flush >/dev/null
 rm -rf /var/lib/novaroute
 birdc -s /run/peer.ctl restart node

@@ -28,6 +28,7 @@ for link in /sys/class/net/*; do
   [[ $link == */lo || ! -e $link/ifindex ]] || ip link delete "${link##*/}"
 done
 ip -all netns delete
+ip nexthop flush >/dev/null
 ip address flush dev lo scope global
 for family in -4 -6; do
   for table in main 1010; do ip $family route flush table $table 2>/dev/null || true; done # One that was never used does not exist.
