@@ -15,10 +15,11 @@ func section(program string) int {
 
 // summaries are the one-line descriptions that `apropos` shows.
 var summaries = map[string]string{
-	"novaroute":       "render, compare and apply FRR configs",
-	"novaroute-agent": "keep FRR equal to the routing intents sent over gRPC",
-	"novaroutectl":    "query and command the NovaRoute agent",
-	"novaroute-test":  "exercise a running NovaRoute agent",
+	"novaroute":        "render, compare and apply FRR configs",
+	"novaroute-agent":  "keep FRR equal to the routing intents sent over gRPC",
+	"novaroute-reload": "make FRR equal to a file, in place of frr-reload.py",
+	"novaroutectl":     "query and command the NovaRoute agent",
+	"novaroute-test":   "exercise a running NovaRoute agent",
 }
 
 var (
