@@ -92,6 +92,12 @@ func TestHost(t *testing.T) {
 		g.awaitTraffic(plain)
 		g.awaitWithdrawn(plain, "192.0.2.11/32")
 	})
+	g.step("in place of frr-reload.py", func() {
+		g.sh("cd /share\n" + example(g.t, "reload.md", "apt install"))
+		g.sh("/usr/lib/frr/frr-reload.py --help | grep -e --keep-going")
+		g.reloadsFRR("203.0.113.1")
+		g.sh(plain.ping("-c 1"))
+	})
 	g.step("stop, and a moved state_dir", func() {
 		g.sh("systemctl stop novaroute-agent")
 		g.awaitWithdrawn(plain, "192.0.2.10/32")
@@ -100,11 +106,6 @@ func TestHost(t *testing.T) {
 			sed -i '1a "state_dir": "/srv/novaroute",' /etc/novaroute/config.json; systemctl start novaroute-agent`)
 		g.awaitTraffic(plain)
 		g.await("[[ -n $(ls /srv/novaroute) ]]")
-	})
-	g.step("in place of frr-reload.py", func() {
-		g.sh("cd /share\n" + example(g.t, "reload.md", "apt install"))
-		g.sh("/usr/lib/frr/frr-reload.py --help | grep -e --keep-going")
-		g.reloadsFRR("203.0.113.1")
 	})
 	g.step("remove", func() {
 		g.awaitTraffic(plain)
