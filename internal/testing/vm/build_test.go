@@ -4,6 +4,7 @@ package vm
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -54,15 +55,12 @@ func buildReleasedPackage(t *testing.T) {
 	})
 }
 
-// loadImages gives the guest's containerd the checkout's images, and those of FRR and of the pods' sandbox.
-func (g *guest) loadImages() {
-	g.t.Helper()
-	buildOnce(g.t, "images", func(dist string) {
-		kubetest.Run(g.t, "make", "image", "IMAGE_ARCH=amd64", "VERSION="+version, "IMAGE_REPOSITORY="+repository, "DIST="+dist)
-		if !strings.Contains(g.sh("ctr -n k8s.io images list --quiet"), "/pause:") {
-			kubetest.Run(g.t, "cp", filepath.Join(*home, "frr.tar"), filepath.Join(*home, "pause.tar"), dist)
-		}
-		g.sh(`for image in /share/images/*.tar; do ctr -n k8s.io images import "$image"; done`)
+// buildImages puts the checkout's images in /share/images, with those of FRR and of the pods' sandbox.
+func buildImages(t *testing.T) {
+	t.Helper()
+	buildOnce(t, "images", func(dist string) {
+		kubetest.Run(t, "make", "image", "IMAGE_ARCH=amd64", "VERSION="+version, "IMAGE_REPOSITORY="+repository, "DIST="+dist)
+		kubetest.Run(t, "cp", "--preserve=timestamps", filepath.Join(*home, "frr.tar"), filepath.Join(*home, "pause.tar"), dist)
 	})
 }
 
@@ -80,5 +78,12 @@ func example(t *testing.T, page, text string) string {
 }
 
 func TestLintian(t *testing.T) {
-	kubetest.Run(t, "bash", "-c", `lintian --allow-root --fail-on error,warning "$0"/*.deb`, buildPackages(t))
+	var output strings.Builder
+	lintian := exec.Command("bash", "-c", `lintian --allow-root --fail-on error,warning "$0"/*.deb`, buildPackages(t))
+	lintian.Stdout, lintian.Stderr = &output, &output
+	kubetest.Must(t, lintian.Start())
+	t.Parallel() // The guest's tests go on meanwhile.
+	if err := lintian.Wait(); err != nil {
+		t.Errorf("%v\n%s", err, &output)
+	}
 }

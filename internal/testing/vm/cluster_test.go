@@ -33,8 +33,13 @@ func TestCluster(t *testing.T) {
 func cluster(t *testing.T) *guest {
 	t.Helper()
 	g := useGuest(t)
-	g.sh(`if [[ -e /run/test/cluster-is-up ]]; then bash /share/guest/clear-cluster.sh; else bash /share/guest/reset.sh; bash /share/guest/cluster.sh; fi`)
-	g.loadImages()
+	const start = `cd /share/guest; if [[ -e /run/test/cluster-is-up ]]; then bash clear-cluster.sh; else bash reset.sh; bash cluster.sh; fi`
+	started := g.start(start)
+	buildImages(t)
+	if output, ok := started(); !ok {
+		g.fatal(start, output)
+	}
+	g.sh("bash /share/guest/import-images.sh")
 	buildOnce(t, "deploy", func(string) { kubetest.Run(t, "cp", "--recursive", "deploy", g.share) })
 	g.awaitWithdrawn(plain, "192.0.2.10/32")
 	return g
