@@ -25,10 +25,6 @@ func (s side) ping(options string) string {
 	return s.onPeer("ping -n -W 1 -I 198.51.100.1 " + options + " 192.0.2.10")
 }
 
-func (s side) birdc(command string) string {
-	return fmt.Sprintf("birdc -s /run/peer%s.ctl %s", s, command)
-}
-
 func (g *guest) awaitTraffic(s side) {
 	g.t.Helper()
 	g.await(s.ping("-c 1"))
