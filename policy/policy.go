@@ -50,7 +50,7 @@ func (p Policy) Permit(entry intents.Entry) error {
 	if err := p.PermitKind(entry.Owner, key.Kind); err != nil {
 		return err
 	}
-	allowed, err := p.allowanceIn(entry.Owner, key.VRF, key.Prefix)
+	allowed, err := p.allowanceIn(entry.Owner, vrfOf(entry.Intent), key.Prefix)
 	if err != nil {
 		return err
 	}

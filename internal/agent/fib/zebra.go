@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 	"net/netip"
+	"slices"
 
 	"golang.org/x/sys/unix"
 
@@ -13,7 +14,8 @@ import (
 // FRR is all that the audit may ask of FRR.
 type FRR interface {
 	Show(ctx context.Context, daemon, command string) ([]byte, error)
-	ClearBGPPrefix(ctx context.Context, prefix netip.Prefix) error
+	ShowEach(ctx context.Context, daemon string, commands []string) ([][]byte, error)
+	ClearBGPPrefix(ctx context.Context, vrf string, prefix netip.Prefix) error
 }
 
 // Zebra reads zebra's routes.
@@ -26,8 +28,8 @@ var kernelProtocols = map[string]Protocol{
 }
 
 // expectedRoute returns what the kernel should hold for a route of zebra's.
-func expectedRoute(prefix netip.Prefix, e show.Route) Route {
-	route := Route{Prefix: prefix, Protocol: unix.RTPROT_ZEBRA, Metric: zebraMetric}
+func expectedRoute(at destination, e show.Route) Route {
+	route := Route{Prefix: at.prefix, Table: at.table, Protocol: unix.RTPROT_ZEBRA, Metric: zebraMetric}
 	if protocol, ok := kernelProtocols[e.Protocol]; ok {
 		route.Protocol = protocol
 	}
@@ -51,17 +53,34 @@ func expectedRoute(prefix netip.Prefix, e show.Route) Route {
 	return route
 }
 
-// read adds some prefixes to a RIB, unless it has them.
-func (z Zebra) read(ctx context.Context, into show.RIB, prefixes iter.Seq[netip.Prefix]) error {
-	for prefix := range prefixes {
-		if _, known := into[prefix]; known {
+// A rib holds zebra's routes for some destinations.
+type rib map[destination][]show.Route
+
+// askedTogether is how many prefixes zebra gets at once. On a busy machine, a round trip for each takes minutes.
+const askedTogether = 32
+
+// readZebra adds some destinations to a RIB, unless it has them. One whose VRF is gone has no routes.
+func (a *Auditor) readZebra(ctx context.Context, into rib, in vrfs, destinations iter.Seq[destination]) error {
+	byTable := map[uint32][]netip.Prefix{}
+	for at := range destinations {
+		if _, known := into[at]; known {
 			continue
 		}
-		routes, err := z.Show.Routes(ctx, "", prefix)
-		if err != nil {
-			return err
+		into[at] = nil
+		if in.has(at.table) {
+			byTable[at.table] = append(byTable[at.table], at.prefix)
 		}
-		into[prefix] = routes
+	}
+	for table, prefixes := range byTable {
+		for some := range slices.Chunk(prefixes, askedTogether) {
+			routes, err := show.Each(a.frr.ShowEach).Routes(ctx, in.names[table], some)
+			if err != nil {
+				return err
+			}
+			for i, prefix := range some {
+				into[destination{table, prefix}] = routes[i]
+			}
+		}
 	}
 	return nil
 }
