@@ -57,7 +57,7 @@ func (g *guest) keepsSessions(change func()) {
 }
 
 // losesNothing pings through the node 20 times a second, from before a change until after it.
-func (g *guest) losesNothing(s side, change func()) {
+func (g *guest) losesNothing(s interface{ ping(options string) string }, change func()) {
 	g.t.Helper()
 	const awaitMoreReplies = `want=$(($(grep -c 'bytes from' /run/ping.log || true) + 20))
 		until (($(grep -c 'bytes from' /run/ping.log) >= want)); do ((SECONDS < 180)); sleep 0.5; done`
