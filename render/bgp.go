@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/novaroute/novaroute/intents"
-	"github.com/novaroute/novaroute/internal/frr/release"
 )
 
 var bothFamilies = []intents.Family{intents.IPv4Unicast, intents.IPv6Unicast}
@@ -74,9 +73,6 @@ func (b *builder) instances() []*instance {
 	for _, peer := range b.Peers {
 		if b.others.instance(peer.VRF).groups[peer.Name()] {
 			b.hold(peer, Blocked, peer.Name()+" is a peer-group of other config, not an interface")
-		} else if peer.Address.IsValid() && peer.Interface != "" && release.Before(8, 5).Has(b.release) {
-			// bgpd takes the lines, and then waits for ever to learn the link.
-			b.hold(peer, Blocked, "a link-local neighbor_address needs FRR 8.5 or later; give interface_name alone")
 		} else if in := in(peer.VRF); b.admits(in, peer) {
 			in.peers = append(in.peers, peer)
 		}
@@ -167,6 +163,9 @@ func (b *builder) admits(in *instance, intent intents.Intent) bool {
 	switch {
 	case b.snapshot.BGP.LocalAS == 0:
 		b.hold(intent, Waiting, "no AS is configured yet")
+		return false
+	case b.lackedByRelease(intent) != "":
+		b.hold(intent, Blocked, b.lackedByRelease(intent))
 		return false
 	case in.pinned != "":
 		b.hold(intent, Blocked, in.pinned)

@@ -3,6 +3,7 @@ package agent
 import (
 	"context"
 	"fmt"
+	"strings"
 	"testing"
 
 	"google.golang.org/grpc/codes"
@@ -32,7 +33,7 @@ func awaitVNI(t *testing.T, a *agenttest.Agent, vni uint32, want string) {
 	lab.Eventually(t, fmt.Sprintf("VNI %d to be %q", vni, want), func() error {
 		rows := a.Status().Vnis
 		for _, row := range rows {
-			if row.Vni == vni && row.State+row.Intent.Reason == want && row.Intent.Applied == (want == "Up") {
+			if row.Vni == vni && strings.TrimSuffix(row.State+": "+row.Intent.Reason, ": ") == want && row.Intent.Applied == (want == "Up") {
 				return nil
 			}
 		}
@@ -69,14 +70,14 @@ func TestRecipeEVPNTenant(t *testing.T) {
 		a, novanet := agents[0], agents[0].Register("novanet")
 		inVRF := &pb.ExplainRequest{Prefix: "172.16.1.0/24", Vrf: "red"}
 
-		awaitVNI(t, a, 100, "Downthere is no VXLAN device with id 100 on this node")
-		awaitVNI(t, a, 5000, "Downthere is no VXLAN device with id 5000 on this node")
+		awaitVNI(t, a, 100, "Down: there is no VXLAN device with id 100 on this node")
+		awaitVNI(t, a, 5000, "Down: there is no VXLAN device with id 5000 on this node")
 		equal(t, "the failure", firstFailure(t, a, inVRF), "devices[VNI 5000: there is no VXLAN device with id 5000 on this node]")
 		addVXLAN(node, 1, 100, "")
 		addVXLAN(node, 1, 200, "")
 		addVXLAN(node, 1, 5000, "red")
 		node.Script("ip link set vxlan100 nomaster")
-		awaitVNI(t, a, 100, "DownVXLAN device vxlan100 is in no bridge")
+		awaitVNI(t, a, 100, "Down: VXLAN device vxlan100 is in no bridge")
 		equal(t, "the failure", firstFailure(t, a, &pb.ExplainRequest{Vni: 100}), "devices[VNI 100: VXLAN device vxlan100 is in no bridge]")
 		node.Script("ip link set vxlan100 master br100; ip address add 192.168.0.1/24 dev br100")
 		other.Script("ip address add 192.168.0.2/24 dev br100")
@@ -109,6 +110,13 @@ func TestRecipeEVPNTenant(t *testing.T) {
 		awaitShown(t, node, "show bgp vrf red ipv4", "172.16.2.0/24", false)
 		agents[1].Register("novanet").Call("AddVNI", `"vni": 5000, "vrf": "red", "export_route_targets": ["65000:9"]`)
 		awaitShown(t, node, "show bgp vrf red ipv4", "172.16.2.0/24", true)
+		novanet.Call("AddVNI", `"vni": 5000, "vrf": "red", "import_route_targets": ["*:9"]`)
+		a.Settle()
+		if !v.From(8, 5) {
+			awaitVNI(t, a, 5000, "Down: a route target with * needs FRR 8.5 or later")
+			novanet.Call("AddVNI", `"vni": 5000, "vrf": "red", "import_route_targets": ["65000:9"]`)
+		}
+		awaitVNI(t, a, 5000, "Up")
 		novanet.Call("ConfigureInstance", `"vrf": "red", "local_as": 65010`)
 		awaitShown(t, other, evpnTable, "RT:65010:5000", true)
 		await(t, "an answer at layer 3", func() bool { return node.Reaches("red", "172.16.2.1") })

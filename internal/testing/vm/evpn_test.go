@@ -41,7 +41,7 @@ func (t tunnel) ping(options string) string {
 
 func TestEVPN(t *testing.T) {
 	g := bareHost(t)
-	recipe := agenttest.Recipe(t, "docs/recipes.md", "An EVPN tenant")
+	recipe := agenttest.Recipe(t, "../../../docs/recipes.md", "An EVPN tenant")
 	layer2, layer3 := tunnel{"bridged1", "192.168.0.2"}, tunnel{"routed1", "172.16.2.2"}
 	onBoth := func(commands string) {
 		g.t.Helper()
