@@ -1,6 +1,7 @@
 package deploy_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -10,7 +11,6 @@ import (
 	"github.com/google/go-cmp/cmp"
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
-	"sigs.k8s.io/yaml"
 
 	"github.com/novaroute/novaroute/internal/agent/config"
 	"github.com/novaroute/novaroute/internal/testing/kubetest"
@@ -70,7 +70,7 @@ func testUpgradeCheck(t *testing.T, kube *kubetest.Cluster) {
 	var checked struct {
 		ReconcileInterval *int `json:"reconcile_interval"`
 	}
-	kubetest.Must(t, yaml.Unmarshal(kubetest.Await[corev1.Secret](t, kube, namespace, "n-check").Data["config.json"], &checked))
+	kubetest.Must(t, json.Unmarshal(kubetest.Await[corev1.Secret](t, kube, namespace, "n-check").Data["config.json"], &checked))
 	if args := pod.Spec.Containers[0].Args; args[len(args)-1] != "--check" || checked.ReconcileInterval == nil {
 		t.Errorf("the pod runs %q, and must check the new config", args)
 	}
