@@ -17,6 +17,7 @@ const (
 	defaultBFDMultiplier = 3
 	minBFDInterval       = 10
 	maxBFDInterval       = 60000
+	maxMinimumTTL        = 254
 )
 
 // WithDefaults fills in what is zero with FRR's defaults.
@@ -36,6 +37,20 @@ func (t BFDTimers) normalized(c *checker, fieldPrefix, profile string) BFDTimers
 		c.fail(fieldPrefix+"profile", "cannot be given with BFD timers")
 	}
 	return BFDTimers{}
+}
+
+// BFDOptions are what a BFDProfile has besides its timers, for a peer that names none.
+type BFDOptions struct {
+	BFDEcho         bool   `json:"bfd_echo_mode,omitzero"`
+	BFDEchoInterval uint32 `json:"bfd_echo_interval_ms,omitzero"`
+	BFDPassive      bool   `json:"bfd_passive_mode,omitzero"`
+	BFDMinimumTTL   uint32 `json:"bfd_minimum_ttl,omitzero"`
+}
+
+func (o BFDOptions) normalize(c *checker, profile string) {
+	c.within("bfd_echo_interval_ms", o.BFDEchoInterval, minBFDInterval, maxBFDInterval)
+	c.within("bfd_minimum_ttl", o.BFDMinimumTTL, 1, maxMinimumTTL)
+	c.without("bfd_profile", profile != "" && o != BFDOptions{}, "cannot be given with other BFD settings")
 }
 
 // BFD is a BFD session of its own, apart from any that a Peer has.
@@ -87,6 +102,6 @@ func (p *BFDProfile) normalize() error {
 	var c checker
 	p.BFDTimers = p.normalized(&c, "", "")
 	c.within("echo_interval_ms", p.EchoInterval, minBFDInterval, maxBFDInterval)
-	c.within("minimum_ttl", p.MinimumTTL, 1, 254)
+	c.within("minimum_ttl", p.MinimumTTL, 1, maxMinimumTTL)
 	return c.err()
 }

@@ -1,6 +1,7 @@
 package intents_test
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"regexp"
@@ -58,6 +59,9 @@ func TestPrefixesThatDifferShareNoRouteMap(t *testing.T) {
 		prefix := &intents.Prefix{}
 		change(prefix)
 		prefix.Prefix = netip.MustParsePrefix(fmt.Sprintf("192.0.2.%d/32", len(all)))
+		for i := range prefix.PeerAttributes {
+			prefix.PeerAttributes[i].Peer = cmp.Or(prefix.PeerAttributes[i].Peer, "eth0")
+		}
 		if err := prefix.Normalize(); err != nil {
 			t.Fatalf("the sample of %s: %v", path, err)
 		}

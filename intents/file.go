@@ -34,6 +34,8 @@ type ownerIntents struct {
 
 	Instances []Instance `json:"instances"`
 	VNIs      []VNI      `json:"vnis"`
+
+	RawConfigs []RawConfig `json:"raw_configs"`
 }
 
 type filePeer struct {
@@ -170,6 +172,7 @@ func (l *loader) loadOwner(owner string, owned ownerIntents) {
 	loadAll(l, owner, path+".liveness", owned.Liveness)
 	loadAll(l, owner, path+".instances", owned.Instances)
 	loadAll(l, owner, path+".vnis", owned.VNIs)
+	loadAll(l, owner, path+".raw_configs", owned.RawConfigs)
 }
 
 func loadAll[T any, P interface {

@@ -21,7 +21,7 @@ const (
 )
 
 // An Intent is one thing that an owner asks for: a *Peer, *Prefix, *Route, *BFD, *OSPF,
-// *Liveness, *Instance, *VNI, *BGP or *Drain. It is not changed once it has been normalized.
+// *Liveness, *Instance, *VNI, *RawConfig, *BGP or *Drain. It is not changed once it has been normalized.
 type Intent interface {
 	// Key says which intent of the same owner this one replaces.
 	Key() Key
@@ -48,9 +48,10 @@ const (
 	KindLiveness
 	KindInstance
 	KindVNI
+	KindRawConfig
 )
 
-var kinds = enum[Kind]{names: []string{"", "bgp", "drain", "peer", "prefix", "route", "bfd", "ospf", "liveness", "instance", "vni"}}
+var kinds = enum[Kind]{names: []string{"", "bgp", "drain", "peer", "prefix", "route", "bfd", "ospf", "liveness", "instance", "vni", "raw"}}
 
 func (k Kind) String() string { return kinds.name(k) }
 

@@ -69,6 +69,12 @@ type Peer struct {
 	TTLSecurity     uint32       `json:"ttl_security,omitzero"`
 	ListenRange     netip.Prefix `json:"listen_range,omitzero"`
 	SourceInterface string       `json:"source_interface,omitzero"`
+
+	// OnlyNamed keeps from the peer every unicast route but the prefixes that name it.
+	OnlyNamed bool `json:"only_named_prefixes,omitzero"`
+	// NoKeepalives asks for a hold time of zero.
+	NoKeepalives bool `json:"no_keepalives,omitzero"`
+	BFDOptions
 }
 
 // Name is what FRR calls the neighbor, or the peer-group of a listen range.
@@ -150,6 +156,7 @@ func (p *Peer) normalizeFamilies(c *checker) {
 func (p *Peer) normalizeTimers(c *checker) {
 	c.within("keepalive", p.Keepalive, 1, math.MaxUint16/3)
 	c.within("hold_time", p.HoldTime, 3, math.MaxUint16)
+	c.without("no_keepalives", p.NoKeepalives && p.HoldTime+p.Keepalive > 0, "cannot be given with keepalive or hold_time")
 	c.within("connect_time", p.ConnectTime, 1, math.MaxUint16)
 	switch {
 	case p.HoldTime == 0:
@@ -227,8 +234,9 @@ func (p *Peer) normalizeBFD(c *checker) {
 	p.BFD = p.BFD || p.BFDProfile != ""
 	timers := p.BFDTimers().normalized(c, "bfd_", p.BFDProfile)
 	if !p.BFD {
-		timers = BFDTimers{}
+		timers, p.BFDOptions = BFDTimers{}, BFDOptions{}
 	}
+	p.BFDOptions.normalize(c, p.BFDProfile)
 	p.BFDMinRx, p.BFDMinTx, p.BFDMultiplier = timers.MinRx, timers.MinTx, timers.Multiplier
 }
 

@@ -32,6 +32,12 @@ type Prefix struct {
 	Peers []string `json:"peers,omitzero"`
 	// RequireInstalled holds the prefix back until zebra has installed a route for it.
 	RequireInstalled bool `json:"require_installed,omitzero"`
+
+	// NoPeers keeps the prefix from every peer. It is still there for other VRFs and for EVPN.
+	NoPeers bool `json:"no_peers,omitzero"`
+	// AllEVPNPeers lets every EVPN peer have its type-5 route, whatever Peers and NoPeers say.
+	AllEVPNPeers   bool             `json:"all_evpn_peers,omitzero"`
+	PeerAttributes []PeerAttributes `json:"peer_attributes,omitzero"`
 }
 
 // Attributes are the BGP path attributes of a prefix.
@@ -75,6 +81,7 @@ func (p *Prefix) Normalize() error {
 	}
 	p.normalizeAttributes(&c)
 	p.normalizeRecipients(&c)
+	p.normalizePeerAttributes(&c)
 	return c.err()
 }
 
@@ -88,6 +95,9 @@ func (p *Prefix) checkOSPF(c *checker) {
 	onlyBGP("vrf", p.VRF != "")
 	onlyBGP("areas", len(p.Areas) > 0)
 	onlyBGP("peers", len(p.Peers) > 0)
+	onlyBGP("no_peers", p.NoPeers)
+	onlyBGP("all_evpn_peers", p.AllEVPNPeers)
+	onlyBGP("peer_attributes", len(p.PeerAttributes) > 0)
 	if addr := p.Prefix.Addr(); p.Prefix.Bits() == 0 || p.Prefix.IsValid() && !addr.IsGlobalUnicast() {
 		c.fail("prefix", "OSPF does not redistribute %s", p.Prefix)
 	}
@@ -95,16 +105,20 @@ func (p *Prefix) checkOSPF(c *checker) {
 
 var unusableNextHops = []netip.Prefix{netip.MustParsePrefix("0.0.0.0/8"), netip.MustParsePrefix("240.0.0.0/4")}
 
+func (c *checker) nextHop(field string, addr *netip.Addr) {
+	c.host(field, addr)
+	if hop := *addr; hop.IsLoopback() || hop.Is6() && hop.IsLinkLocalUnicast() ||
+		slices.ContainsFunc(unusableNextHops, func(p netip.Prefix) bool { return p.Contains(hop) }) {
+		c.fail(field, "%s cannot be a next hop", hop)
+	}
+}
+
 func (p *Prefix) normalizeAttributes(c *checker) {
 	a := &p.Attributes
 	if a.NextHop.Unmap().Is4() != p.Prefix.Addr().Is4() {
 		a.NextHop = netip.Addr{}
 	}
-	c.host("attributes.next_hop", &a.NextHop)
-	if hop := a.NextHop; hop.IsLoopback() || hop.Is6() && hop.IsLinkLocalUnicast() ||
-		slices.ContainsFunc(unusableNextHops, func(p netip.Prefix) bool { return p.Contains(hop) }) {
-		c.fail("attributes.next_hop", "%s cannot be a next hop", hop)
-	}
+	c.nextHop("attributes.next_hop", &a.NextHop)
 	c.within("attributes.as_path_prepend", a.Prepend, 1, maxPrepend)
 	c.communities("attributes", &a.Communities, &a.LargeCommunities)
 	c.extendedCommunities("attributes", &a.ExtendedCommunities)
@@ -118,17 +132,10 @@ func (p *Prefix) normalizeRecipients(c *checker) {
 	}
 	p.Peers = slices.Clone(p.Peers)
 	for i, peer := range p.Peers {
-		c.required(fields.Item("peers", i), peer != "")
-		if addr, err := netip.ParseAddr(peer); err == nil {
-			c.host(fields.Item("peers", i), &addr)
-			p.Peers[i] = addr.String()
-		} else if listenRange, err := netip.ParsePrefix(peer); err == nil {
-			p.Peers[i] = listenRange.Masked().String()
-		} else {
-			c.device(fields.Item("peers", i), peer)
-		}
+		p.Peers[i] = p.recipient(c, fields.Item("peers", i), peer)
 	}
 	p.Areas, p.Peers = sortedSet(p.Areas, strings.Compare), sortedSet(p.Peers, strings.Compare)
+	c.without("no_peers", p.NoPeers && p.Peers != nil, "cannot be given with peers")
 	c.atMost("areas", len(p.Areas), maxRecipients)
 	c.atMost("peers", len(p.Peers), maxRecipients)
 }

@@ -11,6 +11,7 @@ import (
 	"crypto/subtle"
 	"fmt"
 	"net/netip"
+	"slices"
 
 	"github.com/novaroute/novaroute/intents"
 )
@@ -30,6 +31,8 @@ type Owner struct {
 	May []Right
 	// VNIs are those that it may use. Without any it has none, and admin all.
 	VNIs []VNIRange
+	// RawConfig lets it add any text to FRR's config, which passes all of the above by.
+	RawConfig bool
 }
 
 func deny(prefix netip.Prefix, format string, args ...any) error {
@@ -60,12 +63,30 @@ func (p Policy) Permit(entry intents.Entry) error {
 		}
 	}
 	switch intent := entry.Intent.(type) {
+	case *intents.Prefix:
+		return p.permitRecipients(entry.Owner, intent)
 	case *intents.Peer:
+		// Such a peer is sent nothing of other owners, so what it may send the node is its owner's affair.
+		if intent.OnlyNamed && !slices.ContainsFunc(intent.Import, func(rule intents.Rule) bool { return !rule.Set.IsZero() }) {
+			return allowed.permitRules(entry.Owner, "export", intent.Export)
+		}
 		return cmp.Or(allowed.permitRules(entry.Owner, "import", intent.Import), allowed.permitRules(entry.Owner, "export", intent.Export))
 	case *intents.Instance:
 		return p.permitInstance(entry.Owner, intent)
 	case *intents.VNI:
 		return p.permitVNI(entry.Owner, intent)
+	}
+	return nil
+}
+
+// permitRecipients lets a prefix name a peer of another VRF only if its owner could advertise it there.
+func (p Policy) permitRecipients(name string, prefix *intents.Prefix) error {
+	for _, item := range prefix.Peers {
+		if vrf := prefix.Recipient(item).VRF; vrf != prefix.VRF {
+			if err := p.Permit(intents.Entry{Owner: name, Intent: &intents.Prefix{Prefix: prefix.Prefix, VRF: vrf}}); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }

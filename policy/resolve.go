@@ -19,6 +19,8 @@ type Resolution struct {
 	// Instances each have the sum of their owners' settings.
 	Instances []*intents.Instance
 	VNIs      []*intents.VNI
+	// RawConfigs are in the order of their names.
+	RawConfigs []*intents.RawConfig
 	// Drops are the originated prefixes that get a drop route.
 	Drops []*intents.Prefix
 	// Gated are the prefixes whose learned routes stay out of the kernel.
@@ -165,6 +167,8 @@ func (r *Resolution) add(intent intents.Intent) {
 		r.Instances = append(r.Instances, intent)
 	case *intents.VNI:
 		r.VNIs = append(r.VNIs, intent)
+	case *intents.RawConfig:
+		r.RawConfigs = append(r.RawConfigs, intent)
 	}
 }
 

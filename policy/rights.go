@@ -34,6 +34,9 @@ func (p Policy) PermitKind(name string, kind intents.Kind) error {
 	switch owner, known := p[name]; {
 	case !known:
 		return deny(netip.Prefix{}, "there is no owner %s", name)
+	case kind == intents.KindRawConfig && owner.RawConfig:
+	case kind == intents.KindRawConfig:
+		return deny(netip.Prefix{}, "%s may not have raw config: owners.%[1]s.raw_config is not set", name)
 	case kind == intents.KindDrain && name != intents.Admin:
 		return deny(netip.Prefix{}, "only %s may drain the node", intents.Admin)
 	case kind != intents.KindDrain && owner.May != nil && !slices.Contains(owner.May, Right(kind)):

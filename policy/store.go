@@ -21,7 +21,7 @@ type Store struct {
 
 type holdings struct {
 	byKey  keymap.Map[intents.Intent]
-	counts [intents.KindVNI + 1]int
+	counts [intents.KindRawConfig + 1]int
 	ospf   int
 	// claims counts, by VRF, the prefix entries and routes that name each prefix.
 	claims map[string]*bart.Table[int]

@@ -45,7 +45,9 @@ func (p Policy) permitVNI(name string, vni *intents.VNI) error {
 // checkVNI lets a number have one owner, and a VRF one number.
 func (s *Store) checkVNI(node *intents.Node, entry intents.Entry, vni *intents.VNI) error {
 	isHeld := s.Get(entry.ID()) != nil
-	for _, holder := range s.Owners() {
+	// The owner itself comes last, since a sync can replace what it holds.
+	rivals := slices.DeleteFunc(s.Owners(), func(name string) bool { return name == entry.Owner })
+	for _, holder := range append(rivals, entry.Owner) {
 		isRival := holder != entry.Owner
 		// Admin overrides, and those whom it overrides may go on sending what they hold.
 		if isRival && (entry.Owner == intents.Admin || holder == intents.Admin && isHeld) {

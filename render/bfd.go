@@ -16,26 +16,32 @@ func (b *builder) addBFDPeers() {
 		peer := bfdPeer{*session, origin{session}}
 		peer.BFDTimers = withoutDefaults(peer.BFDTimers)
 		if peer.Profile != "" {
-			b.bfdProfile(peer.Profile, intents.BFDTimers{})
+			b.bfdProfile(peer.Profile, intents.BFDProfile{})
 		}
 		b.data.BFDPeers = append(b.data.BFDPeers, peer)
 	}
 }
 
-// bfdProfile returns the profile of that name, or else one for the timers, which is none for
-// FRR's defaults. A BGP neighbor can be given timers in no other way.
-func (b *builder) bfdProfile(name string, timers intents.BFDTimers) string {
-	profile := b.snapshot.BFDProfiles[name]
-	if name == "" {
-		if withoutDefaults(timers) == (intents.BFDTimers{}) {
-			return ""
-		}
-		name, profile.BFDTimers = fmt.Sprintf("%s%d-%d-%d", intents.OwnPrefix, timers.MinRx, timers.MinTx, timers.Multiplier), timers
+// bfdProfile returns the profile of that name, or else one for a peer's own settings, which is none
+// for FRR's defaults. A BGP neighbor can be given those in no other way.
+func (b *builder) bfdProfile(name string, own intents.BFDProfile) string {
+	profile := own
+	if name != "" {
+		profile = b.snapshot.BFDProfiles[name]
+	}
+	profile.BFDTimers = withoutDefaults(profile.BFDTimers)
+	profile.EchoInterval = unlessDefault(profile.EchoInterval, defaultEchoInterval)
+	profile.MinimumTTL = unlessDefault(profile.MinimumTTL, defaultMinimumTTL)
+	switch {
+	case name != "":
+	case profile == intents.BFDProfile{}:
+		return ""
+	case profile == intents.BFDProfile{BFDTimers: profile.BFDTimers}:
+		name = fmt.Sprintf("%s%d-%d-%d", intents.OwnPrefix, own.MinRx, own.MinTx, own.Multiplier)
+	default:
+		name = contentName("BFD", profile)
 	}
 	if b.isNew(name) {
-		profile.BFDTimers = withoutDefaults(profile.BFDTimers)
-		profile.EchoInterval = unlessDefault(profile.EchoInterval, defaultEchoInterval)
-		profile.MinimumTTL = unlessDefault(profile.MinimumTTL, defaultMinimumTTL)
 		b.data.BFDProfiles = append(b.data.BFDProfiles, bfdProfile{name, profile})
 	}
 	return name

@@ -39,6 +39,7 @@ func (b *builder) addBGP() {
 	// Prefixes come first, since every peer's route-maps act on the marks that they set.
 	for _, in := range instances {
 		b.addSettings(in)
+		b.markNamedPeers(in)
 		b.addNetworks(in, prependLate)
 		b.addOtherSources(in)
 	}

@@ -29,6 +29,8 @@ type builder struct {
 	named map[string]bool
 	// marks holds those that some route-map sets, which every outbound one must act on.
 	marks map[intents.LargeCommunity]bool
+	// wishes holds, by peer, the attributes that prefixes have for it alone.
+	wishes map[intents.Key]wishes
 	// ownASes are those of all instances, and anyOwnRoutesOnly is set if a peer has that option.
 	ownASes          []uint32
 	anyOwnRoutesOnly bool
@@ -38,6 +40,7 @@ type builder struct {
 
 func (b *builder) build() *data {
 	b.named, b.marks = map[string]bool{}, map[intents.LargeCommunity]bool{}
+	b.wishes = map[intents.Key]wishes{}
 	b.addBGP()
 	b.addOSPF()
 	b.addRoutes()

@@ -183,6 +183,7 @@ type neighbor struct {
 	Dynamic         bool   `must:"Dynamic"`
 	LinkInterface   string `must:"LinkInterface"`
 	SourceInterface string `must:"SourceInterface"`
+	NoKeepalives    bool   `must:"NoKeepalives"`
 	origin
 }
 

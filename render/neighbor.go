@@ -32,7 +32,7 @@ func (b *builder) addNeighbor(in *instance, peer *intents.Peer) {
 		Source: peer.Source, Keepalive: peer.Keepalive, HoldTime: peer.HoldTime, ConnectTime: peer.ConnectTime,
 		ExtendedNextHop: peer.Transport().Is6() && slices.Contains(peer.Families, intents.IPv4Unicast),
 		GracefulRestart: peer.GracefulRestart.String(), TTLSecurity: peer.TTLSecurity, Dynamic: peer.ListenRange.IsValid(),
-		SourceInterface: peer.SourceInterface, origin: origin{peer},
+		SourceInterface: peer.SourceInterface, NoKeepalives: peer.NoKeepalives, origin: origin{peer},
 	}
 	if !n.Unnumbered {
 		n.LinkInterface = peer.Interface
@@ -48,7 +48,8 @@ func (b *builder) addNeighbor(in *instance, peer *intents.Peer) {
 		b.hold(peer, Limited, "route_reflector_client is left out: it is for a peer in the node's AS")
 	}
 	if peer.BFD {
-		n.BFDProfile = b.bfdProfile(peer.BFDProfile, peer.BFDTimers())
+		n.BFDProfile = b.bfdProfile(peer.BFDProfile, intents.BFDProfile{BFDTimers: peer.BFDTimers(),
+			Echo: peer.BFDEcho, EchoInterval: peer.BFDEchoInterval, Passive: peer.BFDPassive, MinimumTTL: peer.BFDMinimumTTL})
 	}
 	if !in.isInternal(peer) {
 		// An internal peer is multihop already, and FRR ignores the line.

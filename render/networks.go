@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"slices"
+	"strconv"
 
 	"github.com/novaroute/novaroute/intents"
 )
@@ -23,6 +24,8 @@ const (
 	markPrepend
 	// markCommunity holds a community that would keep the route on this node.
 	markCommunity
+	// markToEVPN lets a route past markLimited, to every EVPN peer.
+	markToEVPN
 	// markToPeer is the top bit of a mark that is otherwise the hash of a peer's name.
 	markToPeer = 1 << 31
 )
@@ -79,7 +82,11 @@ func (b *builder) addNetworks(in *instance, prependLate bool) {
 
 // needsOutboundMaps reports whether a prefix has a wish that only our own peers' route-maps are sure to meet.
 func needsOutboundMaps(prefix *intents.Prefix) bool {
-	return prefix.Peers != nil || prefix.Areas != nil || prefix.Attributes.Prepend > 0 || slices.ContainsFunc(prefix.Attributes.Communities, staysOnNode)
+	return namesRecipients(prefix) || prefix.Attributes.Prepend > 0 || slices.ContainsFunc(prefix.Attributes.Communities, staysOnNode)
+}
+
+func namesRecipients(prefix *intents.Prefix) bool {
+	return prefix.Peers != nil || prefix.NoPeers || prefix.Areas != nil || prefix.PeerAttributes != nil
 }
 
 // staysOnNode reports whether a community would keep our own route from some peers.
@@ -90,12 +97,12 @@ func staysOnNode(c intents.Community) bool {
 // networkMap returns the route-map for a prefix, if it needs one.
 func (b *builder) networkMap(in *instance, prefix *intents.Prefix, prependLate bool) string {
 	a := prefix.Attributes
-	if a.IsZero() && prefix.Peers == nil && prefix.Areas == nil {
+	if a.IsZero() && !namesRecipients(prefix) {
 		return ""
 	}
 	set := mapSet{LocalPreference: unlessZero(a.LocalPreference), MED: unlessZero(a.MED), NextHop: a.NextHop}
 	set.addExtended(a.ExtendedCommunities, a.LinkBandwidth)
-	marks := b.audienceMarks(prefix)
+	marks := append(b.audienceMarks(prefix), b.wishMarks(prefix)...)
 	for _, community := range a.Communities {
 		if staysOnNode(community) {
 			marks = append(marks, mark(markCommunity, uint32(community)))
@@ -114,11 +121,15 @@ func (b *builder) networkMap(in *instance, prefix *intents.Prefix, prependLate b
 }
 
 func (b *builder) audienceMarks(prefix *intents.Prefix) (marks []intents.LargeCommunity) {
-	if prefix.Peers != nil {
+	if prefix.Peers != nil || prefix.NoPeers {
 		marks = append(marks, mark(markLimited, byPeer))
+		if prefix.AllEVPNPeers {
+			marks = append(marks, mark(markToEVPN, 1))
+		}
 	}
-	for _, name := range prefix.Peers {
-		marks = append(marks, peerMark(prefix.VRF, name))
+	for _, item := range prefix.Peers {
+		peer := prefix.Recipient(item)
+		marks = append(marks, peerMark(peer.VRF, peer.Name))
 	}
 	if prefix.Areas != nil {
 		marks = append(marks, mark(markLimited, byArea))
@@ -168,7 +179,8 @@ func AppendPolicyKey(key []byte, p *intents.Prefix) []byte {
 		key = append(append(key, community.String()...), ' ')
 	}
 	for _, name := range slices.Concat(p.Peers, p.Areas) {
-		key = append(append(key, name...), ' ')
+		key = append(append(key, name...), ',')
 	}
-	return a.NextHop.AppendTo(key)
+	key = strconv.AppendBool(strconv.AppendBool(key, p.NoPeers), p.AllEVPNPeers)
+	return a.NextHop.AppendTo(appendPeerAttributes(key, p.PeerAttributes))
 }

@@ -48,7 +48,7 @@ func (p peerPath) outbound(required bool) string {
 	}
 	var last mapEntry
 	if p.usesMarks() {
-		stages, last.Set = slices.Concat(stages, p.audience(), p.deferred(), p.crossing()), p.removeMarks()
+		stages, last.Set = slices.Concat(stages, p.audience(), p.deferred(), p.wished(), p.crossing()), p.removeMarks()
 	}
 	return p.routeMap("OUT", slices.Concat(stages, call(mapMatch{}, rules), []mapEntry{last})...)
 }
@@ -83,10 +83,7 @@ func call(match mapMatch, routeMap string) []mapEntry {
 // audience rejects the prefixes that name other peers or other areas.
 func (p peerPath) audience() []mapEntry {
 	area, inArea := p.snapshot.Areas[p.peer.Area]
-	mine := peerMark(p.peer.VRF, p.peer.Name())
-	return slices.Concat(
-		p.limitedTo(mark(markLimited, byPeer), mine, p.marks[mine]),
-		p.limitedTo(mark(markLimited, byArea), mark(markToArea, area.ID), inArea))
+	return slices.Concat(p.byName(), p.limitedTo(mark(markLimited, byArea), mark(markToArea, area.ID), inArea))
 }
 
 func (p peerPath) limitedTo(limited, mine intents.LargeCommunity, named bool) []mapEntry {

@@ -42,7 +42,7 @@ type Options struct {
 
 // A Result is a rendered frr.conf. Its secrets are real.
 type Result struct {
-	// Sources are the base config, if there is one, and what the templates made.
+	// Sources are the base config, if there is one, what the templates made, and the raw configs.
 	Sources []frrconf.Source
 	// Resolved says which entries won.
 	Resolved *policy.Resolution
@@ -105,6 +105,7 @@ func Render(snapshot intents.Snapshot, options Options) (*Result, error) {
 		return nil, err
 	}
 	r.Sources = append(r.Sources, frrconf.Source{Name: sourceName, Text: text})
+	r.Sources = append(r.Sources, b.rawSources()...)
 	for i := range r.Sources {
 		r.Sources[i].Text = withHeadersOf(options.Running, r.Sources[i].Text)
 	}

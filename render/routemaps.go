@@ -16,13 +16,17 @@ import (
 
 // name returns the name for some content, and whether this render meets it for the first time.
 func (b *builder) name(kind string, content ...any) (name string, isNew bool) {
+	name = contentName(kind, content...)
+	return name, b.isNew(name)
+}
+
+func contentName(kind string, content ...any) string {
 	text, err := json.Marshal(content)
 	if err != nil {
 		panic(err) // the content is of this package's own plain types
 	}
 	sum := sha256.Sum256(text)
-	name = fmt.Sprintf("%s%s-%x", intents.OwnPrefix, kind, sum[:6])
-	return name, b.isNew(name)
+	return fmt.Sprintf("%s%s-%x", intents.OwnPrefix, kind, sum[:6])
 }
 
 func (b *builder) isNew(name string) bool {

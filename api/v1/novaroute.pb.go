@@ -950,8 +950,17 @@ type BGPPeer struct {
 	ListenRange string `protobuf:"bytes,39,opt,name=listen_range,json=listenRange,proto3" json:"listen_range,omitempty"`
 	// In place of source_address.
 	SourceInterface string `protobuf:"bytes,40,opt,name=source_interface,json=sourceInterface,proto3" json:"source_interface,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// In the unicast families, the peer gets only the prefixes that name it in their peers.
+	OnlyNamedPrefixes bool `protobuf:"varint,60,opt,name=only_named_prefixes,json=onlyNamedPrefixes,proto3" json:"only_named_prefixes,omitempty"`
+	// A hold time of zero, in place of keepalive and hold_time.
+	NoKeepalives bool `protobuf:"varint,61,opt,name=no_keepalives,json=noKeepalives,proto3" json:"no_keepalives,omitempty"`
+	// As in a profile of the agent's config, and in place of one.
+	BfdEchoMode       bool   `protobuf:"varint,62,opt,name=bfd_echo_mode,json=bfdEchoMode,proto3" json:"bfd_echo_mode,omitempty"`
+	BfdEchoIntervalMs uint32 `protobuf:"varint,63,opt,name=bfd_echo_interval_ms,json=bfdEchoIntervalMs,proto3" json:"bfd_echo_interval_ms,omitempty"`
+	BfdPassiveMode    bool   `protobuf:"varint,64,opt,name=bfd_passive_mode,json=bfdPassiveMode,proto3" json:"bfd_passive_mode,omitempty"`
+	BfdMinimumTtl     uint32 `protobuf:"varint,65,opt,name=bfd_minimum_ttl,json=bfdMinimumTtl,proto3" json:"bfd_minimum_ttl,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *BGPPeer) Reset() {
@@ -1234,6 +1243,48 @@ func (x *BGPPeer) GetSourceInterface() string {
 		return x.SourceInterface
 	}
 	return ""
+}
+
+func (x *BGPPeer) GetOnlyNamedPrefixes() bool {
+	if x != nil {
+		return x.OnlyNamedPrefixes
+	}
+	return false
+}
+
+func (x *BGPPeer) GetNoKeepalives() bool {
+	if x != nil {
+		return x.NoKeepalives
+	}
+	return false
+}
+
+func (x *BGPPeer) GetBfdEchoMode() bool {
+	if x != nil {
+		return x.BfdEchoMode
+	}
+	return false
+}
+
+func (x *BGPPeer) GetBfdEchoIntervalMs() uint32 {
+	if x != nil {
+		return x.BfdEchoIntervalMs
+	}
+	return 0
+}
+
+func (x *BGPPeer) GetBfdPassiveMode() bool {
+	if x != nil {
+		return x.BfdPassiveMode
+	}
+	return false
+}
+
+func (x *BGPPeer) GetBfdMinimumTtl() uint32 {
+	if x != nil {
+		return x.BfdMinimumTtl
+	}
+	return 0
 }
 
 // The first rule that matches decides. A list that is present rejects what no rule matches.
@@ -2437,6 +2488,101 @@ func (x *PrefixAttributes) GetLinkBandwidth() uint32 {
 	return 0
 }
 
+// What one peer gets on top of a prefix's own attributes.
+type PeerAttributes struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As in a prefix's peers.
+	Peer            string  `protobuf:"bytes,1,opt,name=peer,proto3" json:"peer,omitempty"`
+	LocalPreference *uint32 `protobuf:"varint,2,opt,name=local_preference,json=localPreference,proto3,oneof" json:"local_preference,omitempty"`
+	Med             *uint32 `protobuf:"varint,3,opt,name=med,proto3,oneof" json:"med,omitempty"`
+	// These are added to the prefix's own.
+	Communities      []string `protobuf:"bytes,4,rep,name=communities,proto3" json:"communities,omitempty"`
+	LargeCommunities []string `protobuf:"bytes,5,rep,name=large_communities,json=largeCommunities,proto3" json:"large_communities,omitempty"`
+	NextHop          string   `protobuf:"bytes,6,opt,name=next_hop,json=nextHop,proto3" json:"next_hop,omitempty"`
+	AsPathPrepend    uint32   `protobuf:"varint,7,opt,name=as_path_prepend,json=asPathPrepend,proto3" json:"as_path_prepend,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
+}
+
+func (x *PeerAttributes) Reset() {
+	*x = PeerAttributes{}
+	mi := &file_v1_novaroute_proto_msgTypes[26]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PeerAttributes) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PeerAttributes) ProtoMessage() {}
+
+func (x *PeerAttributes) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[26]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PeerAttributes.ProtoReflect.Descriptor instead.
+func (*PeerAttributes) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{26}
+}
+
+func (x *PeerAttributes) GetPeer() string {
+	if x != nil {
+		return x.Peer
+	}
+	return ""
+}
+
+func (x *PeerAttributes) GetLocalPreference() uint32 {
+	if x != nil && x.LocalPreference != nil {
+		return *x.LocalPreference
+	}
+	return 0
+}
+
+func (x *PeerAttributes) GetMed() uint32 {
+	if x != nil && x.Med != nil {
+		return *x.Med
+	}
+	return 0
+}
+
+func (x *PeerAttributes) GetCommunities() []string {
+	if x != nil {
+		return x.Communities
+	}
+	return nil
+}
+
+func (x *PeerAttributes) GetLargeCommunities() []string {
+	if x != nil {
+		return x.LargeCommunities
+	}
+	return nil
+}
+
+func (x *PeerAttributes) GetNextHop() string {
+	if x != nil {
+		return x.NextHop
+	}
+	return ""
+}
+
+func (x *PeerAttributes) GetAsPathPrepend() uint32 {
+	if x != nil {
+		return x.AsPathPrepend
+	}
+	return 0
+}
+
 type PrefixEntry struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Prefix string                 `protobuf:"bytes,1,opt,name=prefix,proto3" json:"prefix,omitempty"`
@@ -2450,17 +2596,23 @@ type PrefixEntry struct {
 	SourcePreference uint32 `protobuf:"varint,7,opt,name=source_preference,json=sourcePreference,proto3" json:"source_preference,omitempty"`
 	Distance         uint32 `protobuf:"varint,8,opt,name=distance,proto3" json:"distance,omitempty"`
 	// Who gets it: areas, and peers by address or interface. By default all.
+	// "10.0.0.2 vrf blue" names a peer in a VRF that imports the prefix.
 	Areas []string `protobuf:"bytes,9,rep,name=areas,proto3" json:"areas,omitempty"`
 	Peers []string `protobuf:"bytes,10,rep,name=peers,proto3" json:"peers,omitempty"`
 	// Advertise it only while zebra has a route for it installed.
 	RequireInstalled bool `protobuf:"varint,11,opt,name=require_installed,json=requireInstalled,proto3" json:"require_installed,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// No peer gets it. It is in BGP's table all the same, for other VRFs and for EVPN.
+	NoPeers bool `protobuf:"varint,60,opt,name=no_peers,json=noPeers,proto3" json:"no_peers,omitempty"`
+	// Every EVPN peer gets its type-5 route, whatever peers and no_peers say.
+	AllEvpnPeers   bool              `protobuf:"varint,61,opt,name=all_evpn_peers,json=allEvpnPeers,proto3" json:"all_evpn_peers,omitempty"`
+	PeerAttributes []*PeerAttributes `protobuf:"bytes,62,rep,name=peer_attributes,json=peerAttributes,proto3" json:"peer_attributes,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *PrefixEntry) Reset() {
 	*x = PrefixEntry{}
-	mi := &file_v1_novaroute_proto_msgTypes[26]
+	mi := &file_v1_novaroute_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2472,7 +2624,7 @@ func (x *PrefixEntry) String() string {
 func (*PrefixEntry) ProtoMessage() {}
 
 func (x *PrefixEntry) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[26]
+	mi := &file_v1_novaroute_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2485,7 +2637,7 @@ func (x *PrefixEntry) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PrefixEntry.ProtoReflect.Descriptor instead.
 func (*PrefixEntry) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{26}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *PrefixEntry) GetPrefix() string {
@@ -2565,6 +2717,27 @@ func (x *PrefixEntry) GetRequireInstalled() bool {
 	return false
 }
 
+func (x *PrefixEntry) GetNoPeers() bool {
+	if x != nil {
+		return x.NoPeers
+	}
+	return false
+}
+
+func (x *PrefixEntry) GetAllEvpnPeers() bool {
+	if x != nil {
+		return x.AllEvpnPeers
+	}
+	return false
+}
+
+func (x *PrefixEntry) GetPeerAttributes() []*PeerAttributes {
+	if x != nil {
+		return x.PeerAttributes
+	}
+	return nil
+}
+
 type AdvertisePrefixRequest struct {
 	state      protoimpl.MessageState `protogen:"open.v1"`
 	Owner      string                 `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
@@ -2573,21 +2746,24 @@ type AdvertisePrefixRequest struct {
 	Protocol   Protocol               `protobuf:"varint,4,opt,name=protocol,proto3,enum=novaroute.v1.Protocol" json:"protocol,omitempty"`
 	Attributes *PrefixAttributes      `protobuf:"bytes,5,opt,name=attributes,proto3" json:"attributes,omitempty"`
 	// As in PrefixEntry.
-	Source           Source   `protobuf:"varint,20,opt,name=source,proto3,enum=novaroute.v1.Source" json:"source,omitempty"`
-	Vrf              string   `protobuf:"bytes,21,opt,name=vrf,proto3" json:"vrf,omitempty"`
-	PathPreference   uint32   `protobuf:"varint,22,opt,name=path_preference,json=pathPreference,proto3" json:"path_preference,omitempty"`
-	SourcePreference uint32   `protobuf:"varint,23,opt,name=source_preference,json=sourcePreference,proto3" json:"source_preference,omitempty"`
-	Distance         uint32   `protobuf:"varint,24,opt,name=distance,proto3" json:"distance,omitempty"`
-	Areas            []string `protobuf:"bytes,25,rep,name=areas,proto3" json:"areas,omitempty"`
-	Peers            []string `protobuf:"bytes,26,rep,name=peers,proto3" json:"peers,omitempty"`
-	RequireInstalled bool     `protobuf:"varint,27,opt,name=require_installed,json=requireInstalled,proto3" json:"require_installed,omitempty"`
+	Source           Source            `protobuf:"varint,20,opt,name=source,proto3,enum=novaroute.v1.Source" json:"source,omitempty"`
+	Vrf              string            `protobuf:"bytes,21,opt,name=vrf,proto3" json:"vrf,omitempty"`
+	PathPreference   uint32            `protobuf:"varint,22,opt,name=path_preference,json=pathPreference,proto3" json:"path_preference,omitempty"`
+	SourcePreference uint32            `protobuf:"varint,23,opt,name=source_preference,json=sourcePreference,proto3" json:"source_preference,omitempty"`
+	Distance         uint32            `protobuf:"varint,24,opt,name=distance,proto3" json:"distance,omitempty"`
+	Areas            []string          `protobuf:"bytes,25,rep,name=areas,proto3" json:"areas,omitempty"`
+	Peers            []string          `protobuf:"bytes,26,rep,name=peers,proto3" json:"peers,omitempty"`
+	RequireInstalled bool              `protobuf:"varint,27,opt,name=require_installed,json=requireInstalled,proto3" json:"require_installed,omitempty"`
+	NoPeers          bool              `protobuf:"varint,60,opt,name=no_peers,json=noPeers,proto3" json:"no_peers,omitempty"`
+	AllEvpnPeers     bool              `protobuf:"varint,61,opt,name=all_evpn_peers,json=allEvpnPeers,proto3" json:"all_evpn_peers,omitempty"`
+	PeerAttributes   []*PeerAttributes `protobuf:"bytes,62,rep,name=peer_attributes,json=peerAttributes,proto3" json:"peer_attributes,omitempty"`
 	unknownFields    protoimpl.UnknownFields
 	sizeCache        protoimpl.SizeCache
 }
 
 func (x *AdvertisePrefixRequest) Reset() {
 	*x = AdvertisePrefixRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[27]
+	mi := &file_v1_novaroute_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2599,7 +2775,7 @@ func (x *AdvertisePrefixRequest) String() string {
 func (*AdvertisePrefixRequest) ProtoMessage() {}
 
 func (x *AdvertisePrefixRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[27]
+	mi := &file_v1_novaroute_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2612,7 +2788,7 @@ func (x *AdvertisePrefixRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AdvertisePrefixRequest.ProtoReflect.Descriptor instead.
 func (*AdvertisePrefixRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{27}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *AdvertisePrefixRequest) GetOwner() string {
@@ -2706,6 +2882,27 @@ func (x *AdvertisePrefixRequest) GetRequireInstalled() bool {
 	return false
 }
 
+func (x *AdvertisePrefixRequest) GetNoPeers() bool {
+	if x != nil {
+		return x.NoPeers
+	}
+	return false
+}
+
+func (x *AdvertisePrefixRequest) GetAllEvpnPeers() bool {
+	if x != nil {
+		return x.AllEvpnPeers
+	}
+	return false
+}
+
+func (x *AdvertisePrefixRequest) GetPeerAttributes() []*PeerAttributes {
+	if x != nil {
+		return x.PeerAttributes
+	}
+	return nil
+}
+
 type AdvertisePrefixResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -2714,7 +2911,7 @@ type AdvertisePrefixResponse struct {
 
 func (x *AdvertisePrefixResponse) Reset() {
 	*x = AdvertisePrefixResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[28]
+	mi := &file_v1_novaroute_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2726,7 +2923,7 @@ func (x *AdvertisePrefixResponse) String() string {
 func (*AdvertisePrefixResponse) ProtoMessage() {}
 
 func (x *AdvertisePrefixResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[28]
+	mi := &file_v1_novaroute_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2739,7 +2936,7 @@ func (x *AdvertisePrefixResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AdvertisePrefixResponse.ProtoReflect.Descriptor instead.
 func (*AdvertisePrefixResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{28}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{29}
 }
 
 type WithdrawPrefixRequest struct {
@@ -2756,7 +2953,7 @@ type WithdrawPrefixRequest struct {
 
 func (x *WithdrawPrefixRequest) Reset() {
 	*x = WithdrawPrefixRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[29]
+	mi := &file_v1_novaroute_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2768,7 +2965,7 @@ func (x *WithdrawPrefixRequest) String() string {
 func (*WithdrawPrefixRequest) ProtoMessage() {}
 
 func (x *WithdrawPrefixRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[29]
+	mi := &file_v1_novaroute_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2781,7 +2978,7 @@ func (x *WithdrawPrefixRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WithdrawPrefixRequest.ProtoReflect.Descriptor instead.
 func (*WithdrawPrefixRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{29}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *WithdrawPrefixRequest) GetOwner() string {
@@ -2834,7 +3031,7 @@ type WithdrawPrefixResponse struct {
 
 func (x *WithdrawPrefixResponse) Reset() {
 	*x = WithdrawPrefixResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[30]
+	mi := &file_v1_novaroute_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2846,7 +3043,7 @@ func (x *WithdrawPrefixResponse) String() string {
 func (*WithdrawPrefixResponse) ProtoMessage() {}
 
 func (x *WithdrawPrefixResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[30]
+	mi := &file_v1_novaroute_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2859,7 +3056,7 @@ func (x *WithdrawPrefixResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WithdrawPrefixResponse.ProtoReflect.Descriptor instead.
 func (*WithdrawPrefixResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{30}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{31}
 }
 
 type AddPrefixesRequest struct {
@@ -2873,7 +3070,7 @@ type AddPrefixesRequest struct {
 
 func (x *AddPrefixesRequest) Reset() {
 	*x = AddPrefixesRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[31]
+	mi := &file_v1_novaroute_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2885,7 +3082,7 @@ func (x *AddPrefixesRequest) String() string {
 func (*AddPrefixesRequest) ProtoMessage() {}
 
 func (x *AddPrefixesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[31]
+	mi := &file_v1_novaroute_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2898,7 +3095,7 @@ func (x *AddPrefixesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddPrefixesRequest.ProtoReflect.Descriptor instead.
 func (*AddPrefixesRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{31}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *AddPrefixesRequest) GetOwner() string {
@@ -2936,7 +3133,7 @@ type WithdrawPrefixesRequest struct {
 
 func (x *WithdrawPrefixesRequest) Reset() {
 	*x = WithdrawPrefixesRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[32]
+	mi := &file_v1_novaroute_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2948,7 +3145,7 @@ func (x *WithdrawPrefixesRequest) String() string {
 func (*WithdrawPrefixesRequest) ProtoMessage() {}
 
 func (x *WithdrawPrefixesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[32]
+	mi := &file_v1_novaroute_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2961,7 +3158,7 @@ func (x *WithdrawPrefixesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WithdrawPrefixesRequest.ProtoReflect.Descriptor instead.
 func (*WithdrawPrefixesRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{32}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *WithdrawPrefixesRequest) GetOwner() string {
@@ -3005,7 +3202,7 @@ type SyncPrefixesRequest struct {
 
 func (x *SyncPrefixesRequest) Reset() {
 	*x = SyncPrefixesRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[33]
+	mi := &file_v1_novaroute_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3017,7 +3214,7 @@ func (x *SyncPrefixesRequest) String() string {
 func (*SyncPrefixesRequest) ProtoMessage() {}
 
 func (x *SyncPrefixesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[33]
+	mi := &file_v1_novaroute_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3030,7 +3227,7 @@ func (x *SyncPrefixesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SyncPrefixesRequest.ProtoReflect.Descriptor instead.
 func (*SyncPrefixesRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{33}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *SyncPrefixesRequest) GetOwner() string {
@@ -3061,6 +3258,219 @@ func (x *SyncPrefixesRequest) GetEntries() []*PrefixEntry {
 	return nil
 }
 
+// Makes all of the owner's intents equal to the lists. The owner and token of an item do not count.
+type SyncIntentsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Owner string                 `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
+	Token string                 `protobuf:"bytes,2,opt,name=token,proto3" json:"token,omitempty"`
+	// Only say whether the call would be refused.
+	CheckOnly bool `protobuf:"varint,3,opt,name=check_only,json=checkOnly,proto3" json:"check_only,omitempty"`
+	// The node's identity, which stays if it is left out. It cannot change while another owner has peers.
+	LocalAs       uint32                      `protobuf:"varint,4,opt,name=local_as,json=localAs,proto3" json:"local_as,omitempty"`
+	RouterId      string                      `protobuf:"bytes,5,opt,name=router_id,json=routerId,proto3" json:"router_id,omitempty"`
+	Peers         []*BGPPeer                  `protobuf:"bytes,6,rep,name=peers,proto3" json:"peers,omitempty"`
+	Prefixes      []*PrefixEntry              `protobuf:"bytes,7,rep,name=prefixes,proto3" json:"prefixes,omitempty"`
+	Routes        []*AddRouteRequest          `protobuf:"bytes,8,rep,name=routes,proto3" json:"routes,omitempty"`
+	Bfd           []*EnableBFDRequest         `protobuf:"bytes,9,rep,name=bfd,proto3" json:"bfd,omitempty"`
+	Ospf          []*EnableOSPFRequest        `protobuf:"bytes,10,rep,name=ospf,proto3" json:"ospf,omitempty"`
+	Liveness      []*EnableLivenessRequest    `protobuf:"bytes,11,rep,name=liveness,proto3" json:"liveness,omitempty"`
+	Instances     []*ConfigureInstanceRequest `protobuf:"bytes,12,rep,name=instances,proto3" json:"instances,omitempty"`
+	Vnis          []*AddVNIRequest            `protobuf:"bytes,13,rep,name=vnis,proto3" json:"vnis,omitempty"`
+	RawConfigs    []*RawConfig                `protobuf:"bytes,14,rep,name=raw_configs,json=rawConfigs,proto3" json:"raw_configs,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SyncIntentsRequest) Reset() {
+	*x = SyncIntentsRequest{}
+	mi := &file_v1_novaroute_proto_msgTypes[35]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SyncIntentsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SyncIntentsRequest) ProtoMessage() {}
+
+func (x *SyncIntentsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[35]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SyncIntentsRequest.ProtoReflect.Descriptor instead.
+func (*SyncIntentsRequest) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{35}
+}
+
+func (x *SyncIntentsRequest) GetOwner() string {
+	if x != nil {
+		return x.Owner
+	}
+	return ""
+}
+
+func (x *SyncIntentsRequest) GetToken() string {
+	if x != nil {
+		return x.Token
+	}
+	return ""
+}
+
+func (x *SyncIntentsRequest) GetCheckOnly() bool {
+	if x != nil {
+		return x.CheckOnly
+	}
+	return false
+}
+
+func (x *SyncIntentsRequest) GetLocalAs() uint32 {
+	if x != nil {
+		return x.LocalAs
+	}
+	return 0
+}
+
+func (x *SyncIntentsRequest) GetRouterId() string {
+	if x != nil {
+		return x.RouterId
+	}
+	return ""
+}
+
+func (x *SyncIntentsRequest) GetPeers() []*BGPPeer {
+	if x != nil {
+		return x.Peers
+	}
+	return nil
+}
+
+func (x *SyncIntentsRequest) GetPrefixes() []*PrefixEntry {
+	if x != nil {
+		return x.Prefixes
+	}
+	return nil
+}
+
+func (x *SyncIntentsRequest) GetRoutes() []*AddRouteRequest {
+	if x != nil {
+		return x.Routes
+	}
+	return nil
+}
+
+func (x *SyncIntentsRequest) GetBfd() []*EnableBFDRequest {
+	if x != nil {
+		return x.Bfd
+	}
+	return nil
+}
+
+func (x *SyncIntentsRequest) GetOspf() []*EnableOSPFRequest {
+	if x != nil {
+		return x.Ospf
+	}
+	return nil
+}
+
+func (x *SyncIntentsRequest) GetLiveness() []*EnableLivenessRequest {
+	if x != nil {
+		return x.Liveness
+	}
+	return nil
+}
+
+func (x *SyncIntentsRequest) GetInstances() []*ConfigureInstanceRequest {
+	if x != nil {
+		return x.Instances
+	}
+	return nil
+}
+
+func (x *SyncIntentsRequest) GetVnis() []*AddVNIRequest {
+	if x != nil {
+		return x.Vnis
+	}
+	return nil
+}
+
+func (x *SyncIntentsRequest) GetRawConfigs() []*RawConfig {
+	if x != nil {
+		return x.RawConfigs
+	}
+	return nil
+}
+
+// Text of an frr.conf that comes after all that is rendered. Its owner needs raw_config in the agent's config.
+type RawConfig struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// The highest comes last.
+	Priority      int64  `protobuf:"varint,2,opt,name=priority,proto3" json:"priority,omitempty"`
+	Text          string `protobuf:"bytes,3,opt,name=text,proto3" json:"text,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RawConfig) Reset() {
+	*x = RawConfig{}
+	mi := &file_v1_novaroute_proto_msgTypes[36]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RawConfig) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RawConfig) ProtoMessage() {}
+
+func (x *RawConfig) ProtoReflect() protoreflect.Message {
+	mi := &file_v1_novaroute_proto_msgTypes[36]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RawConfig.ProtoReflect.Descriptor instead.
+func (*RawConfig) Descriptor() ([]byte, []int) {
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{36}
+}
+
+func (x *RawConfig) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *RawConfig) GetPriority() int64 {
+	if x != nil {
+		return x.Priority
+	}
+	return 0
+}
+
+func (x *RawConfig) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
 type BatchResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Changed       bool                   `protobuf:"varint,1,opt,name=changed,proto3" json:"changed,omitempty"`
@@ -3073,7 +3483,7 @@ type BatchResponse struct {
 
 func (x *BatchResponse) Reset() {
 	*x = BatchResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[34]
+	mi := &file_v1_novaroute_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3085,7 +3495,7 @@ func (x *BatchResponse) String() string {
 func (*BatchResponse) ProtoMessage() {}
 
 func (x *BatchResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[34]
+	mi := &file_v1_novaroute_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3098,7 +3508,7 @@ func (x *BatchResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BatchResponse.ProtoReflect.Descriptor instead.
 func (*BatchResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{34}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *BatchResponse) GetChanged() bool {
@@ -3142,7 +3552,7 @@ type ListPrefixesRequest struct {
 
 func (x *ListPrefixesRequest) Reset() {
 	*x = ListPrefixesRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[35]
+	mi := &file_v1_novaroute_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3154,7 +3564,7 @@ func (x *ListPrefixesRequest) String() string {
 func (*ListPrefixesRequest) ProtoMessage() {}
 
 func (x *ListPrefixesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[35]
+	mi := &file_v1_novaroute_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3167,7 +3577,7 @@ func (x *ListPrefixesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListPrefixesRequest.ProtoReflect.Descriptor instead.
 func (*ListPrefixesRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{35}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *ListPrefixesRequest) GetOwnerFilter() string {
@@ -3209,7 +3619,7 @@ type ListPrefixesResponse struct {
 
 func (x *ListPrefixesResponse) Reset() {
 	*x = ListPrefixesResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[36]
+	mi := &file_v1_novaroute_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3221,7 +3631,7 @@ func (x *ListPrefixesResponse) String() string {
 func (*ListPrefixesResponse) ProtoMessage() {}
 
 func (x *ListPrefixesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[36]
+	mi := &file_v1_novaroute_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3234,7 +3644,7 @@ func (x *ListPrefixesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListPrefixesResponse.ProtoReflect.Descriptor instead.
 func (*ListPrefixesResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{36}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *ListPrefixesResponse) GetPrefixes() []*PrefixStatus {
@@ -3267,7 +3677,7 @@ type AddRouteRequest struct {
 
 func (x *AddRouteRequest) Reset() {
 	*x = AddRouteRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[37]
+	mi := &file_v1_novaroute_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3279,7 +3689,7 @@ func (x *AddRouteRequest) String() string {
 func (*AddRouteRequest) ProtoMessage() {}
 
 func (x *AddRouteRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[37]
+	mi := &file_v1_novaroute_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3292,7 +3702,7 @@ func (x *AddRouteRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddRouteRequest.ProtoReflect.Descriptor instead.
 func (*AddRouteRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{37}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *AddRouteRequest) GetOwner() string {
@@ -3352,7 +3762,7 @@ type AddRouteResponse struct {
 
 func (x *AddRouteResponse) Reset() {
 	*x = AddRouteResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[38]
+	mi := &file_v1_novaroute_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3364,7 +3774,7 @@ func (x *AddRouteResponse) String() string {
 func (*AddRouteResponse) ProtoMessage() {}
 
 func (x *AddRouteResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[38]
+	mi := &file_v1_novaroute_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3377,7 +3787,7 @@ func (x *AddRouteResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AddRouteResponse.ProtoReflect.Descriptor instead.
 func (*AddRouteResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{38}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{41}
 }
 
 type RemoveRouteRequest struct {
@@ -3392,7 +3802,7 @@ type RemoveRouteRequest struct {
 
 func (x *RemoveRouteRequest) Reset() {
 	*x = RemoveRouteRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[39]
+	mi := &file_v1_novaroute_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3404,7 +3814,7 @@ func (x *RemoveRouteRequest) String() string {
 func (*RemoveRouteRequest) ProtoMessage() {}
 
 func (x *RemoveRouteRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[39]
+	mi := &file_v1_novaroute_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3417,7 +3827,7 @@ func (x *RemoveRouteRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RemoveRouteRequest.ProtoReflect.Descriptor instead.
 func (*RemoveRouteRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{39}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *RemoveRouteRequest) GetOwner() string {
@@ -3456,7 +3866,7 @@ type RemoveRouteResponse struct {
 
 func (x *RemoveRouteResponse) Reset() {
 	*x = RemoveRouteResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[40]
+	mi := &file_v1_novaroute_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3468,7 +3878,7 @@ func (x *RemoveRouteResponse) String() string {
 func (*RemoveRouteResponse) ProtoMessage() {}
 
 func (x *RemoveRouteResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[40]
+	mi := &file_v1_novaroute_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3481,7 +3891,7 @@ func (x *RemoveRouteResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RemoveRouteResponse.ProtoReflect.Descriptor instead.
 func (*RemoveRouteResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{40}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{43}
 }
 
 type EnableBFDRequest struct {
@@ -3506,7 +3916,7 @@ type EnableBFDRequest struct {
 
 func (x *EnableBFDRequest) Reset() {
 	*x = EnableBFDRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[41]
+	mi := &file_v1_novaroute_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3518,7 +3928,7 @@ func (x *EnableBFDRequest) String() string {
 func (*EnableBFDRequest) ProtoMessage() {}
 
 func (x *EnableBFDRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[41]
+	mi := &file_v1_novaroute_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3531,7 +3941,7 @@ func (x *EnableBFDRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableBFDRequest.ProtoReflect.Descriptor instead.
 func (*EnableBFDRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{41}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *EnableBFDRequest) GetOwner() string {
@@ -3619,7 +4029,7 @@ type EnableBFDResponse struct {
 
 func (x *EnableBFDResponse) Reset() {
 	*x = EnableBFDResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[42]
+	mi := &file_v1_novaroute_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3631,7 +4041,7 @@ func (x *EnableBFDResponse) String() string {
 func (*EnableBFDResponse) ProtoMessage() {}
 
 func (x *EnableBFDResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[42]
+	mi := &file_v1_novaroute_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3644,7 +4054,7 @@ func (x *EnableBFDResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableBFDResponse.ProtoReflect.Descriptor instead.
 func (*EnableBFDResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{42}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{45}
 }
 
 type DisableBFDRequest struct {
@@ -3659,7 +4069,7 @@ type DisableBFDRequest struct {
 
 func (x *DisableBFDRequest) Reset() {
 	*x = DisableBFDRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[43]
+	mi := &file_v1_novaroute_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3671,7 +4081,7 @@ func (x *DisableBFDRequest) String() string {
 func (*DisableBFDRequest) ProtoMessage() {}
 
 func (x *DisableBFDRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[43]
+	mi := &file_v1_novaroute_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3684,7 +4094,7 @@ func (x *DisableBFDRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableBFDRequest.ProtoReflect.Descriptor instead.
 func (*DisableBFDRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{43}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *DisableBFDRequest) GetOwner() string {
@@ -3723,7 +4133,7 @@ type DisableBFDResponse struct {
 
 func (x *DisableBFDResponse) Reset() {
 	*x = DisableBFDResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[44]
+	mi := &file_v1_novaroute_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3735,7 +4145,7 @@ func (x *DisableBFDResponse) String() string {
 func (*DisableBFDResponse) ProtoMessage() {}
 
 func (x *DisableBFDResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[44]
+	mi := &file_v1_novaroute_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3748,7 +4158,7 @@ func (x *DisableBFDResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableBFDResponse.ProtoReflect.Descriptor instead.
 func (*DisableBFDResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{44}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{47}
 }
 
 type EnableOSPFRequest struct {
@@ -3769,7 +4179,7 @@ type EnableOSPFRequest struct {
 
 func (x *EnableOSPFRequest) Reset() {
 	*x = EnableOSPFRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[45]
+	mi := &file_v1_novaroute_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3781,7 +4191,7 @@ func (x *EnableOSPFRequest) String() string {
 func (*EnableOSPFRequest) ProtoMessage() {}
 
 func (x *EnableOSPFRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[45]
+	mi := &file_v1_novaroute_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3794,7 +4204,7 @@ func (x *EnableOSPFRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableOSPFRequest.ProtoReflect.Descriptor instead.
 func (*EnableOSPFRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{45}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *EnableOSPFRequest) GetOwner() string {
@@ -3868,7 +4278,7 @@ type EnableOSPFResponse struct {
 
 func (x *EnableOSPFResponse) Reset() {
 	*x = EnableOSPFResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[46]
+	mi := &file_v1_novaroute_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3880,7 +4290,7 @@ func (x *EnableOSPFResponse) String() string {
 func (*EnableOSPFResponse) ProtoMessage() {}
 
 func (x *EnableOSPFResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[46]
+	mi := &file_v1_novaroute_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3893,7 +4303,7 @@ func (x *EnableOSPFResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableOSPFResponse.ProtoReflect.Descriptor instead.
 func (*EnableOSPFResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{46}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{49}
 }
 
 type DisableOSPFRequest struct {
@@ -3909,7 +4319,7 @@ type DisableOSPFRequest struct {
 
 func (x *DisableOSPFRequest) Reset() {
 	*x = DisableOSPFRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[47]
+	mi := &file_v1_novaroute_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3921,7 +4331,7 @@ func (x *DisableOSPFRequest) String() string {
 func (*DisableOSPFRequest) ProtoMessage() {}
 
 func (x *DisableOSPFRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[47]
+	mi := &file_v1_novaroute_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3934,7 +4344,7 @@ func (x *DisableOSPFRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableOSPFRequest.ProtoReflect.Descriptor instead.
 func (*DisableOSPFRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{47}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *DisableOSPFRequest) GetOwner() string {
@@ -3973,7 +4383,7 @@ type DisableOSPFResponse struct {
 
 func (x *DisableOSPFResponse) Reset() {
 	*x = DisableOSPFResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[48]
+	mi := &file_v1_novaroute_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3985,7 +4395,7 @@ func (x *DisableOSPFResponse) String() string {
 func (*DisableOSPFResponse) ProtoMessage() {}
 
 func (x *DisableOSPFResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[48]
+	mi := &file_v1_novaroute_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3998,7 +4408,7 @@ func (x *DisableOSPFResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableOSPFResponse.ProtoReflect.Descriptor instead.
 func (*DisableOSPFResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{48}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{51}
 }
 
 // How far an intent has come.
@@ -4020,7 +4430,7 @@ type IntentStatus struct {
 
 func (x *IntentStatus) Reset() {
 	*x = IntentStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[49]
+	mi := &file_v1_novaroute_proto_msgTypes[52]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4032,7 +4442,7 @@ func (x *IntentStatus) String() string {
 func (*IntentStatus) ProtoMessage() {}
 
 func (x *IntentStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[49]
+	mi := &file_v1_novaroute_proto_msgTypes[52]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4045,7 +4455,7 @@ func (x *IntentStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use IntentStatus.ProtoReflect.Descriptor instead.
 func (*IntentStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{49}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{52}
 }
 
 func (x *IntentStatus) GetApplied() bool {
@@ -4097,7 +4507,7 @@ type GetStatusRequest struct {
 
 func (x *GetStatusRequest) Reset() {
 	*x = GetStatusRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[50]
+	mi := &file_v1_novaroute_proto_msgTypes[53]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4109,7 +4519,7 @@ func (x *GetStatusRequest) String() string {
 func (*GetStatusRequest) ProtoMessage() {}
 
 func (x *GetStatusRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[50]
+	mi := &file_v1_novaroute_proto_msgTypes[53]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4122,7 +4532,7 @@ func (x *GetStatusRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetStatusRequest.ProtoReflect.Descriptor instead.
 func (*GetStatusRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{50}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{53}
 }
 
 func (x *GetStatusRequest) GetOwnerFilter() string {
@@ -4189,7 +4599,7 @@ type GetStatusResponse struct {
 
 func (x *GetStatusResponse) Reset() {
 	*x = GetStatusResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[51]
+	mi := &file_v1_novaroute_proto_msgTypes[54]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4201,7 +4611,7 @@ func (x *GetStatusResponse) String() string {
 func (*GetStatusResponse) ProtoMessage() {}
 
 func (x *GetStatusResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[51]
+	mi := &file_v1_novaroute_proto_msgTypes[54]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4214,7 +4624,7 @@ func (x *GetStatusResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetStatusResponse.ProtoReflect.Descriptor instead.
 func (*GetStatusResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{51}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{54}
 }
 
 func (x *GetStatusResponse) GetPeers() []*PeerStatus {
@@ -4378,7 +4788,7 @@ type InstanceStatus struct {
 
 func (x *InstanceStatus) Reset() {
 	*x = InstanceStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[52]
+	mi := &file_v1_novaroute_proto_msgTypes[55]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4390,7 +4800,7 @@ func (x *InstanceStatus) String() string {
 func (*InstanceStatus) ProtoMessage() {}
 
 func (x *InstanceStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[52]
+	mi := &file_v1_novaroute_proto_msgTypes[55]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4403,7 +4813,7 @@ func (x *InstanceStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InstanceStatus.ProtoReflect.Descriptor instead.
 func (*InstanceStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{52}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{55}
 }
 
 func (x *InstanceStatus) GetVrf() string {
@@ -4508,7 +4918,7 @@ type VNIStatus struct {
 
 func (x *VNIStatus) Reset() {
 	*x = VNIStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[53]
+	mi := &file_v1_novaroute_proto_msgTypes[56]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4520,7 +4930,7 @@ func (x *VNIStatus) String() string {
 func (*VNIStatus) ProtoMessage() {}
 
 func (x *VNIStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[53]
+	mi := &file_v1_novaroute_proto_msgTypes[56]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4533,7 +4943,7 @@ func (x *VNIStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use VNIStatus.ProtoReflect.Descriptor instead.
 func (*VNIStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{53}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{56}
 }
 
 func (x *VNIStatus) GetVni() uint32 {
@@ -4597,7 +5007,7 @@ type ListSummary struct {
 
 func (x *ListSummary) Reset() {
 	*x = ListSummary{}
-	mi := &file_v1_novaroute_proto_msgTypes[54]
+	mi := &file_v1_novaroute_proto_msgTypes[57]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4609,7 +5019,7 @@ func (x *ListSummary) String() string {
 func (*ListSummary) ProtoMessage() {}
 
 func (x *ListSummary) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[54]
+	mi := &file_v1_novaroute_proto_msgTypes[57]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4622,7 +5032,7 @@ func (x *ListSummary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListSummary.ProtoReflect.Descriptor instead.
 func (*ListSummary) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{54}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{57}
 }
 
 func (x *ListSummary) GetTotal() uint32 {
@@ -4673,7 +5083,7 @@ type PeerStatus struct {
 
 func (x *PeerStatus) Reset() {
 	*x = PeerStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[55]
+	mi := &file_v1_novaroute_proto_msgTypes[58]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4685,7 +5095,7 @@ func (x *PeerStatus) String() string {
 func (*PeerStatus) ProtoMessage() {}
 
 func (x *PeerStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[55]
+	mi := &file_v1_novaroute_proto_msgTypes[58]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4698,7 +5108,7 @@ func (x *PeerStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PeerStatus.ProtoReflect.Descriptor instead.
 func (*PeerStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{55}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
 }
 
 func (x *PeerStatus) GetNeighborAddress() string {
@@ -4827,7 +5237,7 @@ type PrefixStatus struct {
 
 func (x *PrefixStatus) Reset() {
 	*x = PrefixStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[56]
+	mi := &file_v1_novaroute_proto_msgTypes[59]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4839,7 +5249,7 @@ func (x *PrefixStatus) String() string {
 func (*PrefixStatus) ProtoMessage() {}
 
 func (x *PrefixStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[56]
+	mi := &file_v1_novaroute_proto_msgTypes[59]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4852,7 +5262,7 @@ func (x *PrefixStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PrefixStatus.ProtoReflect.Descriptor instead.
 func (*PrefixStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{56}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
 }
 
 func (x *PrefixStatus) GetPrefix() string {
@@ -4947,7 +5357,7 @@ type RouteStatus struct {
 
 func (x *RouteStatus) Reset() {
 	*x = RouteStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[57]
+	mi := &file_v1_novaroute_proto_msgTypes[60]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4959,7 +5369,7 @@ func (x *RouteStatus) String() string {
 func (*RouteStatus) ProtoMessage() {}
 
 func (x *RouteStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[57]
+	mi := &file_v1_novaroute_proto_msgTypes[60]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4972,7 +5382,7 @@ func (x *RouteStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteStatus.ProtoReflect.Descriptor instead.
 func (*RouteStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{57}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
 }
 
 func (x *RouteStatus) GetPrefix() string {
@@ -5043,7 +5453,7 @@ type BFDSessionStatus struct {
 
 func (x *BFDSessionStatus) Reset() {
 	*x = BFDSessionStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5055,7 +5465,7 @@ func (x *BFDSessionStatus) String() string {
 func (*BFDSessionStatus) ProtoMessage() {}
 
 func (x *BFDSessionStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[58]
+	mi := &file_v1_novaroute_proto_msgTypes[61]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5068,7 +5478,7 @@ func (x *BFDSessionStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BFDSessionStatus.ProtoReflect.Descriptor instead.
 func (*BFDSessionStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{58}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
 }
 
 func (x *BFDSessionStatus) GetPeerAddress() string {
@@ -5157,7 +5567,7 @@ type OSPFInterfaceStatus struct {
 
 func (x *OSPFInterfaceStatus) Reset() {
 	*x = OSPFInterfaceStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5169,7 +5579,7 @@ func (x *OSPFInterfaceStatus) String() string {
 func (*OSPFInterfaceStatus) ProtoMessage() {}
 
 func (x *OSPFInterfaceStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[59]
+	mi := &file_v1_novaroute_proto_msgTypes[62]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5182,7 +5592,7 @@ func (x *OSPFInterfaceStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OSPFInterfaceStatus.ProtoReflect.Descriptor instead.
 func (*OSPFInterfaceStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{59}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
 }
 
 func (x *OSPFInterfaceStatus) GetInterfaceName() string {
@@ -5253,7 +5663,7 @@ type FRRStatus struct {
 
 func (x *FRRStatus) Reset() {
 	*x = FRRStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5265,7 +5675,7 @@ func (x *FRRStatus) String() string {
 func (*FRRStatus) ProtoMessage() {}
 
 func (x *FRRStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[60]
+	mi := &file_v1_novaroute_proto_msgTypes[63]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5278,7 +5688,7 @@ func (x *FRRStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FRRStatus.ProtoReflect.Descriptor instead.
 func (*FRRStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{60}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
 }
 
 func (x *FRRStatus) GetVersion() string {
@@ -5319,7 +5729,7 @@ type StreamEventsRequest struct {
 
 func (x *StreamEventsRequest) Reset() {
 	*x = StreamEventsRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5331,7 +5741,7 @@ func (x *StreamEventsRequest) String() string {
 func (*StreamEventsRequest) ProtoMessage() {}
 
 func (x *StreamEventsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[61]
+	mi := &file_v1_novaroute_proto_msgTypes[64]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5344,7 +5754,7 @@ func (x *StreamEventsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StreamEventsRequest.ProtoReflect.Descriptor instead.
 func (*StreamEventsRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{61}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
 }
 
 func (x *StreamEventsRequest) GetOwnerFilter() string {
@@ -5374,7 +5784,7 @@ type RouteEvent struct {
 
 func (x *RouteEvent) Reset() {
 	*x = RouteEvent{}
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5386,7 +5796,7 @@ func (x *RouteEvent) String() string {
 func (*RouteEvent) ProtoMessage() {}
 
 func (x *RouteEvent) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[62]
+	mi := &file_v1_novaroute_proto_msgTypes[65]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5399,7 +5809,7 @@ func (x *RouteEvent) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteEvent.ProtoReflect.Descriptor instead.
 func (*RouteEvent) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{62}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
 }
 
 func (x *RouteEvent) GetType() EventType {
@@ -5438,17 +5848,19 @@ func (x *RouteEvent) GetMetadata() map[string]string {
 }
 
 type RenderRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Owner         string                 `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
-	Token         string                 `protobuf:"bytes,2,opt,name=token,proto3" json:"token,omitempty"`
-	ShowSecrets   bool                   `protobuf:"varint,3,opt,name=show_secrets,json=showSecrets,proto3" json:"show_secrets,omitempty"`
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Owner       string                 `protobuf:"bytes,1,opt,name=owner,proto3" json:"owner,omitempty"`
+	Token       string                 `protobuf:"bytes,2,opt,name=token,proto3" json:"token,omitempty"`
+	ShowSecrets bool                   `protobuf:"varint,3,opt,name=show_secrets,json=showSecrets,proto3" json:"show_secrets,omitempty"`
+	// What FRR runs now, foreign lines included, in place of the render.
+	Running       bool `protobuf:"varint,60,opt,name=running,proto3" json:"running,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *RenderRequest) Reset() {
 	*x = RenderRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5460,7 +5872,7 @@ func (x *RenderRequest) String() string {
 func (*RenderRequest) ProtoMessage() {}
 
 func (x *RenderRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[63]
+	mi := &file_v1_novaroute_proto_msgTypes[66]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5473,7 +5885,7 @@ func (x *RenderRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RenderRequest.ProtoReflect.Descriptor instead.
 func (*RenderRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{63}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
 }
 
 func (x *RenderRequest) GetOwner() string {
@@ -5497,6 +5909,13 @@ func (x *RenderRequest) GetShowSecrets() bool {
 	return false
 }
 
+func (x *RenderRequest) GetRunning() bool {
+	if x != nil {
+		return x.Running
+	}
+	return false
+}
+
 type RenderResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The complete frr.conf of the agent's intents.
@@ -5507,7 +5926,7 @@ type RenderResponse struct {
 
 func (x *RenderResponse) Reset() {
 	*x = RenderResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5519,7 +5938,7 @@ func (x *RenderResponse) String() string {
 func (*RenderResponse) ProtoMessage() {}
 
 func (x *RenderResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[64]
+	mi := &file_v1_novaroute_proto_msgTypes[67]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5532,7 +5951,7 @@ func (x *RenderResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RenderResponse.ProtoReflect.Descriptor instead.
 func (*RenderResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{64}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
 }
 
 func (x *RenderResponse) GetConfig() string {
@@ -5571,6 +5990,7 @@ type DryRunRequest struct {
 	//	*DryRunRequest_RemoveInstance
 	//	*DryRunRequest_AddVni
 	//	*DryRunRequest_RemoveVni
+	//	*DryRunRequest_SyncIntents
 	Change      isDryRunRequest_Change `protobuf_oneof:"change"`
 	ShowSecrets bool                   `protobuf:"varint,50,opt,name=show_secrets,json=showSecrets,proto3" json:"show_secrets,omitempty"`
 	// Changes to suppose made before this one. The plan covers them all. Up to 10,000.
@@ -5583,7 +6003,7 @@ type DryRunRequest struct {
 
 func (x *DryRunRequest) Reset() {
 	*x = DryRunRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -5595,7 +6015,7 @@ func (x *DryRunRequest) String() string {
 func (*DryRunRequest) ProtoMessage() {}
 
 func (x *DryRunRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[65]
+	mi := &file_v1_novaroute_proto_msgTypes[68]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -5608,7 +6028,7 @@ func (x *DryRunRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DryRunRequest.ProtoReflect.Descriptor instead.
 func (*DryRunRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{65}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
 }
 
 func (x *DryRunRequest) GetChange() isDryRunRequest_Change {
@@ -5825,6 +6245,15 @@ func (x *DryRunRequest) GetRemoveVni() *RemoveVNIRequest {
 	return nil
 }
 
+func (x *DryRunRequest) GetSyncIntents() *SyncIntentsRequest {
+	if x != nil {
+		if x, ok := x.Change.(*DryRunRequest_SyncIntents); ok {
+			return x.SyncIntents
+		}
+	}
+	return nil
+}
+
 func (x *DryRunRequest) GetShowSecrets() bool {
 	if x != nil {
 		return x.ShowSecrets
@@ -5942,6 +6371,10 @@ type DryRunRequest_RemoveVni struct {
 	RemoveVni *RemoveVNIRequest `protobuf:"bytes,23,opt,name=remove_vni,json=removeVni,proto3,oneof"`
 }
 
+type DryRunRequest_SyncIntents struct {
+	SyncIntents *SyncIntentsRequest `protobuf:"bytes,60,opt,name=sync_intents,json=syncIntents,proto3,oneof"`
+}
+
 func (*DryRunRequest_Deregister) isDryRunRequest_Change() {}
 
 func (*DryRunRequest_ConfigureBgp) isDryRunRequest_Change() {}
@@ -5988,6 +6421,8 @@ func (*DryRunRequest_AddVni) isDryRunRequest_Change() {}
 
 func (*DryRunRequest_RemoveVni) isDryRunRequest_Change() {}
 
+func (*DryRunRequest_SyncIntents) isDryRunRequest_Change() {}
+
 type Plan struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// What Approve and Reject take. Empty in a dry run, and when nothing waits.
@@ -6008,7 +6443,7 @@ type Plan struct {
 
 func (x *Plan) Reset() {
 	*x = Plan{}
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6020,7 +6455,7 @@ func (x *Plan) String() string {
 func (*Plan) ProtoMessage() {}
 
 func (x *Plan) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[66]
+	mi := &file_v1_novaroute_proto_msgTypes[69]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6033,7 +6468,7 @@ func (x *Plan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plan.ProtoReflect.Descriptor instead.
 func (*Plan) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{66}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
 }
 
 func (x *Plan) GetId() string {
@@ -6112,7 +6547,7 @@ type Impact struct {
 
 func (x *Impact) Reset() {
 	*x = Impact{}
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6124,7 +6559,7 @@ func (x *Impact) String() string {
 func (*Impact) ProtoMessage() {}
 
 func (x *Impact) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[67]
+	mi := &file_v1_novaroute_proto_msgTypes[70]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6137,7 +6572,7 @@ func (x *Impact) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Impact.ProtoReflect.Descriptor instead.
 func (*Impact) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{67}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
 }
 
 func (x *Impact) GetResets() []*Disturbance {
@@ -6243,7 +6678,7 @@ type RouteChange struct {
 
 func (x *RouteChange) Reset() {
 	*x = RouteChange{}
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6255,7 +6690,7 @@ func (x *RouteChange) String() string {
 func (*RouteChange) ProtoMessage() {}
 
 func (x *RouteChange) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[68]
+	mi := &file_v1_novaroute_proto_msgTypes[71]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6268,7 +6703,7 @@ func (x *RouteChange) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RouteChange.ProtoReflect.Descriptor instead.
 func (*RouteChange) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{68}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
 }
 
 func (x *RouteChange) GetPrefix() string {
@@ -6330,7 +6765,7 @@ type Coverage struct {
 
 func (x *Coverage) Reset() {
 	*x = Coverage{}
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6342,7 +6777,7 @@ func (x *Coverage) String() string {
 func (*Coverage) ProtoMessage() {}
 
 func (x *Coverage) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[69]
+	mi := &file_v1_novaroute_proto_msgTypes[72]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6355,7 +6790,7 @@ func (x *Coverage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Coverage.ProtoReflect.Descriptor instead.
 func (*Coverage) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{69}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
 }
 
 func (x *Coverage) GetFailure() string {
@@ -6404,7 +6839,7 @@ type Gap struct {
 
 func (x *Gap) Reset() {
 	*x = Gap{}
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6416,7 +6851,7 @@ func (x *Gap) String() string {
 func (*Gap) ProtoMessage() {}
 
 func (x *Gap) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[70]
+	mi := &file_v1_novaroute_proto_msgTypes[73]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6429,7 +6864,7 @@ func (x *Gap) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Gap.ProtoReflect.Descriptor instead.
 func (*Gap) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{70}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
 }
 
 func (x *Gap) GetAt() string {
@@ -6460,7 +6895,7 @@ type Disturbance struct {
 
 func (x *Disturbance) Reset() {
 	*x = Disturbance{}
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6472,7 +6907,7 @@ func (x *Disturbance) String() string {
 func (*Disturbance) ProtoMessage() {}
 
 func (x *Disturbance) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[71]
+	mi := &file_v1_novaroute_proto_msgTypes[74]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6485,7 +6920,7 @@ func (x *Disturbance) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Disturbance.ProtoReflect.Descriptor instead.
 func (*Disturbance) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{71}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
 }
 
 func (x *Disturbance) GetSubject() string {
@@ -6521,7 +6956,7 @@ type DiffRequest struct {
 
 func (x *DiffRequest) Reset() {
 	*x = DiffRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6533,7 +6968,7 @@ func (x *DiffRequest) String() string {
 func (*DiffRequest) ProtoMessage() {}
 
 func (x *DiffRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[72]
+	mi := &file_v1_novaroute_proto_msgTypes[75]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6546,7 +6981,7 @@ func (x *DiffRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiffRequest.ProtoReflect.Descriptor instead.
 func (*DiffRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{72}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
 }
 
 func (x *DiffRequest) GetOwner() string {
@@ -6590,7 +7025,7 @@ type ApproveRequest struct {
 
 func (x *ApproveRequest) Reset() {
 	*x = ApproveRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6602,7 +7037,7 @@ func (x *ApproveRequest) String() string {
 func (*ApproveRequest) ProtoMessage() {}
 
 func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[73]
+	mi := &file_v1_novaroute_proto_msgTypes[76]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6615,7 +7050,7 @@ func (x *ApproveRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveRequest.ProtoReflect.Descriptor instead.
 func (*ApproveRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{73}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
 }
 
 func (x *ApproveRequest) GetOwner() string {
@@ -6656,7 +7091,7 @@ type ApproveResponse struct {
 
 func (x *ApproveResponse) Reset() {
 	*x = ApproveResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6668,7 +7103,7 @@ func (x *ApproveResponse) String() string {
 func (*ApproveResponse) ProtoMessage() {}
 
 func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[74]
+	mi := &file_v1_novaroute_proto_msgTypes[77]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6681,7 +7116,7 @@ func (x *ApproveResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ApproveResponse.ProtoReflect.Descriptor instead.
 func (*ApproveResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{74}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
 }
 
 func (x *ApproveResponse) GetOwners() []string {
@@ -6709,7 +7144,7 @@ type RejectRequest struct {
 
 func (x *RejectRequest) Reset() {
 	*x = RejectRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6721,7 +7156,7 @@ func (x *RejectRequest) String() string {
 func (*RejectRequest) ProtoMessage() {}
 
 func (x *RejectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[75]
+	mi := &file_v1_novaroute_proto_msgTypes[78]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6734,7 +7169,7 @@ func (x *RejectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectRequest.ProtoReflect.Descriptor instead.
 func (*RejectRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{75}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
 }
 
 func (x *RejectRequest) GetOwner() string {
@@ -6767,7 +7202,7 @@ type RejectResponse struct {
 
 func (x *RejectResponse) Reset() {
 	*x = RejectResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6779,7 +7214,7 @@ func (x *RejectResponse) String() string {
 func (*RejectResponse) ProtoMessage() {}
 
 func (x *RejectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[76]
+	mi := &file_v1_novaroute_proto_msgTypes[79]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6792,7 +7227,7 @@ func (x *RejectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RejectResponse.ProtoReflect.Descriptor instead.
 func (*RejectResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{76}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
 }
 
 func (x *RejectResponse) GetOwners() []string {
@@ -6812,7 +7247,7 @@ type ConfirmRequest struct {
 
 func (x *ConfirmRequest) Reset() {
 	*x = ConfirmRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6824,7 +7259,7 @@ func (x *ConfirmRequest) String() string {
 func (*ConfirmRequest) ProtoMessage() {}
 
 func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[77]
+	mi := &file_v1_novaroute_proto_msgTypes[80]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6837,7 +7272,7 @@ func (x *ConfirmRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmRequest.ProtoReflect.Descriptor instead.
 func (*ConfirmRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{77}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
 }
 
 func (x *ConfirmRequest) GetOwner() string {
@@ -6863,7 +7298,7 @@ type ConfirmResponse struct {
 
 func (x *ConfirmResponse) Reset() {
 	*x = ConfirmResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6875,7 +7310,7 @@ func (x *ConfirmResponse) String() string {
 func (*ConfirmResponse) ProtoMessage() {}
 
 func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[78]
+	mi := &file_v1_novaroute_proto_msgTypes[81]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6888,7 +7323,7 @@ func (x *ConfirmResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConfirmResponse.ProtoReflect.Descriptor instead.
 func (*ConfirmResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{78}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
 }
 
 func (x *ConfirmResponse) GetOwners() []string {
@@ -6910,7 +7345,7 @@ type GetHistoryRequest struct {
 
 func (x *GetHistoryRequest) Reset() {
 	*x = GetHistoryRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6922,7 +7357,7 @@ func (x *GetHistoryRequest) String() string {
 func (*GetHistoryRequest) ProtoMessage() {}
 
 func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[79]
+	mi := &file_v1_novaroute_proto_msgTypes[82]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -6935,7 +7370,7 @@ func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryRequest.ProtoReflect.Descriptor instead.
 func (*GetHistoryRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{79}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
 }
 
 func (x *GetHistoryRequest) GetOwner() string {
@@ -6976,7 +7411,7 @@ type GetHistoryResponse struct {
 
 func (x *GetHistoryResponse) Reset() {
 	*x = GetHistoryResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -6988,7 +7423,7 @@ func (x *GetHistoryResponse) String() string {
 func (*GetHistoryResponse) ProtoMessage() {}
 
 func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[80]
+	mi := &file_v1_novaroute_proto_msgTypes[83]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7001,7 +7436,7 @@ func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryResponse.ProtoReflect.Descriptor instead.
 func (*GetHistoryResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{80}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
 }
 
 func (x *GetHistoryResponse) GetPlans() []*AppliedPlan {
@@ -7029,7 +7464,7 @@ type AppliedPlan struct {
 
 func (x *AppliedPlan) Reset() {
 	*x = AppliedPlan{}
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7041,7 +7476,7 @@ func (x *AppliedPlan) String() string {
 func (*AppliedPlan) ProtoMessage() {}
 
 func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[81]
+	mi := &file_v1_novaroute_proto_msgTypes[84]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7054,7 +7489,7 @@ func (x *AppliedPlan) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AppliedPlan.ProtoReflect.Descriptor instead.
 func (*AppliedPlan) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{81}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
 }
 
 func (x *AppliedPlan) GetNumber() uint64 {
@@ -7117,7 +7552,7 @@ type EnableLivenessRequest struct {
 
 func (x *EnableLivenessRequest) Reset() {
 	*x = EnableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7129,7 +7564,7 @@ func (x *EnableLivenessRequest) String() string {
 func (*EnableLivenessRequest) ProtoMessage() {}
 
 func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[82]
+	mi := &file_v1_novaroute_proto_msgTypes[85]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7142,7 +7577,7 @@ func (x *EnableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*EnableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{82}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{85}
 }
 
 func (x *EnableLivenessRequest) GetOwner() string {
@@ -7209,7 +7644,7 @@ type EnableLivenessResponse struct {
 
 func (x *EnableLivenessResponse) Reset() {
 	*x = EnableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[86]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7221,7 +7656,7 @@ func (x *EnableLivenessResponse) String() string {
 func (*EnableLivenessResponse) ProtoMessage() {}
 
 func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[83]
+	mi := &file_v1_novaroute_proto_msgTypes[86]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7234,7 +7669,7 @@ func (x *EnableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*EnableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{83}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{86}
 }
 
 type DisableLivenessRequest struct {
@@ -7250,7 +7685,7 @@ type DisableLivenessRequest struct {
 
 func (x *DisableLivenessRequest) Reset() {
 	*x = DisableLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[87]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7262,7 +7697,7 @@ func (x *DisableLivenessRequest) String() string {
 func (*DisableLivenessRequest) ProtoMessage() {}
 
 func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[84]
+	mi := &file_v1_novaroute_proto_msgTypes[87]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7275,7 +7710,7 @@ func (x *DisableLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessRequest.ProtoReflect.Descriptor instead.
 func (*DisableLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{84}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{87}
 }
 
 func (x *DisableLivenessRequest) GetOwner() string {
@@ -7321,7 +7756,7 @@ type DisableLivenessResponse struct {
 
 func (x *DisableLivenessResponse) Reset() {
 	*x = DisableLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[85]
+	mi := &file_v1_novaroute_proto_msgTypes[88]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7333,7 +7768,7 @@ func (x *DisableLivenessResponse) String() string {
 func (*DisableLivenessResponse) ProtoMessage() {}
 
 func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[85]
+	mi := &file_v1_novaroute_proto_msgTypes[88]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7346,7 +7781,7 @@ func (x *DisableLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisableLivenessResponse.ProtoReflect.Descriptor instead.
 func (*DisableLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{85}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{88}
 }
 
 type SetLivenessAdminRequest struct {
@@ -7363,7 +7798,7 @@ type SetLivenessAdminRequest struct {
 
 func (x *SetLivenessAdminRequest) Reset() {
 	*x = SetLivenessAdminRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[86]
+	mi := &file_v1_novaroute_proto_msgTypes[89]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7375,7 +7810,7 @@ func (x *SetLivenessAdminRequest) String() string {
 func (*SetLivenessAdminRequest) ProtoMessage() {}
 
 func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[86]
+	mi := &file_v1_novaroute_proto_msgTypes[89]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7388,7 +7823,7 @@ func (x *SetLivenessAdminRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminRequest.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{86}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{89}
 }
 
 func (x *SetLivenessAdminRequest) GetOwner() string {
@@ -7441,7 +7876,7 @@ type SetLivenessAdminResponse struct {
 
 func (x *SetLivenessAdminResponse) Reset() {
 	*x = SetLivenessAdminResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[87]
+	mi := &file_v1_novaroute_proto_msgTypes[90]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7453,7 +7888,7 @@ func (x *SetLivenessAdminResponse) String() string {
 func (*SetLivenessAdminResponse) ProtoMessage() {}
 
 func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[87]
+	mi := &file_v1_novaroute_proto_msgTypes[90]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7466,7 +7901,7 @@ func (x *SetLivenessAdminResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetLivenessAdminResponse.ProtoReflect.Descriptor instead.
 func (*SetLivenessAdminResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{87}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{90}
 }
 
 type GetLivenessRequest struct {
@@ -7481,7 +7916,7 @@ type GetLivenessRequest struct {
 
 func (x *GetLivenessRequest) Reset() {
 	*x = GetLivenessRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[88]
+	mi := &file_v1_novaroute_proto_msgTypes[91]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7493,7 +7928,7 @@ func (x *GetLivenessRequest) String() string {
 func (*GetLivenessRequest) ProtoMessage() {}
 
 func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[88]
+	mi := &file_v1_novaroute_proto_msgTypes[91]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7506,7 +7941,7 @@ func (x *GetLivenessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessRequest.ProtoReflect.Descriptor instead.
 func (*GetLivenessRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{88}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{91}
 }
 
 func (x *GetLivenessRequest) GetOwnerFilter() string {
@@ -7541,7 +7976,7 @@ type GetLivenessResponse struct {
 
 func (x *GetLivenessResponse) Reset() {
 	*x = GetLivenessResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[89]
+	mi := &file_v1_novaroute_proto_msgTypes[92]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7553,7 +7988,7 @@ func (x *GetLivenessResponse) String() string {
 func (*GetLivenessResponse) ProtoMessage() {}
 
 func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[89]
+	mi := &file_v1_novaroute_proto_msgTypes[92]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7566,7 +8001,7 @@ func (x *GetLivenessResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetLivenessResponse.ProtoReflect.Descriptor instead.
 func (*GetLivenessResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{89}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{92}
 }
 
 func (x *GetLivenessResponse) GetSessions() []*LivenessStatus {
@@ -7614,7 +8049,7 @@ type LivenessStatus struct {
 
 func (x *LivenessStatus) Reset() {
 	*x = LivenessStatus{}
-	mi := &file_v1_novaroute_proto_msgTypes[90]
+	mi := &file_v1_novaroute_proto_msgTypes[93]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7626,7 +8061,7 @@ func (x *LivenessStatus) String() string {
 func (*LivenessStatus) ProtoMessage() {}
 
 func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[90]
+	mi := &file_v1_novaroute_proto_msgTypes[93]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7639,7 +8074,7 @@ func (x *LivenessStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LivenessStatus.ProtoReflect.Descriptor instead.
 func (*LivenessStatus) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{90}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{93}
 }
 
 func (x *LivenessStatus) GetInterfaceName() string {
@@ -7793,7 +8228,7 @@ type GetFIBRequest struct {
 
 func (x *GetFIBRequest) Reset() {
 	*x = GetFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[91]
+	mi := &file_v1_novaroute_proto_msgTypes[94]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7805,7 +8240,7 @@ func (x *GetFIBRequest) String() string {
 func (*GetFIBRequest) ProtoMessage() {}
 
 func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[91]
+	mi := &file_v1_novaroute_proto_msgTypes[94]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7818,7 +8253,7 @@ func (x *GetFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBRequest.ProtoReflect.Descriptor instead.
 func (*GetFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{91}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{94}
 }
 
 func (x *GetFIBRequest) GetPageSize() uint32 {
@@ -7850,7 +8285,7 @@ type GetFIBResponse struct {
 
 func (x *GetFIBResponse) Reset() {
 	*x = GetFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[92]
+	mi := &file_v1_novaroute_proto_msgTypes[95]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7862,7 +8297,7 @@ func (x *GetFIBResponse) String() string {
 func (*GetFIBResponse) ProtoMessage() {}
 
 func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[92]
+	mi := &file_v1_novaroute_proto_msgTypes[95]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7875,7 +8310,7 @@ func (x *GetFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetFIBResponse.ProtoReflect.Descriptor instead.
 func (*GetFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{92}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{95}
 }
 
 func (x *GetFIBResponse) GetOffReason() string {
@@ -7923,7 +8358,7 @@ type FIBMismatch struct {
 
 func (x *FIBMismatch) Reset() {
 	*x = FIBMismatch{}
-	mi := &file_v1_novaroute_proto_msgTypes[93]
+	mi := &file_v1_novaroute_proto_msgTypes[96]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -7935,7 +8370,7 @@ func (x *FIBMismatch) String() string {
 func (*FIBMismatch) ProtoMessage() {}
 
 func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[93]
+	mi := &file_v1_novaroute_proto_msgTypes[96]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -7948,7 +8383,7 @@ func (x *FIBMismatch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FIBMismatch.ProtoReflect.Descriptor instead.
 func (*FIBMismatch) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{93}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{96}
 }
 
 func (x *FIBMismatch) GetPrefix() string {
@@ -8012,7 +8447,7 @@ type PruneFIBRequest struct {
 
 func (x *PruneFIBRequest) Reset() {
 	*x = PruneFIBRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[94]
+	mi := &file_v1_novaroute_proto_msgTypes[97]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -8024,7 +8459,7 @@ func (x *PruneFIBRequest) String() string {
 func (*PruneFIBRequest) ProtoMessage() {}
 
 func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[94]
+	mi := &file_v1_novaroute_proto_msgTypes[97]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -8037,7 +8472,7 @@ func (x *PruneFIBRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBRequest.ProtoReflect.Descriptor instead.
 func (*PruneFIBRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{94}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{97}
 }
 
 func (x *PruneFIBRequest) GetOwner() string {
@@ -8072,7 +8507,7 @@ type PruneFIBResponse struct {
 
 func (x *PruneFIBResponse) Reset() {
 	*x = PruneFIBResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[95]
+	mi := &file_v1_novaroute_proto_msgTypes[98]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -8084,7 +8519,7 @@ func (x *PruneFIBResponse) String() string {
 func (*PruneFIBResponse) ProtoMessage() {}
 
 func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[95]
+	mi := &file_v1_novaroute_proto_msgTypes[98]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -8097,7 +8532,7 @@ func (x *PruneFIBResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PruneFIBResponse.ProtoReflect.Descriptor instead.
 func (*PruneFIBResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{95}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{98}
 }
 
 func (x *PruneFIBResponse) GetPruned() []*FIBMismatch {
@@ -8127,7 +8562,7 @@ type ExplainRequest struct {
 
 func (x *ExplainRequest) Reset() {
 	*x = ExplainRequest{}
-	mi := &file_v1_novaroute_proto_msgTypes[96]
+	mi := &file_v1_novaroute_proto_msgTypes[99]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -8139,7 +8574,7 @@ func (x *ExplainRequest) String() string {
 func (*ExplainRequest) ProtoMessage() {}
 
 func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[96]
+	mi := &file_v1_novaroute_proto_msgTypes[99]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -8152,7 +8587,7 @@ func (x *ExplainRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainRequest.ProtoReflect.Descriptor instead.
 func (*ExplainRequest) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{96}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{99}
 }
 
 func (x *ExplainRequest) GetPrefix() string {
@@ -8188,7 +8623,7 @@ type ExplainResponse struct {
 
 func (x *ExplainResponse) Reset() {
 	*x = ExplainResponse{}
-	mi := &file_v1_novaroute_proto_msgTypes[97]
+	mi := &file_v1_novaroute_proto_msgTypes[100]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -8200,7 +8635,7 @@ func (x *ExplainResponse) String() string {
 func (*ExplainResponse) ProtoMessage() {}
 
 func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[97]
+	mi := &file_v1_novaroute_proto_msgTypes[100]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -8213,7 +8648,7 @@ func (x *ExplainResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainResponse.ProtoReflect.Descriptor instead.
 func (*ExplainResponse) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{97}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{100}
 }
 
 func (x *ExplainResponse) GetPrefix() string {
@@ -8250,7 +8685,7 @@ type ExplainStep struct {
 
 func (x *ExplainStep) Reset() {
 	*x = ExplainStep{}
-	mi := &file_v1_novaroute_proto_msgTypes[98]
+	mi := &file_v1_novaroute_proto_msgTypes[101]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -8262,7 +8697,7 @@ func (x *ExplainStep) String() string {
 func (*ExplainStep) ProtoMessage() {}
 
 func (x *ExplainStep) ProtoReflect() protoreflect.Message {
-	mi := &file_v1_novaroute_proto_msgTypes[98]
+	mi := &file_v1_novaroute_proto_msgTypes[101]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -8275,7 +8710,7 @@ func (x *ExplainStep) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExplainStep.ProtoReflect.Descriptor instead.
 func (*ExplainStep) Descriptor() ([]byte, []int) {
-	return file_v1_novaroute_proto_rawDescGZIP(), []int{98}
+	return file_v1_novaroute_proto_rawDescGZIP(), []int{101}
 }
 
 func (x *ExplainStep) GetName() string {
@@ -8327,7 +8762,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x14ConfigureBGPResponse\x12\x1f\n" +
 	"\vprevious_as\x18\x01 \x01(\rR\n" +
 	"previousAs\x12,\n" +
-	"\x12previous_router_id\x18\x02 \x01(\tR\x10previousRouterId\"\x8c\v\n" +
+	"\x12previous_router_id\x18\x02 \x01(\tR\x10previousRouterId\"\x88\r\n" +
 	"\aBGPPeer\x12)\n" +
 	"\x10neighbor_address\x18\x01 \x01(\tR\x0fneighborAddress\x12\x1b\n" +
 	"\tremote_as\x18\x02 \x01(\rR\bremoteAs\x123\n" +
@@ -8371,7 +8806,13 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x16route_reflector_client\x18% \x01(\bR\x14routeReflectorClient\x12!\n" +
 	"\fttl_security\x18& \x01(\rR\vttlSecurity\x12!\n" +
 	"\flisten_range\x18' \x01(\tR\vlistenRange\x12)\n" +
-	"\x10source_interface\x18( \x01(\tR\x0fsourceInterface\"4\n" +
+	"\x10source_interface\x18( \x01(\tR\x0fsourceInterface\x12.\n" +
+	"\x13only_named_prefixes\x18< \x01(\bR\x11onlyNamedPrefixes\x12#\n" +
+	"\rno_keepalives\x18= \x01(\bR\fnoKeepalives\x12\"\n" +
+	"\rbfd_echo_mode\x18> \x01(\bR\vbfdEchoMode\x12/\n" +
+	"\x14bfd_echo_interval_ms\x18? \x01(\rR\x11bfdEchoIntervalMs\x12(\n" +
+	"\x10bfd_passive_mode\x18@ \x01(\bR\x0ebfdPassiveMode\x12&\n" +
+	"\x0fbfd_minimum_ttl\x18A \x01(\rR\rbfdMinimumTtl\"4\n" +
 	"\bRuleList\x12(\n" +
 	"\x05rules\x18\x01 \x03(\v2\x12.novaroute.v1.RuleR\x05rules\"\x90\x01\n" +
 	"\x04Rule\x12-\n" +
@@ -8456,7 +8897,17 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x11large_communities\x18\x14 \x03(\tR\x10largeCommunities\x12&\n" +
 	"\x0fas_path_prepend\x18\x15 \x01(\rR\rasPathPrepend\x121\n" +
 	"\x14extended_communities\x18\x16 \x03(\tR\x13extendedCommunities\x12%\n" +
-	"\x0elink_bandwidth\x18\x17 \x01(\rR\rlinkBandwidth\"\xa4\x03\n" +
+	"\x0elink_bandwidth\x18\x17 \x01(\rR\rlinkBandwidth\"\x9a\x02\n" +
+	"\x0ePeerAttributes\x12\x12\n" +
+	"\x04peer\x18\x01 \x01(\tR\x04peer\x12.\n" +
+	"\x10local_preference\x18\x02 \x01(\rH\x00R\x0flocalPreference\x88\x01\x01\x12\x15\n" +
+	"\x03med\x18\x03 \x01(\rH\x01R\x03med\x88\x01\x01\x12 \n" +
+	"\vcommunities\x18\x04 \x03(\tR\vcommunities\x12+\n" +
+	"\x11large_communities\x18\x05 \x03(\tR\x10largeCommunities\x12\x19\n" +
+	"\bnext_hop\x18\x06 \x01(\tR\anextHop\x12&\n" +
+	"\x0fas_path_prepend\x18\a \x01(\rR\rasPathPrependB\x13\n" +
+	"\x11_local_preferenceB\x06\n" +
+	"\x04_med\"\xac\x04\n" +
 	"\vPrefixEntry\x12\x16\n" +
 	"\x06prefix\x18\x01 \x01(\tR\x06prefix\x122\n" +
 	"\bprotocol\x18\x02 \x01(\x0e2\x16.novaroute.v1.ProtocolR\bprotocol\x12>\n" +
@@ -8471,7 +8922,10 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x05areas\x18\t \x03(\tR\x05areas\x12\x14\n" +
 	"\x05peers\x18\n" +
 	" \x03(\tR\x05peers\x12+\n" +
-	"\x11require_installed\x18\v \x01(\bR\x10requireInstalled\"\xdb\x03\n" +
+	"\x11require_installed\x18\v \x01(\bR\x10requireInstalled\x12\x19\n" +
+	"\bno_peers\x18< \x01(\bR\anoPeers\x12$\n" +
+	"\x0eall_evpn_peers\x18= \x01(\bR\fallEvpnPeers\x12E\n" +
+	"\x0fpeer_attributes\x18> \x03(\v2\x1c.novaroute.v1.PeerAttributesR\x0epeerAttributes\"\xe3\x04\n" +
 	"\x16AdvertisePrefixRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12\x16\n" +
@@ -8487,7 +8941,10 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\bdistance\x18\x18 \x01(\rR\bdistance\x12\x14\n" +
 	"\x05areas\x18\x19 \x03(\tR\x05areas\x12\x14\n" +
 	"\x05peers\x18\x1a \x03(\tR\x05peers\x12+\n" +
-	"\x11require_installed\x18\x1b \x01(\bR\x10requireInstalled\"\x19\n" +
+	"\x11require_installed\x18\x1b \x01(\bR\x10requireInstalled\x12\x19\n" +
+	"\bno_peers\x18< \x01(\bR\anoPeers\x12$\n" +
+	"\x0eall_evpn_peers\x18= \x01(\bR\fallEvpnPeers\x12E\n" +
+	"\x0fpeer_attributes\x18> \x03(\v2\x1c.novaroute.v1.PeerAttributesR\x0epeerAttributes\"\x19\n" +
 	"\x17AdvertisePrefixResponse\"\xcf\x01\n" +
 	"\x15WithdrawPrefixRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
@@ -8510,7 +8967,29 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12,\n" +
 	"\x06source\x18\x03 \x01(\x0e2\x14.novaroute.v1.SourceR\x06source\x123\n" +
-	"\aentries\x18\x04 \x03(\v2\x19.novaroute.v1.PrefixEntryR\aentries\"u\n" +
+	"\aentries\x18\x04 \x03(\v2\x19.novaroute.v1.PrefixEntryR\aentries\"\x8b\x05\n" +
+	"\x12SyncIntentsRequest\x12\x14\n" +
+	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
+	"\x05token\x18\x02 \x01(\tR\x05token\x12\x1d\n" +
+	"\n" +
+	"check_only\x18\x03 \x01(\bR\tcheckOnly\x12\x19\n" +
+	"\blocal_as\x18\x04 \x01(\rR\alocalAs\x12\x1b\n" +
+	"\trouter_id\x18\x05 \x01(\tR\brouterId\x12+\n" +
+	"\x05peers\x18\x06 \x03(\v2\x15.novaroute.v1.BGPPeerR\x05peers\x125\n" +
+	"\bprefixes\x18\a \x03(\v2\x19.novaroute.v1.PrefixEntryR\bprefixes\x125\n" +
+	"\x06routes\x18\b \x03(\v2\x1d.novaroute.v1.AddRouteRequestR\x06routes\x120\n" +
+	"\x03bfd\x18\t \x03(\v2\x1e.novaroute.v1.EnableBFDRequestR\x03bfd\x123\n" +
+	"\x04ospf\x18\n" +
+	" \x03(\v2\x1f.novaroute.v1.EnableOSPFRequestR\x04ospf\x12?\n" +
+	"\bliveness\x18\v \x03(\v2#.novaroute.v1.EnableLivenessRequestR\bliveness\x12D\n" +
+	"\tinstances\x18\f \x03(\v2&.novaroute.v1.ConfigureInstanceRequestR\tinstances\x12/\n" +
+	"\x04vnis\x18\r \x03(\v2\x1b.novaroute.v1.AddVNIRequestR\x04vnis\x128\n" +
+	"\vraw_configs\x18\x0e \x03(\v2\x17.novaroute.v1.RawConfigR\n" +
+	"rawConfigs\"O\n" +
+	"\tRawConfig\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n" +
+	"\bpriority\x18\x02 \x01(\x03R\bpriority\x12\x12\n" +
+	"\x04text\x18\x03 \x01(\tR\x04text\"u\n" +
 	"\rBatchResponse\x12\x18\n" +
 	"\achanged\x18\x01 \x01(\bR\achanged\x12\x14\n" +
 	"\x05added\x18\x02 \x01(\rR\x05added\x12\x1a\n" +
@@ -8721,13 +9200,14 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\bmetadata\x18\x05 \x03(\v2&.novaroute.v1.RouteEvent.MetadataEntryR\bmetadata\x1a;\n" +
 	"\rMetadataEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"^\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"x\n" +
 	"\rRenderRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x14\n" +
 	"\x05token\x18\x02 \x01(\tR\x05token\x12!\n" +
-	"\fshow_secrets\x18\x03 \x01(\bR\vshowSecrets\"(\n" +
+	"\fshow_secrets\x18\x03 \x01(\bR\vshowSecrets\x12\x18\n" +
+	"\arunning\x18< \x01(\bR\arunning\"(\n" +
 	"\x0eRenderResponse\x12\x16\n" +
-	"\x06config\x18\x01 \x01(\tR\x06config\"\x91\x0e\n" +
+	"\x06config\x18\x01 \x01(\tR\x06config\"\xd8\x0e\n" +
 	"\rDryRunRequest\x12A\n" +
 	"\n" +
 	"deregister\x18\x01 \x01(\v2\x1f.novaroute.v1.DeregisterRequestH\x00R\n" +
@@ -8760,7 +9240,8 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\x0fremove_instance\x18\x15 \x01(\v2#.novaroute.v1.RemoveInstanceRequestH\x00R\x0eremoveInstance\x126\n" +
 	"\aadd_vni\x18\x16 \x01(\v2\x1b.novaroute.v1.AddVNIRequestH\x00R\x06addVni\x12?\n" +
 	"\n" +
-	"remove_vni\x18\x17 \x01(\v2\x1e.novaroute.v1.RemoveVNIRequestH\x00R\tremoveVni\x12!\n" +
+	"remove_vni\x18\x17 \x01(\v2\x1e.novaroute.v1.RemoveVNIRequestH\x00R\tremoveVni\x12E\n" +
+	"\fsync_intents\x18< \x01(\v2 .novaroute.v1.SyncIntentsRequestH\x00R\vsyncIntents\x12!\n" +
 	"\fshow_secrets\x182 \x01(\bR\vshowSecrets\x121\n" +
 	"\x05after\x183 \x03(\v2\x1b.novaroute.v1.DryRunRequestR\x05after\x12\x1f\n" +
 	"\vskip_routes\x184 \x01(\bR\n" +
@@ -9009,7 +9490,7 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\fLivenessMode\x12\x1d\n" +
 	"\x19LIVENESS_MODE_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14LIVENESS_MODE_ACTIVE\x10\x01\x12\x19\n" +
-	"\x15LIVENESS_MODE_PASSIVE\x10\x022\xeb\x17\n" +
+	"\x15LIVENESS_MODE_PASSIVE\x10\x022\xb9\x18\n" +
 	"\fRouteControl\x12I\n" +
 	"\bRegister\x12\x1d.novaroute.v1.RegisterRequest\x1a\x1e.novaroute.v1.RegisterResponse\x12O\n" +
 	"\n" +
@@ -9037,7 +9518,8 @@ const file_v1_novaroute_proto_rawDesc = "" +
 	"\tRemoveVNI\x12\x1e.novaroute.v1.RemoveVNIRequest\x1a\x1f.novaroute.v1.RemoveVNIResponse\x12L\n" +
 	"\vAddPrefixes\x12 .novaroute.v1.AddPrefixesRequest\x1a\x1b.novaroute.v1.BatchResponse\x12V\n" +
 	"\x10WithdrawPrefixes\x12%.novaroute.v1.WithdrawPrefixesRequest\x1a\x1b.novaroute.v1.BatchResponse\x12N\n" +
-	"\fSyncPrefixes\x12!.novaroute.v1.SyncPrefixesRequest\x1a\x1b.novaroute.v1.BatchResponse\x129\n" +
+	"\fSyncPrefixes\x12!.novaroute.v1.SyncPrefixesRequest\x1a\x1b.novaroute.v1.BatchResponse\x12L\n" +
+	"\vSyncIntents\x12 .novaroute.v1.SyncIntentsRequest\x1a\x1b.novaroute.v1.BatchResponse\x129\n" +
 	"\x06DryRun\x12\x1b.novaroute.v1.DryRunRequest\x1a\x12.novaroute.v1.Plan\x12@\n" +
 	"\x05Drain\x12\x1a.novaroute.v1.DrainRequest\x1a\x1b.novaroute.v1.DrainResponse\x12F\n" +
 	"\aApprove\x12\x1c.novaroute.v1.ApproveRequest\x1a\x1d.novaroute.v1.ApproveResponse\x12C\n" +
@@ -9068,7 +9550,7 @@ func file_v1_novaroute_proto_rawDescGZIP() []byte {
 }
 
 var file_v1_novaroute_proto_enumTypes = make([]protoimpl.EnumInfo, 9)
-var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 100)
+var file_v1_novaroute_proto_msgTypes = make([]protoimpl.MessageInfo, 103)
 var file_v1_novaroute_proto_goTypes = []any{
 	(PeerType)(0),                     // 0: novaroute.v1.PeerType
 	(AddressFamily)(0),                // 1: novaroute.v1.AddressFamily
@@ -9105,80 +9587,83 @@ var file_v1_novaroute_proto_goTypes = []any{
 	(*DrainRequest)(nil),              // 32: novaroute.v1.DrainRequest
 	(*DrainResponse)(nil),             // 33: novaroute.v1.DrainResponse
 	(*PrefixAttributes)(nil),          // 34: novaroute.v1.PrefixAttributes
-	(*PrefixEntry)(nil),               // 35: novaroute.v1.PrefixEntry
-	(*AdvertisePrefixRequest)(nil),    // 36: novaroute.v1.AdvertisePrefixRequest
-	(*AdvertisePrefixResponse)(nil),   // 37: novaroute.v1.AdvertisePrefixResponse
-	(*WithdrawPrefixRequest)(nil),     // 38: novaroute.v1.WithdrawPrefixRequest
-	(*WithdrawPrefixResponse)(nil),    // 39: novaroute.v1.WithdrawPrefixResponse
-	(*AddPrefixesRequest)(nil),        // 40: novaroute.v1.AddPrefixesRequest
-	(*WithdrawPrefixesRequest)(nil),   // 41: novaroute.v1.WithdrawPrefixesRequest
-	(*SyncPrefixesRequest)(nil),       // 42: novaroute.v1.SyncPrefixesRequest
-	(*BatchResponse)(nil),             // 43: novaroute.v1.BatchResponse
-	(*ListPrefixesRequest)(nil),       // 44: novaroute.v1.ListPrefixesRequest
-	(*ListPrefixesResponse)(nil),      // 45: novaroute.v1.ListPrefixesResponse
-	(*AddRouteRequest)(nil),           // 46: novaroute.v1.AddRouteRequest
-	(*AddRouteResponse)(nil),          // 47: novaroute.v1.AddRouteResponse
-	(*RemoveRouteRequest)(nil),        // 48: novaroute.v1.RemoveRouteRequest
-	(*RemoveRouteResponse)(nil),       // 49: novaroute.v1.RemoveRouteResponse
-	(*EnableBFDRequest)(nil),          // 50: novaroute.v1.EnableBFDRequest
-	(*EnableBFDResponse)(nil),         // 51: novaroute.v1.EnableBFDResponse
-	(*DisableBFDRequest)(nil),         // 52: novaroute.v1.DisableBFDRequest
-	(*DisableBFDResponse)(nil),        // 53: novaroute.v1.DisableBFDResponse
-	(*EnableOSPFRequest)(nil),         // 54: novaroute.v1.EnableOSPFRequest
-	(*EnableOSPFResponse)(nil),        // 55: novaroute.v1.EnableOSPFResponse
-	(*DisableOSPFRequest)(nil),        // 56: novaroute.v1.DisableOSPFRequest
-	(*DisableOSPFResponse)(nil),       // 57: novaroute.v1.DisableOSPFResponse
-	(*IntentStatus)(nil),              // 58: novaroute.v1.IntentStatus
-	(*GetStatusRequest)(nil),          // 59: novaroute.v1.GetStatusRequest
-	(*GetStatusResponse)(nil),         // 60: novaroute.v1.GetStatusResponse
-	(*InstanceStatus)(nil),            // 61: novaroute.v1.InstanceStatus
-	(*VNIStatus)(nil),                 // 62: novaroute.v1.VNIStatus
-	(*ListSummary)(nil),               // 63: novaroute.v1.ListSummary
-	(*PeerStatus)(nil),                // 64: novaroute.v1.PeerStatus
-	(*PrefixStatus)(nil),              // 65: novaroute.v1.PrefixStatus
-	(*RouteStatus)(nil),               // 66: novaroute.v1.RouteStatus
-	(*BFDSessionStatus)(nil),          // 67: novaroute.v1.BFDSessionStatus
-	(*OSPFInterfaceStatus)(nil),       // 68: novaroute.v1.OSPFInterfaceStatus
-	(*FRRStatus)(nil),                 // 69: novaroute.v1.FRRStatus
-	(*StreamEventsRequest)(nil),       // 70: novaroute.v1.StreamEventsRequest
-	(*RouteEvent)(nil),                // 71: novaroute.v1.RouteEvent
-	(*RenderRequest)(nil),             // 72: novaroute.v1.RenderRequest
-	(*RenderResponse)(nil),            // 73: novaroute.v1.RenderResponse
-	(*DryRunRequest)(nil),             // 74: novaroute.v1.DryRunRequest
-	(*Plan)(nil),                      // 75: novaroute.v1.Plan
-	(*Impact)(nil),                    // 76: novaroute.v1.Impact
-	(*RouteChange)(nil),               // 77: novaroute.v1.RouteChange
-	(*Coverage)(nil),                  // 78: novaroute.v1.Coverage
-	(*Gap)(nil),                       // 79: novaroute.v1.Gap
-	(*Disturbance)(nil),               // 80: novaroute.v1.Disturbance
-	(*DiffRequest)(nil),               // 81: novaroute.v1.DiffRequest
-	(*ApproveRequest)(nil),            // 82: novaroute.v1.ApproveRequest
-	(*ApproveResponse)(nil),           // 83: novaroute.v1.ApproveResponse
-	(*RejectRequest)(nil),             // 84: novaroute.v1.RejectRequest
-	(*RejectResponse)(nil),            // 85: novaroute.v1.RejectResponse
-	(*ConfirmRequest)(nil),            // 86: novaroute.v1.ConfirmRequest
-	(*ConfirmResponse)(nil),           // 87: novaroute.v1.ConfirmResponse
-	(*GetHistoryRequest)(nil),         // 88: novaroute.v1.GetHistoryRequest
-	(*GetHistoryResponse)(nil),        // 89: novaroute.v1.GetHistoryResponse
-	(*AppliedPlan)(nil),               // 90: novaroute.v1.AppliedPlan
-	(*EnableLivenessRequest)(nil),     // 91: novaroute.v1.EnableLivenessRequest
-	(*EnableLivenessResponse)(nil),    // 92: novaroute.v1.EnableLivenessResponse
-	(*DisableLivenessRequest)(nil),    // 93: novaroute.v1.DisableLivenessRequest
-	(*DisableLivenessResponse)(nil),   // 94: novaroute.v1.DisableLivenessResponse
-	(*SetLivenessAdminRequest)(nil),   // 95: novaroute.v1.SetLivenessAdminRequest
-	(*SetLivenessAdminResponse)(nil),  // 96: novaroute.v1.SetLivenessAdminResponse
-	(*GetLivenessRequest)(nil),        // 97: novaroute.v1.GetLivenessRequest
-	(*GetLivenessResponse)(nil),       // 98: novaroute.v1.GetLivenessResponse
-	(*LivenessStatus)(nil),            // 99: novaroute.v1.LivenessStatus
-	(*GetFIBRequest)(nil),             // 100: novaroute.v1.GetFIBRequest
-	(*GetFIBResponse)(nil),            // 101: novaroute.v1.GetFIBResponse
-	(*FIBMismatch)(nil),               // 102: novaroute.v1.FIBMismatch
-	(*PruneFIBRequest)(nil),           // 103: novaroute.v1.PruneFIBRequest
-	(*PruneFIBResponse)(nil),          // 104: novaroute.v1.PruneFIBResponse
-	(*ExplainRequest)(nil),            // 105: novaroute.v1.ExplainRequest
-	(*ExplainResponse)(nil),           // 106: novaroute.v1.ExplainResponse
-	(*ExplainStep)(nil),               // 107: novaroute.v1.ExplainStep
-	nil,                               // 108: novaroute.v1.RouteEvent.MetadataEntry
+	(*PeerAttributes)(nil),            // 35: novaroute.v1.PeerAttributes
+	(*PrefixEntry)(nil),               // 36: novaroute.v1.PrefixEntry
+	(*AdvertisePrefixRequest)(nil),    // 37: novaroute.v1.AdvertisePrefixRequest
+	(*AdvertisePrefixResponse)(nil),   // 38: novaroute.v1.AdvertisePrefixResponse
+	(*WithdrawPrefixRequest)(nil),     // 39: novaroute.v1.WithdrawPrefixRequest
+	(*WithdrawPrefixResponse)(nil),    // 40: novaroute.v1.WithdrawPrefixResponse
+	(*AddPrefixesRequest)(nil),        // 41: novaroute.v1.AddPrefixesRequest
+	(*WithdrawPrefixesRequest)(nil),   // 42: novaroute.v1.WithdrawPrefixesRequest
+	(*SyncPrefixesRequest)(nil),       // 43: novaroute.v1.SyncPrefixesRequest
+	(*SyncIntentsRequest)(nil),        // 44: novaroute.v1.SyncIntentsRequest
+	(*RawConfig)(nil),                 // 45: novaroute.v1.RawConfig
+	(*BatchResponse)(nil),             // 46: novaroute.v1.BatchResponse
+	(*ListPrefixesRequest)(nil),       // 47: novaroute.v1.ListPrefixesRequest
+	(*ListPrefixesResponse)(nil),      // 48: novaroute.v1.ListPrefixesResponse
+	(*AddRouteRequest)(nil),           // 49: novaroute.v1.AddRouteRequest
+	(*AddRouteResponse)(nil),          // 50: novaroute.v1.AddRouteResponse
+	(*RemoveRouteRequest)(nil),        // 51: novaroute.v1.RemoveRouteRequest
+	(*RemoveRouteResponse)(nil),       // 52: novaroute.v1.RemoveRouteResponse
+	(*EnableBFDRequest)(nil),          // 53: novaroute.v1.EnableBFDRequest
+	(*EnableBFDResponse)(nil),         // 54: novaroute.v1.EnableBFDResponse
+	(*DisableBFDRequest)(nil),         // 55: novaroute.v1.DisableBFDRequest
+	(*DisableBFDResponse)(nil),        // 56: novaroute.v1.DisableBFDResponse
+	(*EnableOSPFRequest)(nil),         // 57: novaroute.v1.EnableOSPFRequest
+	(*EnableOSPFResponse)(nil),        // 58: novaroute.v1.EnableOSPFResponse
+	(*DisableOSPFRequest)(nil),        // 59: novaroute.v1.DisableOSPFRequest
+	(*DisableOSPFResponse)(nil),       // 60: novaroute.v1.DisableOSPFResponse
+	(*IntentStatus)(nil),              // 61: novaroute.v1.IntentStatus
+	(*GetStatusRequest)(nil),          // 62: novaroute.v1.GetStatusRequest
+	(*GetStatusResponse)(nil),         // 63: novaroute.v1.GetStatusResponse
+	(*InstanceStatus)(nil),            // 64: novaroute.v1.InstanceStatus
+	(*VNIStatus)(nil),                 // 65: novaroute.v1.VNIStatus
+	(*ListSummary)(nil),               // 66: novaroute.v1.ListSummary
+	(*PeerStatus)(nil),                // 67: novaroute.v1.PeerStatus
+	(*PrefixStatus)(nil),              // 68: novaroute.v1.PrefixStatus
+	(*RouteStatus)(nil),               // 69: novaroute.v1.RouteStatus
+	(*BFDSessionStatus)(nil),          // 70: novaroute.v1.BFDSessionStatus
+	(*OSPFInterfaceStatus)(nil),       // 71: novaroute.v1.OSPFInterfaceStatus
+	(*FRRStatus)(nil),                 // 72: novaroute.v1.FRRStatus
+	(*StreamEventsRequest)(nil),       // 73: novaroute.v1.StreamEventsRequest
+	(*RouteEvent)(nil),                // 74: novaroute.v1.RouteEvent
+	(*RenderRequest)(nil),             // 75: novaroute.v1.RenderRequest
+	(*RenderResponse)(nil),            // 76: novaroute.v1.RenderResponse
+	(*DryRunRequest)(nil),             // 77: novaroute.v1.DryRunRequest
+	(*Plan)(nil),                      // 78: novaroute.v1.Plan
+	(*Impact)(nil),                    // 79: novaroute.v1.Impact
+	(*RouteChange)(nil),               // 80: novaroute.v1.RouteChange
+	(*Coverage)(nil),                  // 81: novaroute.v1.Coverage
+	(*Gap)(nil),                       // 82: novaroute.v1.Gap
+	(*Disturbance)(nil),               // 83: novaroute.v1.Disturbance
+	(*DiffRequest)(nil),               // 84: novaroute.v1.DiffRequest
+	(*ApproveRequest)(nil),            // 85: novaroute.v1.ApproveRequest
+	(*ApproveResponse)(nil),           // 86: novaroute.v1.ApproveResponse
+	(*RejectRequest)(nil),             // 87: novaroute.v1.RejectRequest
+	(*RejectResponse)(nil),            // 88: novaroute.v1.RejectResponse
+	(*ConfirmRequest)(nil),            // 89: novaroute.v1.ConfirmRequest
+	(*ConfirmResponse)(nil),           // 90: novaroute.v1.ConfirmResponse
+	(*GetHistoryRequest)(nil),         // 91: novaroute.v1.GetHistoryRequest
+	(*GetHistoryResponse)(nil),        // 92: novaroute.v1.GetHistoryResponse
+	(*AppliedPlan)(nil),               // 93: novaroute.v1.AppliedPlan
+	(*EnableLivenessRequest)(nil),     // 94: novaroute.v1.EnableLivenessRequest
+	(*EnableLivenessResponse)(nil),    // 95: novaroute.v1.EnableLivenessResponse
+	(*DisableLivenessRequest)(nil),    // 96: novaroute.v1.DisableLivenessRequest
+	(*DisableLivenessResponse)(nil),   // 97: novaroute.v1.DisableLivenessResponse
+	(*SetLivenessAdminRequest)(nil),   // 98: novaroute.v1.SetLivenessAdminRequest
+	(*SetLivenessAdminResponse)(nil),  // 99: novaroute.v1.SetLivenessAdminResponse
+	(*GetLivenessRequest)(nil),        // 100: novaroute.v1.GetLivenessRequest
+	(*GetLivenessResponse)(nil),       // 101: novaroute.v1.GetLivenessResponse
+	(*LivenessStatus)(nil),            // 102: novaroute.v1.LivenessStatus
+	(*GetFIBRequest)(nil),             // 103: novaroute.v1.GetFIBRequest
+	(*GetFIBResponse)(nil),            // 104: novaroute.v1.GetFIBResponse
+	(*FIBMismatch)(nil),               // 105: novaroute.v1.FIBMismatch
+	(*PruneFIBRequest)(nil),           // 106: novaroute.v1.PruneFIBRequest
+	(*PruneFIBResponse)(nil),          // 107: novaroute.v1.PruneFIBResponse
+	(*ExplainRequest)(nil),            // 108: novaroute.v1.ExplainRequest
+	(*ExplainResponse)(nil),           // 109: novaroute.v1.ExplainResponse
+	(*ExplainStep)(nil),               // 110: novaroute.v1.ExplainStep
+	nil,                               // 111: novaroute.v1.RouteEvent.MetadataEntry
 }
 var file_v1_novaroute_proto_depIdxs = []int32{
 	0,   // 0: novaroute.v1.BGPPeer.peer_type:type_name -> novaroute.v1.PeerType
@@ -9197,163 +9682,177 @@ var file_v1_novaroute_proto_depIdxs = []int32{
 	5,   // 13: novaroute.v1.PrefixEntry.protocol:type_name -> novaroute.v1.Protocol
 	34,  // 14: novaroute.v1.PrefixEntry.attributes:type_name -> novaroute.v1.PrefixAttributes
 	6,   // 15: novaroute.v1.PrefixEntry.source:type_name -> novaroute.v1.Source
-	5,   // 16: novaroute.v1.AdvertisePrefixRequest.protocol:type_name -> novaroute.v1.Protocol
-	34,  // 17: novaroute.v1.AdvertisePrefixRequest.attributes:type_name -> novaroute.v1.PrefixAttributes
-	6,   // 18: novaroute.v1.AdvertisePrefixRequest.source:type_name -> novaroute.v1.Source
-	5,   // 19: novaroute.v1.WithdrawPrefixRequest.protocol:type_name -> novaroute.v1.Protocol
-	6,   // 20: novaroute.v1.WithdrawPrefixRequest.source:type_name -> novaroute.v1.Source
-	35,  // 21: novaroute.v1.AddPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
-	35,  // 22: novaroute.v1.WithdrawPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
-	6,   // 23: novaroute.v1.WithdrawPrefixesRequest.all_of_source:type_name -> novaroute.v1.Source
-	6,   // 24: novaroute.v1.SyncPrefixesRequest.source:type_name -> novaroute.v1.Source
-	35,  // 25: novaroute.v1.SyncPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
-	6,   // 26: novaroute.v1.ListPrefixesRequest.source:type_name -> novaroute.v1.Source
-	65,  // 27: novaroute.v1.ListPrefixesResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
-	1,   // 28: novaroute.v1.DisableOSPFRequest.family:type_name -> novaroute.v1.AddressFamily
-	64,  // 29: novaroute.v1.GetStatusResponse.peers:type_name -> novaroute.v1.PeerStatus
-	65,  // 30: novaroute.v1.GetStatusResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
-	67,  // 31: novaroute.v1.GetStatusResponse.bfd_sessions:type_name -> novaroute.v1.BFDSessionStatus
-	68,  // 32: novaroute.v1.GetStatusResponse.ospf_interfaces:type_name -> novaroute.v1.OSPFInterfaceStatus
-	69,  // 33: novaroute.v1.GetStatusResponse.frr_status:type_name -> novaroute.v1.FRRStatus
-	66,  // 34: novaroute.v1.GetStatusResponse.routes:type_name -> novaroute.v1.RouteStatus
-	63,  // 35: novaroute.v1.GetStatusResponse.prefix_summary:type_name -> novaroute.v1.ListSummary
-	63,  // 36: novaroute.v1.GetStatusResponse.route_summary:type_name -> novaroute.v1.ListSummary
-	61,  // 37: novaroute.v1.GetStatusResponse.instances:type_name -> novaroute.v1.InstanceStatus
-	62,  // 38: novaroute.v1.GetStatusResponse.vnis:type_name -> novaroute.v1.VNIStatus
-	58,  // 39: novaroute.v1.InstanceStatus.intent:type_name -> novaroute.v1.IntentStatus
-	58,  // 40: novaroute.v1.VNIStatus.intent:type_name -> novaroute.v1.IntentStatus
-	58,  // 41: novaroute.v1.PeerStatus.intent:type_name -> novaroute.v1.IntentStatus
-	5,   // 42: novaroute.v1.PrefixStatus.protocol:type_name -> novaroute.v1.Protocol
-	58,  // 43: novaroute.v1.PrefixStatus.intent:type_name -> novaroute.v1.IntentStatus
-	6,   // 44: novaroute.v1.PrefixStatus.source:type_name -> novaroute.v1.Source
-	34,  // 45: novaroute.v1.PrefixStatus.attributes:type_name -> novaroute.v1.PrefixAttributes
-	58,  // 46: novaroute.v1.RouteStatus.intent:type_name -> novaroute.v1.IntentStatus
-	58,  // 47: novaroute.v1.BFDSessionStatus.intent:type_name -> novaroute.v1.IntentStatus
-	58,  // 48: novaroute.v1.OSPFInterfaceStatus.intent:type_name -> novaroute.v1.IntentStatus
-	7,   // 49: novaroute.v1.RouteEvent.type:type_name -> novaroute.v1.EventType
-	108, // 50: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
-	11,  // 51: novaroute.v1.DryRunRequest.deregister:type_name -> novaroute.v1.DeregisterRequest
-	13,  // 52: novaroute.v1.DryRunRequest.configure_bgp:type_name -> novaroute.v1.ConfigureBGPRequest
-	20,  // 53: novaroute.v1.DryRunRequest.apply_peer:type_name -> novaroute.v1.ApplyPeerRequest
-	22,  // 54: novaroute.v1.DryRunRequest.remove_peer:type_name -> novaroute.v1.RemovePeerRequest
-	36,  // 55: novaroute.v1.DryRunRequest.advertise_prefix:type_name -> novaroute.v1.AdvertisePrefixRequest
-	38,  // 56: novaroute.v1.DryRunRequest.withdraw_prefix:type_name -> novaroute.v1.WithdrawPrefixRequest
-	50,  // 57: novaroute.v1.DryRunRequest.enable_bfd:type_name -> novaroute.v1.EnableBFDRequest
-	52,  // 58: novaroute.v1.DryRunRequest.disable_bfd:type_name -> novaroute.v1.DisableBFDRequest
-	54,  // 59: novaroute.v1.DryRunRequest.enable_ospf:type_name -> novaroute.v1.EnableOSPFRequest
-	56,  // 60: novaroute.v1.DryRunRequest.disable_ospf:type_name -> novaroute.v1.DisableOSPFRequest
-	46,  // 61: novaroute.v1.DryRunRequest.add_route:type_name -> novaroute.v1.AddRouteRequest
-	48,  // 62: novaroute.v1.DryRunRequest.remove_route:type_name -> novaroute.v1.RemoveRouteRequest
-	91,  // 63: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
-	93,  // 64: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
-	95,  // 65: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
-	40,  // 66: novaroute.v1.DryRunRequest.add_prefixes:type_name -> novaroute.v1.AddPrefixesRequest
-	41,  // 67: novaroute.v1.DryRunRequest.withdraw_prefixes:type_name -> novaroute.v1.WithdrawPrefixesRequest
-	42,  // 68: novaroute.v1.DryRunRequest.sync_prefixes:type_name -> novaroute.v1.SyncPrefixesRequest
-	32,  // 69: novaroute.v1.DryRunRequest.drain:type_name -> novaroute.v1.DrainRequest
-	24,  // 70: novaroute.v1.DryRunRequest.configure_instance:type_name -> novaroute.v1.ConfigureInstanceRequest
-	26,  // 71: novaroute.v1.DryRunRequest.remove_instance:type_name -> novaroute.v1.RemoveInstanceRequest
-	28,  // 72: novaroute.v1.DryRunRequest.add_vni:type_name -> novaroute.v1.AddVNIRequest
-	30,  // 73: novaroute.v1.DryRunRequest.remove_vni:type_name -> novaroute.v1.RemoveVNIRequest
-	74,  // 74: novaroute.v1.DryRunRequest.after:type_name -> novaroute.v1.DryRunRequest
-	76,  // 75: novaroute.v1.Plan.impact:type_name -> novaroute.v1.Impact
-	80,  // 76: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
-	80,  // 77: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
-	80,  // 78: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
-	77,  // 79: novaroute.v1.Impact.routes:type_name -> novaroute.v1.RouteChange
-	78,  // 80: novaroute.v1.Impact.coverage:type_name -> novaroute.v1.Coverage
-	77,  // 81: novaroute.v1.Impact.deferred:type_name -> novaroute.v1.RouteChange
-	79,  // 82: novaroute.v1.Coverage.gaps:type_name -> novaroute.v1.Gap
-	90,  // 83: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
-	8,   // 84: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
-	99,  // 85: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
-	8,   // 86: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
-	8,   // 87: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
-	58,  // 88: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
-	102, // 89: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
-	102, // 90: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
-	107, // 91: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
-	9,   // 92: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
-	11,  // 93: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
-	13,  // 94: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
-	20,  // 95: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
-	22,  // 96: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
-	36,  // 97: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
-	38,  // 98: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
-	50,  // 99: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
-	52,  // 100: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
-	54,  // 101: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
-	56,  // 102: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
-	46,  // 103: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
-	48,  // 104: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
-	91,  // 105: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
-	93,  // 106: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
-	95,  // 107: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
-	24,  // 108: novaroute.v1.RouteControl.ConfigureInstance:input_type -> novaroute.v1.ConfigureInstanceRequest
-	26,  // 109: novaroute.v1.RouteControl.RemoveInstance:input_type -> novaroute.v1.RemoveInstanceRequest
-	28,  // 110: novaroute.v1.RouteControl.AddVNI:input_type -> novaroute.v1.AddVNIRequest
-	30,  // 111: novaroute.v1.RouteControl.RemoveVNI:input_type -> novaroute.v1.RemoveVNIRequest
-	40,  // 112: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
-	41,  // 113: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
-	42,  // 114: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
-	74,  // 115: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
-	32,  // 116: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
-	82,  // 117: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
-	84,  // 118: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
-	86,  // 119: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
-	103, // 120: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
-	59,  // 121: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
-	70,  // 122: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
-	44,  // 123: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
-	72,  // 124: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
-	81,  // 125: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
-	88,  // 126: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
-	97,  // 127: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
-	100, // 128: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
-	105, // 129: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
-	10,  // 130: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
-	12,  // 131: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
-	14,  // 132: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
-	21,  // 133: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
-	23,  // 134: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
-	37,  // 135: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
-	39,  // 136: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
-	51,  // 137: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
-	53,  // 138: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
-	55,  // 139: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
-	57,  // 140: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
-	47,  // 141: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
-	49,  // 142: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
-	92,  // 143: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
-	94,  // 144: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
-	96,  // 145: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
-	25,  // 146: novaroute.v1.RouteControl.ConfigureInstance:output_type -> novaroute.v1.ConfigureInstanceResponse
-	27,  // 147: novaroute.v1.RouteControl.RemoveInstance:output_type -> novaroute.v1.RemoveInstanceResponse
-	29,  // 148: novaroute.v1.RouteControl.AddVNI:output_type -> novaroute.v1.AddVNIResponse
-	31,  // 149: novaroute.v1.RouteControl.RemoveVNI:output_type -> novaroute.v1.RemoveVNIResponse
-	43,  // 150: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
-	43,  // 151: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
-	43,  // 152: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
-	75,  // 153: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
-	33,  // 154: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
-	83,  // 155: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
-	85,  // 156: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
-	87,  // 157: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
-	104, // 158: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
-	60,  // 159: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
-	71,  // 160: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
-	45,  // 161: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
-	73,  // 162: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
-	75,  // 163: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
-	89,  // 164: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
-	98,  // 165: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
-	101, // 166: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
-	106, // 167: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
-	130, // [130:168] is the sub-list for method output_type
-	92,  // [92:130] is the sub-list for method input_type
-	92,  // [92:92] is the sub-list for extension type_name
-	92,  // [92:92] is the sub-list for extension extendee
-	0,   // [0:92] is the sub-list for field type_name
+	35,  // 16: novaroute.v1.PrefixEntry.peer_attributes:type_name -> novaroute.v1.PeerAttributes
+	5,   // 17: novaroute.v1.AdvertisePrefixRequest.protocol:type_name -> novaroute.v1.Protocol
+	34,  // 18: novaroute.v1.AdvertisePrefixRequest.attributes:type_name -> novaroute.v1.PrefixAttributes
+	6,   // 19: novaroute.v1.AdvertisePrefixRequest.source:type_name -> novaroute.v1.Source
+	35,  // 20: novaroute.v1.AdvertisePrefixRequest.peer_attributes:type_name -> novaroute.v1.PeerAttributes
+	5,   // 21: novaroute.v1.WithdrawPrefixRequest.protocol:type_name -> novaroute.v1.Protocol
+	6,   // 22: novaroute.v1.WithdrawPrefixRequest.source:type_name -> novaroute.v1.Source
+	36,  // 23: novaroute.v1.AddPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
+	36,  // 24: novaroute.v1.WithdrawPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
+	6,   // 25: novaroute.v1.WithdrawPrefixesRequest.all_of_source:type_name -> novaroute.v1.Source
+	6,   // 26: novaroute.v1.SyncPrefixesRequest.source:type_name -> novaroute.v1.Source
+	36,  // 27: novaroute.v1.SyncPrefixesRequest.entries:type_name -> novaroute.v1.PrefixEntry
+	15,  // 28: novaroute.v1.SyncIntentsRequest.peers:type_name -> novaroute.v1.BGPPeer
+	36,  // 29: novaroute.v1.SyncIntentsRequest.prefixes:type_name -> novaroute.v1.PrefixEntry
+	49,  // 30: novaroute.v1.SyncIntentsRequest.routes:type_name -> novaroute.v1.AddRouteRequest
+	53,  // 31: novaroute.v1.SyncIntentsRequest.bfd:type_name -> novaroute.v1.EnableBFDRequest
+	57,  // 32: novaroute.v1.SyncIntentsRequest.ospf:type_name -> novaroute.v1.EnableOSPFRequest
+	94,  // 33: novaroute.v1.SyncIntentsRequest.liveness:type_name -> novaroute.v1.EnableLivenessRequest
+	24,  // 34: novaroute.v1.SyncIntentsRequest.instances:type_name -> novaroute.v1.ConfigureInstanceRequest
+	28,  // 35: novaroute.v1.SyncIntentsRequest.vnis:type_name -> novaroute.v1.AddVNIRequest
+	45,  // 36: novaroute.v1.SyncIntentsRequest.raw_configs:type_name -> novaroute.v1.RawConfig
+	6,   // 37: novaroute.v1.ListPrefixesRequest.source:type_name -> novaroute.v1.Source
+	68,  // 38: novaroute.v1.ListPrefixesResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
+	1,   // 39: novaroute.v1.DisableOSPFRequest.family:type_name -> novaroute.v1.AddressFamily
+	67,  // 40: novaroute.v1.GetStatusResponse.peers:type_name -> novaroute.v1.PeerStatus
+	68,  // 41: novaroute.v1.GetStatusResponse.prefixes:type_name -> novaroute.v1.PrefixStatus
+	70,  // 42: novaroute.v1.GetStatusResponse.bfd_sessions:type_name -> novaroute.v1.BFDSessionStatus
+	71,  // 43: novaroute.v1.GetStatusResponse.ospf_interfaces:type_name -> novaroute.v1.OSPFInterfaceStatus
+	72,  // 44: novaroute.v1.GetStatusResponse.frr_status:type_name -> novaroute.v1.FRRStatus
+	69,  // 45: novaroute.v1.GetStatusResponse.routes:type_name -> novaroute.v1.RouteStatus
+	66,  // 46: novaroute.v1.GetStatusResponse.prefix_summary:type_name -> novaroute.v1.ListSummary
+	66,  // 47: novaroute.v1.GetStatusResponse.route_summary:type_name -> novaroute.v1.ListSummary
+	64,  // 48: novaroute.v1.GetStatusResponse.instances:type_name -> novaroute.v1.InstanceStatus
+	65,  // 49: novaroute.v1.GetStatusResponse.vnis:type_name -> novaroute.v1.VNIStatus
+	61,  // 50: novaroute.v1.InstanceStatus.intent:type_name -> novaroute.v1.IntentStatus
+	61,  // 51: novaroute.v1.VNIStatus.intent:type_name -> novaroute.v1.IntentStatus
+	61,  // 52: novaroute.v1.PeerStatus.intent:type_name -> novaroute.v1.IntentStatus
+	5,   // 53: novaroute.v1.PrefixStatus.protocol:type_name -> novaroute.v1.Protocol
+	61,  // 54: novaroute.v1.PrefixStatus.intent:type_name -> novaroute.v1.IntentStatus
+	6,   // 55: novaroute.v1.PrefixStatus.source:type_name -> novaroute.v1.Source
+	34,  // 56: novaroute.v1.PrefixStatus.attributes:type_name -> novaroute.v1.PrefixAttributes
+	61,  // 57: novaroute.v1.RouteStatus.intent:type_name -> novaroute.v1.IntentStatus
+	61,  // 58: novaroute.v1.BFDSessionStatus.intent:type_name -> novaroute.v1.IntentStatus
+	61,  // 59: novaroute.v1.OSPFInterfaceStatus.intent:type_name -> novaroute.v1.IntentStatus
+	7,   // 60: novaroute.v1.RouteEvent.type:type_name -> novaroute.v1.EventType
+	111, // 61: novaroute.v1.RouteEvent.metadata:type_name -> novaroute.v1.RouteEvent.MetadataEntry
+	11,  // 62: novaroute.v1.DryRunRequest.deregister:type_name -> novaroute.v1.DeregisterRequest
+	13,  // 63: novaroute.v1.DryRunRequest.configure_bgp:type_name -> novaroute.v1.ConfigureBGPRequest
+	20,  // 64: novaroute.v1.DryRunRequest.apply_peer:type_name -> novaroute.v1.ApplyPeerRequest
+	22,  // 65: novaroute.v1.DryRunRequest.remove_peer:type_name -> novaroute.v1.RemovePeerRequest
+	37,  // 66: novaroute.v1.DryRunRequest.advertise_prefix:type_name -> novaroute.v1.AdvertisePrefixRequest
+	39,  // 67: novaroute.v1.DryRunRequest.withdraw_prefix:type_name -> novaroute.v1.WithdrawPrefixRequest
+	53,  // 68: novaroute.v1.DryRunRequest.enable_bfd:type_name -> novaroute.v1.EnableBFDRequest
+	55,  // 69: novaroute.v1.DryRunRequest.disable_bfd:type_name -> novaroute.v1.DisableBFDRequest
+	57,  // 70: novaroute.v1.DryRunRequest.enable_ospf:type_name -> novaroute.v1.EnableOSPFRequest
+	59,  // 71: novaroute.v1.DryRunRequest.disable_ospf:type_name -> novaroute.v1.DisableOSPFRequest
+	49,  // 72: novaroute.v1.DryRunRequest.add_route:type_name -> novaroute.v1.AddRouteRequest
+	51,  // 73: novaroute.v1.DryRunRequest.remove_route:type_name -> novaroute.v1.RemoveRouteRequest
+	94,  // 74: novaroute.v1.DryRunRequest.enable_liveness:type_name -> novaroute.v1.EnableLivenessRequest
+	96,  // 75: novaroute.v1.DryRunRequest.disable_liveness:type_name -> novaroute.v1.DisableLivenessRequest
+	98,  // 76: novaroute.v1.DryRunRequest.set_liveness_admin:type_name -> novaroute.v1.SetLivenessAdminRequest
+	41,  // 77: novaroute.v1.DryRunRequest.add_prefixes:type_name -> novaroute.v1.AddPrefixesRequest
+	42,  // 78: novaroute.v1.DryRunRequest.withdraw_prefixes:type_name -> novaroute.v1.WithdrawPrefixesRequest
+	43,  // 79: novaroute.v1.DryRunRequest.sync_prefixes:type_name -> novaroute.v1.SyncPrefixesRequest
+	32,  // 80: novaroute.v1.DryRunRequest.drain:type_name -> novaroute.v1.DrainRequest
+	24,  // 81: novaroute.v1.DryRunRequest.configure_instance:type_name -> novaroute.v1.ConfigureInstanceRequest
+	26,  // 82: novaroute.v1.DryRunRequest.remove_instance:type_name -> novaroute.v1.RemoveInstanceRequest
+	28,  // 83: novaroute.v1.DryRunRequest.add_vni:type_name -> novaroute.v1.AddVNIRequest
+	30,  // 84: novaroute.v1.DryRunRequest.remove_vni:type_name -> novaroute.v1.RemoveVNIRequest
+	44,  // 85: novaroute.v1.DryRunRequest.sync_intents:type_name -> novaroute.v1.SyncIntentsRequest
+	77,  // 86: novaroute.v1.DryRunRequest.after:type_name -> novaroute.v1.DryRunRequest
+	79,  // 87: novaroute.v1.Plan.impact:type_name -> novaroute.v1.Impact
+	83,  // 88: novaroute.v1.Impact.resets:type_name -> novaroute.v1.Disturbance
+	83,  // 89: novaroute.v1.Impact.adjacencies:type_name -> novaroute.v1.Disturbance
+	83,  // 90: novaroute.v1.Impact.routing:type_name -> novaroute.v1.Disturbance
+	80,  // 91: novaroute.v1.Impact.routes:type_name -> novaroute.v1.RouteChange
+	81,  // 92: novaroute.v1.Impact.coverage:type_name -> novaroute.v1.Coverage
+	80,  // 93: novaroute.v1.Impact.deferred:type_name -> novaroute.v1.RouteChange
+	82,  // 94: novaroute.v1.Coverage.gaps:type_name -> novaroute.v1.Gap
+	93,  // 95: novaroute.v1.GetHistoryResponse.plans:type_name -> novaroute.v1.AppliedPlan
+	8,   // 96: novaroute.v1.EnableLivenessRequest.mode:type_name -> novaroute.v1.LivenessMode
+	102, // 97: novaroute.v1.GetLivenessResponse.sessions:type_name -> novaroute.v1.LivenessStatus
+	8,   // 98: novaroute.v1.LivenessStatus.mode:type_name -> novaroute.v1.LivenessMode
+	8,   // 99: novaroute.v1.LivenessStatus.peer_mode:type_name -> novaroute.v1.LivenessMode
+	61,  // 100: novaroute.v1.LivenessStatus.intent:type_name -> novaroute.v1.IntentStatus
+	105, // 101: novaroute.v1.GetFIBResponse.mismatches:type_name -> novaroute.v1.FIBMismatch
+	105, // 102: novaroute.v1.PruneFIBResponse.pruned:type_name -> novaroute.v1.FIBMismatch
+	110, // 103: novaroute.v1.ExplainResponse.steps:type_name -> novaroute.v1.ExplainStep
+	9,   // 104: novaroute.v1.RouteControl.Register:input_type -> novaroute.v1.RegisterRequest
+	11,  // 105: novaroute.v1.RouteControl.Deregister:input_type -> novaroute.v1.DeregisterRequest
+	13,  // 106: novaroute.v1.RouteControl.ConfigureBGP:input_type -> novaroute.v1.ConfigureBGPRequest
+	20,  // 107: novaroute.v1.RouteControl.ApplyPeer:input_type -> novaroute.v1.ApplyPeerRequest
+	22,  // 108: novaroute.v1.RouteControl.RemovePeer:input_type -> novaroute.v1.RemovePeerRequest
+	37,  // 109: novaroute.v1.RouteControl.AdvertisePrefix:input_type -> novaroute.v1.AdvertisePrefixRequest
+	39,  // 110: novaroute.v1.RouteControl.WithdrawPrefix:input_type -> novaroute.v1.WithdrawPrefixRequest
+	53,  // 111: novaroute.v1.RouteControl.EnableBFD:input_type -> novaroute.v1.EnableBFDRequest
+	55,  // 112: novaroute.v1.RouteControl.DisableBFD:input_type -> novaroute.v1.DisableBFDRequest
+	57,  // 113: novaroute.v1.RouteControl.EnableOSPF:input_type -> novaroute.v1.EnableOSPFRequest
+	59,  // 114: novaroute.v1.RouteControl.DisableOSPF:input_type -> novaroute.v1.DisableOSPFRequest
+	49,  // 115: novaroute.v1.RouteControl.AddRoute:input_type -> novaroute.v1.AddRouteRequest
+	51,  // 116: novaroute.v1.RouteControl.RemoveRoute:input_type -> novaroute.v1.RemoveRouteRequest
+	94,  // 117: novaroute.v1.RouteControl.EnableLiveness:input_type -> novaroute.v1.EnableLivenessRequest
+	96,  // 118: novaroute.v1.RouteControl.DisableLiveness:input_type -> novaroute.v1.DisableLivenessRequest
+	98,  // 119: novaroute.v1.RouteControl.SetLivenessAdmin:input_type -> novaroute.v1.SetLivenessAdminRequest
+	24,  // 120: novaroute.v1.RouteControl.ConfigureInstance:input_type -> novaroute.v1.ConfigureInstanceRequest
+	26,  // 121: novaroute.v1.RouteControl.RemoveInstance:input_type -> novaroute.v1.RemoveInstanceRequest
+	28,  // 122: novaroute.v1.RouteControl.AddVNI:input_type -> novaroute.v1.AddVNIRequest
+	30,  // 123: novaroute.v1.RouteControl.RemoveVNI:input_type -> novaroute.v1.RemoveVNIRequest
+	41,  // 124: novaroute.v1.RouteControl.AddPrefixes:input_type -> novaroute.v1.AddPrefixesRequest
+	42,  // 125: novaroute.v1.RouteControl.WithdrawPrefixes:input_type -> novaroute.v1.WithdrawPrefixesRequest
+	43,  // 126: novaroute.v1.RouteControl.SyncPrefixes:input_type -> novaroute.v1.SyncPrefixesRequest
+	44,  // 127: novaroute.v1.RouteControl.SyncIntents:input_type -> novaroute.v1.SyncIntentsRequest
+	77,  // 128: novaroute.v1.RouteControl.DryRun:input_type -> novaroute.v1.DryRunRequest
+	32,  // 129: novaroute.v1.RouteControl.Drain:input_type -> novaroute.v1.DrainRequest
+	85,  // 130: novaroute.v1.RouteControl.Approve:input_type -> novaroute.v1.ApproveRequest
+	87,  // 131: novaroute.v1.RouteControl.Reject:input_type -> novaroute.v1.RejectRequest
+	89,  // 132: novaroute.v1.RouteControl.Confirm:input_type -> novaroute.v1.ConfirmRequest
+	106, // 133: novaroute.v1.RouteControl.PruneFIB:input_type -> novaroute.v1.PruneFIBRequest
+	62,  // 134: novaroute.v1.RouteControl.GetStatus:input_type -> novaroute.v1.GetStatusRequest
+	73,  // 135: novaroute.v1.RouteControl.StreamEvents:input_type -> novaroute.v1.StreamEventsRequest
+	47,  // 136: novaroute.v1.RouteControl.ListPrefixes:input_type -> novaroute.v1.ListPrefixesRequest
+	75,  // 137: novaroute.v1.RouteControl.Render:input_type -> novaroute.v1.RenderRequest
+	84,  // 138: novaroute.v1.RouteControl.Diff:input_type -> novaroute.v1.DiffRequest
+	91,  // 139: novaroute.v1.RouteControl.GetHistory:input_type -> novaroute.v1.GetHistoryRequest
+	100, // 140: novaroute.v1.RouteControl.GetLiveness:input_type -> novaroute.v1.GetLivenessRequest
+	103, // 141: novaroute.v1.RouteControl.GetFIB:input_type -> novaroute.v1.GetFIBRequest
+	108, // 142: novaroute.v1.RouteControl.Explain:input_type -> novaroute.v1.ExplainRequest
+	10,  // 143: novaroute.v1.RouteControl.Register:output_type -> novaroute.v1.RegisterResponse
+	12,  // 144: novaroute.v1.RouteControl.Deregister:output_type -> novaroute.v1.DeregisterResponse
+	14,  // 145: novaroute.v1.RouteControl.ConfigureBGP:output_type -> novaroute.v1.ConfigureBGPResponse
+	21,  // 146: novaroute.v1.RouteControl.ApplyPeer:output_type -> novaroute.v1.ApplyPeerResponse
+	23,  // 147: novaroute.v1.RouteControl.RemovePeer:output_type -> novaroute.v1.RemovePeerResponse
+	38,  // 148: novaroute.v1.RouteControl.AdvertisePrefix:output_type -> novaroute.v1.AdvertisePrefixResponse
+	40,  // 149: novaroute.v1.RouteControl.WithdrawPrefix:output_type -> novaroute.v1.WithdrawPrefixResponse
+	54,  // 150: novaroute.v1.RouteControl.EnableBFD:output_type -> novaroute.v1.EnableBFDResponse
+	56,  // 151: novaroute.v1.RouteControl.DisableBFD:output_type -> novaroute.v1.DisableBFDResponse
+	58,  // 152: novaroute.v1.RouteControl.EnableOSPF:output_type -> novaroute.v1.EnableOSPFResponse
+	60,  // 153: novaroute.v1.RouteControl.DisableOSPF:output_type -> novaroute.v1.DisableOSPFResponse
+	50,  // 154: novaroute.v1.RouteControl.AddRoute:output_type -> novaroute.v1.AddRouteResponse
+	52,  // 155: novaroute.v1.RouteControl.RemoveRoute:output_type -> novaroute.v1.RemoveRouteResponse
+	95,  // 156: novaroute.v1.RouteControl.EnableLiveness:output_type -> novaroute.v1.EnableLivenessResponse
+	97,  // 157: novaroute.v1.RouteControl.DisableLiveness:output_type -> novaroute.v1.DisableLivenessResponse
+	99,  // 158: novaroute.v1.RouteControl.SetLivenessAdmin:output_type -> novaroute.v1.SetLivenessAdminResponse
+	25,  // 159: novaroute.v1.RouteControl.ConfigureInstance:output_type -> novaroute.v1.ConfigureInstanceResponse
+	27,  // 160: novaroute.v1.RouteControl.RemoveInstance:output_type -> novaroute.v1.RemoveInstanceResponse
+	29,  // 161: novaroute.v1.RouteControl.AddVNI:output_type -> novaroute.v1.AddVNIResponse
+	31,  // 162: novaroute.v1.RouteControl.RemoveVNI:output_type -> novaroute.v1.RemoveVNIResponse
+	46,  // 163: novaroute.v1.RouteControl.AddPrefixes:output_type -> novaroute.v1.BatchResponse
+	46,  // 164: novaroute.v1.RouteControl.WithdrawPrefixes:output_type -> novaroute.v1.BatchResponse
+	46,  // 165: novaroute.v1.RouteControl.SyncPrefixes:output_type -> novaroute.v1.BatchResponse
+	46,  // 166: novaroute.v1.RouteControl.SyncIntents:output_type -> novaroute.v1.BatchResponse
+	78,  // 167: novaroute.v1.RouteControl.DryRun:output_type -> novaroute.v1.Plan
+	33,  // 168: novaroute.v1.RouteControl.Drain:output_type -> novaroute.v1.DrainResponse
+	86,  // 169: novaroute.v1.RouteControl.Approve:output_type -> novaroute.v1.ApproveResponse
+	88,  // 170: novaroute.v1.RouteControl.Reject:output_type -> novaroute.v1.RejectResponse
+	90,  // 171: novaroute.v1.RouteControl.Confirm:output_type -> novaroute.v1.ConfirmResponse
+	107, // 172: novaroute.v1.RouteControl.PruneFIB:output_type -> novaroute.v1.PruneFIBResponse
+	63,  // 173: novaroute.v1.RouteControl.GetStatus:output_type -> novaroute.v1.GetStatusResponse
+	74,  // 174: novaroute.v1.RouteControl.StreamEvents:output_type -> novaroute.v1.RouteEvent
+	48,  // 175: novaroute.v1.RouteControl.ListPrefixes:output_type -> novaroute.v1.ListPrefixesResponse
+	76,  // 176: novaroute.v1.RouteControl.Render:output_type -> novaroute.v1.RenderResponse
+	78,  // 177: novaroute.v1.RouteControl.Diff:output_type -> novaroute.v1.Plan
+	92,  // 178: novaroute.v1.RouteControl.GetHistory:output_type -> novaroute.v1.GetHistoryResponse
+	101, // 179: novaroute.v1.RouteControl.GetLiveness:output_type -> novaroute.v1.GetLivenessResponse
+	104, // 180: novaroute.v1.RouteControl.GetFIB:output_type -> novaroute.v1.GetFIBResponse
+	109, // 181: novaroute.v1.RouteControl.Explain:output_type -> novaroute.v1.ExplainResponse
+	143, // [143:182] is the sub-list for method output_type
+	104, // [104:143] is the sub-list for method input_type
+	104, // [104:104] is the sub-list for extension type_name
+	104, // [104:104] is the sub-list for extension extendee
+	0,   // [0:104] is the sub-list for field type_name
 }
 
 func init() { file_v1_novaroute_proto_init() }
@@ -9362,7 +9861,8 @@ func file_v1_novaroute_proto_init() {
 		return
 	}
 	file_v1_novaroute_proto_msgTypes[10].OneofWrappers = []any{}
-	file_v1_novaroute_proto_msgTypes[65].OneofWrappers = []any{
+	file_v1_novaroute_proto_msgTypes[26].OneofWrappers = []any{}
+	file_v1_novaroute_proto_msgTypes[68].OneofWrappers = []any{
 		(*DryRunRequest_Deregister)(nil),
 		(*DryRunRequest_ConfigureBgp)(nil),
 		(*DryRunRequest_ApplyPeer)(nil),
@@ -9386,6 +9886,7 @@ func file_v1_novaroute_proto_init() {
 		(*DryRunRequest_RemoveInstance)(nil),
 		(*DryRunRequest_AddVni)(nil),
 		(*DryRunRequest_RemoveVni)(nil),
+		(*DryRunRequest_SyncIntents)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -9393,7 +9894,7 @@ func file_v1_novaroute_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_v1_novaroute_proto_rawDesc), len(file_v1_novaroute_proto_rawDesc)),
 			NumEnums:      9,
-			NumMessages:   100,
+			NumMessages:   103,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

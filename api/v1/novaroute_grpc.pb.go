@@ -45,6 +45,7 @@ const (
 	RouteControl_AddPrefixes_FullMethodName       = "/novaroute.v1.RouteControl/AddPrefixes"
 	RouteControl_WithdrawPrefixes_FullMethodName  = "/novaroute.v1.RouteControl/WithdrawPrefixes"
 	RouteControl_SyncPrefixes_FullMethodName      = "/novaroute.v1.RouteControl/SyncPrefixes"
+	RouteControl_SyncIntents_FullMethodName       = "/novaroute.v1.RouteControl/SyncIntents"
 	RouteControl_DryRun_FullMethodName            = "/novaroute.v1.RouteControl/DryRun"
 	RouteControl_Drain_FullMethodName             = "/novaroute.v1.RouteControl/Drain"
 	RouteControl_Approve_FullMethodName           = "/novaroute.v1.RouteControl/Approve"
@@ -91,6 +92,7 @@ type RouteControlClient interface {
 	AddPrefixes(ctx context.Context, in *AddPrefixesRequest, opts ...grpc.CallOption) (*BatchResponse, error)
 	WithdrawPrefixes(ctx context.Context, in *WithdrawPrefixesRequest, opts ...grpc.CallOption) (*BatchResponse, error)
 	SyncPrefixes(ctx context.Context, in *SyncPrefixesRequest, opts ...grpc.CallOption) (*BatchResponse, error)
+	SyncIntents(ctx context.Context, in *SyncIntentsRequest, opts ...grpc.CallOption) (*BatchResponse, error)
 	// DryRun says what one of the calls above, or Drain, would do. It stores nothing.
 	DryRun(ctx context.Context, in *DryRunRequest, opts ...grpc.CallOption) (*Plan, error)
 	// For the owner "admin" alone.
@@ -349,6 +351,16 @@ func (c *routeControlClient) SyncPrefixes(ctx context.Context, in *SyncPrefixesR
 	return out, nil
 }
 
+func (c *routeControlClient) SyncIntents(ctx context.Context, in *SyncIntentsRequest, opts ...grpc.CallOption) (*BatchResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(BatchResponse)
+	err := c.cc.Invoke(ctx, RouteControl_SyncIntents_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *routeControlClient) DryRun(ctx context.Context, in *DryRunRequest, opts ...grpc.CallOption) (*Plan, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(Plan)
@@ -537,6 +549,7 @@ type RouteControlServer interface {
 	AddPrefixes(context.Context, *AddPrefixesRequest) (*BatchResponse, error)
 	WithdrawPrefixes(context.Context, *WithdrawPrefixesRequest) (*BatchResponse, error)
 	SyncPrefixes(context.Context, *SyncPrefixesRequest) (*BatchResponse, error)
+	SyncIntents(context.Context, *SyncIntentsRequest) (*BatchResponse, error)
 	// DryRun says what one of the calls above, or Drain, would do. It stores nothing.
 	DryRun(context.Context, *DryRunRequest) (*Plan, error)
 	// For the owner "admin" alone.
@@ -633,6 +646,9 @@ func (UnimplementedRouteControlServer) WithdrawPrefixes(context.Context, *Withdr
 }
 func (UnimplementedRouteControlServer) SyncPrefixes(context.Context, *SyncPrefixesRequest) (*BatchResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method SyncPrefixes not implemented")
+}
+func (UnimplementedRouteControlServer) SyncIntents(context.Context, *SyncIntentsRequest) (*BatchResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method SyncIntents not implemented")
 }
 func (UnimplementedRouteControlServer) DryRun(context.Context, *DryRunRequest) (*Plan, error) {
 	return nil, status.Error(codes.Unimplemented, "method DryRun not implemented")
@@ -1114,6 +1130,24 @@ func _RouteControl_SyncPrefixes_Handler(srv interface{}, ctx context.Context, de
 	return interceptor(ctx, in, info, handler)
 }
 
+func _RouteControl_SyncIntents_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SyncIntentsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(RouteControlServer).SyncIntents(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: RouteControl_SyncIntents_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(RouteControlServer).SyncIntents(ctx, req.(*SyncIntentsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _RouteControl_DryRun_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(DryRunRequest)
 	if err := dec(in); err != nil {
@@ -1475,6 +1509,10 @@ var RouteControl_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "SyncPrefixes",
 			Handler:    _RouteControl_SyncPrefixes_Handler,
+		},
+		{
+			MethodName: "SyncIntents",
+			Handler:    _RouteControl_SyncIntents_Handler,
 		},
 		{
 			MethodName: "DryRun",

@@ -21,7 +21,7 @@ import (
 // setOtherwise reports whether a field is set by the command itself, or by a flag that is more than a field.
 func setOtherwise(path string) bool {
 	name, _, _ := strings.Cut(strings.TrimPrefix(path, "peer."), ".")
-	return slices.Contains([]string{"owner", "token", "drain", "remote_as_type", "import", "export", "admin_down"}, name)
+	return slices.Contains([]string{"owner", "token", "drain", "remote_as_type", "import", "export", "admin_down", "peer_attributes"}, name)
 }
 
 func TestEveryFieldHasAFlag(t *testing.T) {

@@ -66,6 +66,7 @@ func (f *intentFile) ownersToSend(acting string) ([]string, error) {
 func (f *intentFile) configKeys() []string {
 	given := map[string]bool{"policy": f.Policy.Overlap == intents.OverlapSelect, "areas": len(f.Areas) > 0, "bfd_profiles": len(f.BFDProfiles) > 0,
 		"vrfs": len(f.VRFs) > 0, "originated_prefixes": len(f.Originated) > 0, "redistribute": len(f.Redistribute) > 0}
+	given["raw_configs"] = slices.ContainsFunc(f.Entries, func(e intents.Entry) bool { return e.Intent.Key().Kind == intents.KindRawConfig })
 	maps.DeleteFunc(given, func(_ string, isGiven bool) bool { return !isGiven })
 	return slices.Sorted(maps.Keys(given))
 }

@@ -11,6 +11,7 @@ import (
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
 	"github.com/novaroute/novaroute/internal/text/fields"
+	"github.com/novaroute/novaroute/internal/text/textfile"
 	"github.com/novaroute/novaroute/internal/wire"
 )
 
@@ -32,6 +33,8 @@ var (
 		{"source-preference", "source_preference", "at equal path preference, the higher `number` wins"},
 		{"distance", "distance", "at equal preferences, the lower `number` wins"},
 		{"require-installed", "require_installed", "advertise it only while zebra has a route for it installed"},
+		{"no-peers", "no_peers", "send it to no peer; other VRFs and EVPN can still have it"},
+		{"all-evpn-peers", "all_evpn_peers", "send its type-5 route to every EVPN peer, whatever --peers and --no-peers say"},
 	})
 )
 
@@ -113,14 +116,31 @@ func entriesLike(request proto.Message, prefixes []string) (entries []*pb.Prefix
 	return entries
 }
 
-func advertiseSeveral(command *cobra.Command, _ proto.Message) func(*change) error {
+func advertiseSeveral(command *cobra.Command, request proto.Message) func(*change) error {
 	list := takePrefixList(command)
+	command.Flags().String("peer-attributes", "", "a `file` with a list of attributes for single peers, such as [{peer: 10.0.0.2, med: 5}]")
 	return func(c *change) error {
+		if err := readFlagFile(command, "peer-attributes", readPeerAttributes, &request.(*pb.AdvertisePrefixRequest).PeerAttributes); err != nil {
+			return err
+		}
 		if len(list.items) > 1 {
 			c.request = &pb.AddPrefixesRequest{Entries: list.batch(command, c)}
 		}
 		return nil
 	}
+}
+
+func readPeerAttributes(path string) ([]*pb.PeerAttributes, error) {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	var prefix intents.Prefix
+	document, err := fields.Decode(path, text, &prefix.PeerAttributes, nil)
+	if err != nil {
+		return nil, err
+	}
+	return wire.To[pb.PrefixEntry](prefix).PeerAttributes, document.Err(document.Unknown...)
 }
 
 func withdrawSeveral(command *cobra.Command, request proto.Message) func(*change) error {

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"encoding"
+	"reflect"
 
 	pb "github.com/novaroute/novaroute/api/v1"
 	"github.com/novaroute/novaroute/intents"
@@ -42,6 +43,7 @@ func readPrefix(m *pb.PrefixEntry, faults []*fields.Error) (*intents.Prefix, boo
 		Protocol: intents.Protocol(enumNumber(m.GetProtocol())), Source: intents.Source(enumNumber(m.GetSource())), VRF: m.GetVrf(),
 		PathPreference: m.GetPathPreference(), SourcePreference: m.GetSourcePreference(), Distance: m.GetDistance(),
 		Areas: m.GetAreas(), Peers: m.GetPeers(), RequireInstalled: m.GetRequireInstalled(),
+		NoPeers: m.GetNoPeers(), AllEVPNPeers: m.GetAllEvpnPeers(),
 		Attributes: intents.Attributes{LocalPreference: a.GetLocalPreference(), MED: a.GetMed(), Prepend: a.GetAsPathPrepend(), LinkBandwidth: a.GetLinkBandwidth()},
 	}
 	check := func(field string, err error) { faults = append(faults, fields.Faults(field, err)...) }
@@ -50,6 +52,9 @@ func readPrefix(m *pb.PrefixEntry, faults []*fields.Error) (*intents.Prefix, boo
 	check("attributes.communities", parseAll(a.GetCommunities(), &p.Attributes.Communities))
 	check("attributes.large_communities", parseAll(a.GetLargeCommunities(), &p.Attributes.LargeCommunities))
 	check("attributes.extended_communities", parseAll(a.GetExtendedCommunities(), &p.Attributes.ExtendedCommunities))
+	if m.GetPeerAttributes() != nil {
+		check("peer_attributes", copyValue(reflect.ValueOf(&p.PeerAttributes), reflect.ValueOf(m.PeerAttributes)))
+	}
 
 	hadNextHop := p.Attributes.NextHop.IsValid()
 	check("", p.Normalize())

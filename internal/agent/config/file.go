@@ -69,6 +69,7 @@ type fileOwner struct {
 	May                  []policy.Right              `json:"may"`
 	VNIs                 []policy.VNIRange           `json:"vnis"`
 	Review               bool                        `json:"review"`
+	RawConfig            bool                        `json:"raw_config"`
 }
 
 func defaults() file {

@@ -186,7 +186,8 @@ func (l *loader) loadOwners() {
 		if _, hasAdmin := l.Owners[intents.Admin]; owner.Review && !hasAdmin {
 			l.fail(path+".review", "needs an owner named %s, who approves", intents.Admin)
 		}
-		l.config.Policy[name] = policy.Owner{Token: l.token(path, owner), Allowed: allowed, MaxPrefixes: int(owner.MaxPrefixes), May: owner.May, VNIs: owner.VNIs}
+		l.config.Policy[name] = policy.Owner{Token: l.token(path, owner), Allowed: allowed, MaxPrefixes: int(owner.MaxPrefixes), May: owner.May, VNIs: owner.VNIs,
+			RawConfig: owner.RawConfig}
 		l.config.Owners[name] = Owner{WithdrawOnDisconnect: owner.WithdrawOnDisconnect, Review: owner.Review}
 	}
 }

@@ -28,6 +28,8 @@ type Change struct {
 	Invalid error
 	// agreed holds other owners' entries that change along with it, as they have asked.
 	agreed []intents.Entry
+	// replacesAll is set in a sync, and bringsAS if the node has an AS after that.
+	replacesAll, bringsAS bool
 }
 
 // A Request turns a call into changes, given what its owner holds.
@@ -75,7 +77,7 @@ func (b *book) check(owner string, request Request) ([]Change, error) {
 			change.Invalid = &fields.Error{Message: fmt.Sprintf("%s differs from %s", change.Key, changes[earlier].Item)}
 		}
 		if change.Invalid == nil && change.Intent != nil {
-			change.agreed, change.Invalid = b.admit(view, change.Intent)
+			change.agreed, change.Invalid = b.admit(view, change)
 		} else if change.Invalid == nil {
 			change.Invalid = b.config.Policy.PermitKind(owner, change.Key.Kind)
 		}
@@ -98,13 +100,14 @@ func (b *book) check(owner string, request Request) ([]Change, error) {
 }
 
 // admit checks an intent. It returns the entries of other owners that must change with it.
-func (b *book) admit(view View, intent intents.Intent) (agreed []intents.Entry, err error) {
+func (b *book) admit(view View, change Change) (agreed []intents.Entry, err error) {
+	intent := change.Intent
 	entry := intents.Entry{Owner: view.owner, Intent: intent}
 	if err := b.config.Intents.Check(intent); err != nil {
 		return nil, err
 	}
 	// An owner with no right to the kind is told that, and not to configure BGP first.
-	if kind := intent.Key().Kind; (kind == intents.KindPeer || kind == intents.KindInstance || kind == intents.KindVNI) && view.BGP().LocalAS == 0 {
+	if kind := intent.Key().Kind; (kind == intents.KindPeer || kind == intents.KindInstance || kind == intents.KindVNI) && view.BGP().LocalAS == 0 && !change.bringsAS {
 		return nil, cmp.Or(b.config.Policy.PermitKind(view.owner, kind), ErrNoBGP)
 	}
 	if err := b.config.Policy.Permit(entry); err != nil {
@@ -115,6 +118,9 @@ func (b *book) admit(view View, intent intents.Intent) (agreed []intents.Entry, 
 		return nil, nil
 	}
 	err = b.checkConflicts(entry)
+	if change.replacesAll && isWithItself(view.owner, err) {
+		return nil, nil
+	}
 	if err == nil || !isShared(intent.Key()) || view.Get(intent.Key()) == nil {
 		return nil, err
 	}

@@ -43,6 +43,8 @@ type stored struct {
 	Liveness *intents.Liveness `json:"liveness,omitzero"`
 	Instance *intents.Instance `json:"instance,omitzero"`
 	VNI      *intents.VNI      `json:"vni,omitzero"`
+
+	RawConfig *intents.RawConfig `json:"raw_config,omitzero"`
 }
 
 func storedOrNil(owner string, intent intents.Intent) any {
@@ -68,6 +70,7 @@ func storedChange(owner string, intent, other intents.Intent) stored {
 	s.Liveness, _ = intent.(*intents.Liveness)
 	s.Instance, _ = intent.(*intents.Instance)
 	s.VNI, _ = intent.(*intents.VNI)
+	s.RawConfig, _ = intent.(*intents.RawConfig)
 	return s
 }
 
@@ -77,7 +80,7 @@ func readStored(value json.RawMessage) (intents.ID, intents.Intent, error) {
 	if json.Unmarshal(value, &s) != nil {
 		return intents.ID{}, nil, errors.New("not an intent") // the library's error may quote a secret
 	}
-	kinds := []intents.Intent{s.BGP, s.Drain, s.Peer, s.Prefix, s.Route, s.BFD, s.OSPF, s.Liveness, s.Instance, s.VNI}
+	kinds := []intents.Intent{s.BGP, s.Drain, s.Peer, s.Prefix, s.Route, s.BFD, s.OSPF, s.Liveness, s.Instance, s.VNI, s.RawConfig}
 	index := slices.IndexFunc(kinds, func(intent intents.Intent) bool { return !reflect.ValueOf(intent).IsNil() })
 	if index < 0 {
 		return intents.ID{}, nil, errors.New("an intent of no known kind")

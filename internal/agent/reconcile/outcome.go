@@ -76,7 +76,7 @@ func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	if reason := o.waiting[subject]; reason != "" {
 		return Verdict{Reason: reason}
 	}
-	if !o.has.Has(subject) {
+	if !o.has.Has(subject) && subject.Kind != intents.KindRawConfig {
 		return Verdict{Failing: true, Reason: "the templates render no line for it"}
 	}
 	return Verdict{Applied: true, Reason: hold.Reason}

@@ -298,7 +298,8 @@ func (r *Reconciler) conclude(p *pass, state *frr.State, t *ownership.Target, fa
 	r.noteRead(state)
 
 	outcome := newOutcome(p.work.Snapshot, t, state.Config, failed)
-	outcome.addBaseProblems(p.work.Config.Render.Base, failed)
+	outcome.addSourceProblems(p.work.Config.Render.Base.Name, failed)
+	outcome.addRawProblems(failed)
 	if p.backupFailure != "" {
 		outcome.Problems = append(outcome.Problems, p.backupFailure)
 	}

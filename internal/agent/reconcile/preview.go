@@ -97,6 +97,15 @@ func (r *Reconciler) Render(ctx context.Context, work ledger.Work) (string, erro
 	return targets[0].Rendered.Text(targets[0].Config.Version())
 }
 
+// Running returns the config that FRR has, with its secrets.
+func (r *Reconciler) Running(ctx context.Context) (string, error) {
+	state, err := r.read(ctx)
+	if err != nil {
+		return "", err
+	}
+	return state.Config.String(), nil
+}
+
 // Lines returns the lines rendered for a subject, with the route-maps that they name. Secrets are masked.
 func (r *Reconciler) Lines(ctx context.Context, work ledger.Work, subject intents.Key) ([]string, error) {
 	targets, _, err := r.targets(ctx, work.Config.Render, work.Snapshot)

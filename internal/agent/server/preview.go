@@ -44,6 +44,13 @@ func (s *service) Render(ctx context.Context, m *pb.RenderRequest) (*pb.RenderRe
 	if err := s.admitPreview(m, m.ShowSecrets); err != nil {
 		return nil, err
 	}
+	if m.Running {
+		text, err := s.Reconciler.Running(ctx)
+		if err != nil {
+			return nil, status.Error(codes.Unavailable, frrconf.Mask(err.Error()))
+		}
+		return &pb.RenderResponse{Config: masked(text, m.ShowSecrets)}, nil
+	}
 	text, err := s.Reconciler.Render(ctx, s.Ledger.InForce())
 	if err != nil {
 		return nil, cannotRender(err)

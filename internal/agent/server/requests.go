@@ -61,6 +61,8 @@ func (s *service) requestOf(call credentials) ledger.Request {
 		return withdrawBatch(m)
 	case *pb.SyncPrefixesRequest:
 		return s.syncBatch(m)
+	case *pb.SyncIntentsRequest:
+		return syncIntents(m)
 	case *pb.DrainRequest:
 		return drain(m.Drain)
 	case *pb.DeregisterRequest:
