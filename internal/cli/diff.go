@@ -25,18 +25,20 @@ type diffOptions struct {
 func diffCommand() *cobra.Command {
 	var o diffOptions
 	cmd := &cobra.Command{
-		Use:   "diff [OLD.conf] (NEW.conf | -f INTENTS)",
+		Use:   "diff [OLD.conf] (NEW.conf | -f INTENTS | --resources PATH)",
 		Short: "Show what a config would change, and what that would disturb",
-		Long: `Compare a config, or that of an intent file, with OLD.conf or else with the running FRR.
+		Long: `Compare a config, or that of an intent file or of frr-k8s's resources, with OLD.conf or else with the running FRR.
 Order, spelling and defaults make no difference. The exit status is 0 if they are the same,
 1 if they differ, and 2 on an error.`,
 		Example: `  novaroute diff frr.conf
   novaroute diff old.conf new.conf --format commands
-  novaroute diff -f intents.yaml --out change.plan`,
+  novaroute diff -f intents.yaml --out change.plan
+  novaroute diff old.conf --resources manifests/ --node-labels rack=a`,
 		Args: cobra.MaximumNArgs(2),
 		RunE: o.run,
 	}
 	o.intents.addFlags(cmd)
+	o.intents.resources.addFlags(cmd)
 	o.router.addFlags(cmd)
 	o.router.rehearse.AddFlag(cmd)
 	o.version.addFlag(cmd, "with OLD.conf: the FRR `release` to compare for (default: what a file names, or the newest known)")
@@ -48,7 +50,7 @@ Order, spelling and defaults make no difference. The exit status is 0 if they ar
 
 func (o *diffOptions) run(cmd *cobra.Command, args []string) error {
 	old := len(args)
-	if o.intents.path == "" {
+	if !o.intents.given() {
 		old--
 	}
 	switch {
@@ -85,10 +87,10 @@ func (o *diffOptions) run(cmd *cobra.Command, args []string) error {
 
 // readDesired returns the config of the intent file, or else of the one file in args.
 func readDesired(cmd *cobra.Command, intents *intentFile, args []string, forRouter bool) ([]frrconf.Source, error) {
-	if err := intents.check(); err != nil {
+	if err := intents.check(cmd); err != nil {
 		return nil, err
 	}
-	if intents.path != "" {
+	if intents.given() {
 		defer paint.Progress(cmd.ErrOrStderr(), "Rendering")()
 		result, err := intents.render(cmd, forRouter)
 		if err != nil {

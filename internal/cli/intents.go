@@ -54,7 +54,12 @@ func (s setting) load(warnings io.Writer) (c *config.Config, err error) {
 type intentFile struct {
 	path string
 	setting
+	// resources are given only to the commands that preview.
+	resources resourceFiles
 }
+
+// given reports whether there are intents to render.
+func (f *intentFile) given() bool { return f.path != "" || f.resources.paths != nil }
 
 func (f *intentFile) addFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVarP(&f.path, "file", "f", "", "intent `file`, YAML or JSON; - is standard input")
@@ -63,11 +68,11 @@ func (f *intentFile) addFlags(cmd *cobra.Command) {
 }
 
 // check refuses flags that would be ignored.
-func (f *intentFile) check() error {
-	if f.path == "" && f.setting != (setting{}) {
+func (f *intentFile) check(cmd *cobra.Command) error {
+	if !f.given() && f.setting != (setting{}) {
 		return errors.New("--config, --base and --templates go with -f")
 	}
-	return nil
+	return f.resources.check(cmd)
 }
 
 // render refuses masked secrets if the result is for a router, and not only to be shown.
@@ -76,20 +81,10 @@ func (f *intentFile) render(cmd *cobra.Command, forRouter bool) (*render.Result,
 	if err != nil {
 		return nil, err
 	}
-	snapshot, err := intents.ReadFile(f.path, intents.FileOptions{
-		Base: c.Intents,
-		Warn: func(warning string) { warn(cmd.ErrOrStderr(), warning) },
-		Read: func(path string) ([]byte, error) { return readInput(cmd, path) },
-		Admit: func(base intents.Snapshot, entries []intents.Entry) []error {
-			refusals := c.Policy.Admit(base, entries)
-			for i, entry := range entries {
-				if peer, ok := entry.Intent.(*intents.Peer); ok && forRouter && frrconf.Masked(string(peer.Password)) {
-					refusals[i] = &fields.Error{Field: "password", Message: "is the mask, and not the real password"}
-				}
-			}
-			return refusals
-		},
-	})
+	snapshot, err := f.read(cmd, c, forRouter)
+	if err == nil && f.resources.paths != nil {
+		err = f.resources.addTo(cmd, &snapshot, c.Policy, forRouter)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -106,6 +101,26 @@ func (f *intentFile) render(cmd *cobra.Command, forRouter bool) (*render.Result,
 		}
 	}
 	return result, nil
+}
+
+func (f *intentFile) read(cmd *cobra.Command, c *config.Config, forRouter bool) (intents.Snapshot, error) {
+	if f.path == "" {
+		return c.Intents, nil
+	}
+	return intents.ReadFile(f.path, intents.FileOptions{
+		Base: c.Intents,
+		Warn: func(warning string) { warn(cmd.ErrOrStderr(), warning) },
+		Read: func(path string) ([]byte, error) { return readInput(cmd, path) },
+		Admit: func(base intents.Snapshot, entries []intents.Entry) []error {
+			refusals := c.Policy.Admit(base, entries)
+			for i, entry := range entries {
+				if peer, ok := entry.Intent.(*intents.Peer); ok && forRouter && frrconf.Masked(string(peer.Password)) {
+					refusals[i] = &fields.Error{Field: "password", Message: "is the mask, and not the real password"}
+				}
+			}
+			return refusals
+		},
+	})
 }
 
 func readInput(cmd *cobra.Command, path string) ([]byte, error) {

@@ -35,12 +35,14 @@ type renderOptions struct {
 func renderCommand() *cobra.Command {
 	var o renderOptions
 	cmd := &cobra.Command{
-		Use:   "render [-f INTENTS]",
+		Use:   "render [-f INTENTS] [--resources PATH]",
 		Short: "Print the frr.conf that some intents make",
-		Long: `Print the complete frr.conf of an intent file or, without -f, of the running agent's intents.
+		Long: `Print the complete frr.conf of an intent file, of frr-k8s's resources on one node, or of both.
+Without either, print that of the running agent's intents.
 FRR is never touched. Secrets are masked on the screen, and real in a file written with -o.`,
 		Example: `  novaroute render -f intents.yaml --dry-run
   novaroute render -f intents.yaml --base base.conf --templates ./templates -o frr.conf
+  novaroute render --resources manifests/ --node-labels rack=a
   novaroute render --dry-run`,
 		Args:              cobra.NoArgs,
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -48,6 +50,7 @@ FRR is never touched. Secrets are masked on the screen, and real in a file writt
 	}
 	flags := cmd.Flags()
 	o.intents.addFlags(cmd)
+	o.intents.resources.addFlags(cmd)
 	o.version.addFlag(cmd, "FRR `release` that a base config is merged for, in place of 10.3")
 	flags.Bool("dry-run", false, "leave FRR alone, as render always does")
 	flags.StringVarP(&o.output, "output", "o", "", "write this `file`, in one step and with mode 0600")
@@ -60,7 +63,7 @@ FRR is never touched. Secrets are masked on the screen, and real in a file writt
 }
 
 func (o *renderOptions) run(cmd *cobra.Command) error {
-	if err := o.intents.check(); err != nil {
+	if err := o.intents.check(cmd); err != nil {
 		return err
 	}
 	toFile := o.output != "" && o.output != "-"
@@ -91,7 +94,7 @@ func writeFile(path string, data []byte) error {
 }
 
 func (o *renderOptions) text(cmd *cobra.Command, toFile bool) (string, error) {
-	if o.intents.path != "" {
+	if o.intents.given() {
 		result, err := o.intents.render(cmd, toFile)
 		if err != nil {
 			return "", err

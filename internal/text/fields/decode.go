@@ -2,6 +2,7 @@ package fields
 
 import (
 	"encoding"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -22,6 +23,12 @@ type decoder struct {
 	depth            int
 	inAlias, aliased int
 	fatal            error
+	// exactKeys is for another program's format, which has no other spellings.
+	exactKeys bool
+}
+
+func newDecoder(name string, root *yaml.Node) *decoder {
+	return &decoder{Document: &Document{name: name, root: root, unread: map[string]bool{}, gaps: map[string]bool{}}}
 }
 
 func (d *decoder) fail(node *yaml.Node, path, message string) {
@@ -68,6 +75,9 @@ func (d *decoder) value(node *yaml.Node, path string, into reflect.Value) {
 			into = into.Elem()
 		}
 		_, isText := into.Addr().Interface().(encoding.TextUnmarshaler)
+		if _, isJSON := into.Addr().Interface().(json.Unmarshaler); isJSON && d.exactKeys {
+			isText = true
+		}
 		switch kind := into.Kind(); {
 		case !isText && (kind == reflect.Struct || kind == reflect.Map):
 			d.mapping(node, path, into, map[string]bool{})
@@ -123,7 +133,7 @@ func (d *decoder) mapping(node *yaml.Node, path string, into reflect.Value, take
 		}
 		name, index, known := lookupKey(into.Type(), key.Value)
 		switch field := Path(path, name); {
-		case !known:
+		case !known, d.exactKeys && name != key.Value:
 			d.unknown(key, path, into.Type())
 		case own[name]:
 			d.fail(key, field, "is given twice")
@@ -173,6 +183,9 @@ func (d *decoder) scalar(node *yaml.Node, path string, into reflect.Value) (err 
 func setScalar(text string, into reflect.Value) error {
 	if target, ok := into.Addr().Interface().(encoding.TextUnmarshaler); ok {
 		return ParseText(text, target)
+	}
+	if target, ok := into.Addr().Interface().(json.Unmarshaler); ok {
+		return setJSON(text, target)
 	}
 	switch {
 	case into.Kind() == reflect.Bool:

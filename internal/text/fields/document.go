@@ -50,7 +50,8 @@ func Decode(name string, text []byte, into any, expand func(path, text string) (
 	if err != nil {
 		return nil, syntaxError(name, text, err)
 	}
-	d := decoder{Document: &Document{name: name, root: root, unread: map[string]bool{}, gaps: map[string]bool{}}, expand: expand}
+	d := newDecoder(name, root)
+	d.expand = expand
 	d.value(root, "", reflect.ValueOf(into).Elem())
 	if d.fatal != nil {
 		return nil, d.fatal

@@ -2,6 +2,7 @@ package fields
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,6 +16,20 @@ import (
 )
 
 func parseDocument(text []byte) (*yaml.Node, error) {
+	roots, err := parseDocuments(text)
+	if len(roots) == 0 {
+		return nil, cmp.Or(err, errors.New("the file is empty"))
+	}
+	for _, other := range roots[1:] {
+		if other.Tag != "!!null" {
+			return nil, fmt.Errorf("line %d: a second document: a file holds one", other.Line)
+		}
+	}
+	return roots[0], err
+}
+
+// parseDocuments also returns the documents before an error. Each has the line at which it begins.
+func parseDocuments(text []byte) (roots []*yaml.Node, err error) {
 	separators := 0
 	for _, separator := range []string{"\n", ",", "[", "{", "- -", "? ?"} {
 		separators += bytes.Count(text, []byte(separator))
@@ -29,25 +44,26 @@ func parseDocument(text []byte) (*yaml.Node, error) {
 	if json.Valid(text) {
 		reader := jsonReader{Decoder: json.NewDecoder(bytes.NewReader(text)), text: text, line: 1}
 		reader.UseNumber()
-		return reader.node(0)
+		root, err := reader.node(0)
+		if err != nil {
+			return nil, err
+		}
+		return []*yaml.Node{root}, nil
 	}
-	var first, second yaml.Node
 	// A comment in a legacy code page is harmless. In a value, the replacement is refused later.
 	stream := yaml.NewDecoder(bytes.NewReader(bytes.ToValidUTF8(text, []byte(notUTF8))))
-	err := stream.Decode(&first)
-	if errors.Is(err, io.EOF) {
-		return nil, errors.New("the file is empty")
-	}
-	for err == nil {
-		err = stream.Decode(&second)
-		if err == nil && second.Content[0].Tag != "!!null" {
-			return nil, fmt.Errorf("line %d: a second document: a file holds one", second.Line)
+	for {
+		var document yaml.Node
+		if err := stream.Decode(&document); errors.Is(err, io.EOF) {
+			return roots, nil
+		} else if err != nil {
+			return roots, err
 		}
+		if roots != nil {
+			document.Content[0].Line = document.Line
+		}
+		roots = append(roots, document.Content[0])
 	}
-	if !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	return first.Content[0], nil
 }
 
 const notUTF8 = "\uFFFD"
