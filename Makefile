@@ -20,8 +20,9 @@ test: lab
 	go test -count=1 -race -timeout 20m ./internal/agent/events ./internal/agent/journal ./internal/agent/liveness
 
 lint:
-	go vet ./...
+	go vet -tags vm ./...
 	$(call tool,lint) golangci-lint run ./...
+	$(call tool,actionlint) actionlint -shellcheck= -pyflakes=
 
 generate:
 	$(call tool,proto) buf generate --template api/buf.gen.yaml api
