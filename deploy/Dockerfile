@@ -18,7 +18,7 @@ USER 65532:65532
 ENTRYPOINT ["/usr/bin/novaroute-operator"]
 
 FROM scratch AS agent
-COPY --from=build /src/bin/novaroute-agent /src/bin/novaroutectl /src/bin/novaroute /src/bin/novaroute-reload /usr/bin/
+COPY --from=build /src/bin/novaroute-agent /src/bin/novaroutectl /src/bin/novaroute /src/bin/novaroute-reload /src/bin/novaroute-bridge /usr/bin/
 LABEL org.opencontainers.image.licenses=Apache-2.0
 ENV PATH=/usr/bin
 ENTRYPOINT ["/usr/bin/novaroute-agent"]

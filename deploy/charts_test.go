@@ -20,6 +20,9 @@ func TestGeneratedFilesAreCurrent(t *testing.T) {
 		"deepcopy":  "api/v1alpha1/zz_generated.deepcopy.go",
 		"crd":       "deploy/crd.yaml",
 		"manifests": "deploy/kubernetes/novaroute.yaml",
+
+		"bridge-manifests": "deploy/kubernetes/with-bridge/novaroute.yaml",
+		"bridge-rbac":      "deploy/charts/novaroute-operator/templates/_bridge-rbac.tpl",
 	} {
 		if diff := cmp.Diff(kubetest.ReadFile(t, path), kubetest.Run(t, "deploy/generate.sh", what)); diff != "" {
 			t.Errorf("%s is out of date; run `make generate`:\n%s", path, diff)
@@ -63,6 +66,8 @@ func testBadValues(t *testing.T, kube *kubetest.Cluster) {
 		{"novaroute", owner("token: t, tokenSecretRef: {name: s, key: k}"), "owners.a: give one"},
 		{"novaroute", owner("token: 'x${Y}'"), "the whole token"},
 		{"novaroute", "bgp: {peers: [{neighbor_address: 10.0.0.1, remote_as: 4294967296}]}", "remote_as"},
+		{"novaroute", "bridge: {alwaysBlock: [10.0.0.1]}", "alwaysBlock"},
+		{"novaroute", "{bridge: {enabled: true}, owners: {frr-k8s: {token_file: f, allowed_prefixes: {type: any}}}}", "the bridge cannot read"},
 		{"novaroute-operator", "logging: {level: loud}", "/logging/level"},
 		{"novaroute-operator", "{replicaCount: 2, leaderElection: {enabled: false}}", "needs leaderElection"},
 	} {

@@ -45,3 +45,5 @@ generate-crd:
 
 generate-manifests:
 	deploy/generate.sh manifests >deploy/kubernetes/novaroute.yaml
+	deploy/generate.sh bridge-manifests >deploy/kubernetes/with-bridge/novaroute.yaml
+	deploy/generate.sh bridge-rbac >deploy/charts/novaroute-operator/templates/_bridge-rbac.tpl

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# generate.sh WHAT prints a generated file: deepcopy, crd or manifests.
+# generate.sh WHAT prints a generated file: deepcopy, crd, manifests, bridge-manifests or bridge-rbac.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -21,7 +21,7 @@ metadata:
 END
   # A checksum would not follow edits by hand.
   "$(deploy/tool.sh helm)" template novaroute deploy/charts/novaroute \
-    --namespace novaroute-system --set generatedTokens=node |
+    --namespace novaroute-system --set generatedTokens=node "$@" |
     grep -v -e '^# Source: ' -e 'novaroute.io/checksum' -e '^ *$'
 }
 
@@ -29,5 +29,7 @@ case ${1:-} in
   deepcopy) "$(deploy/tool.sh controller-gen)" object paths=./api/v1alpha1 output:stdout ;;
   crd) "$(deploy/tool.sh controller-gen)" crd paths=./api/v1alpha1 output:stdout ;;
   manifests) manifests ;;
-  *) echo "usage: $0 deepcopy|crd|manifests" >&2; exit 2 ;;
+  bridge-manifests) manifests --set bridge.enabled=true ;;
+  bridge-rbac) cat deploy/charts/novaroute/templates/_bridge-rbac.tpl ;;
+  *) echo "usage: $0 deepcopy|crd|manifests|bridge-manifests|bridge-rbac" >&2; exit 2 ;;
 esac

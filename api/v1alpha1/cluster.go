@@ -55,6 +55,9 @@ type ClusterSpec struct {
 	Agent AgentSpec `json:"agent"`
 	FRR   FRRSpec   `json:"frr"`
 
+	// Bridge, if it is given, adds the container that serves frr-k8s's API.
+	Bridge *BridgeSpec `json:"bridge,omitempty"`
+
 	// +kubebuilder:default={}
 	UpdateStrategy UpdateStrategy `json:"updateStrategy,omitempty"`
 }

@@ -22,6 +22,12 @@ crds:
 rbac:
   create: true
 
+# The NovaRouteClusters whose pods get the rights of a bridge. The operator cannot grant any itself.
+bridges: []
+#  - name: novaroute
+#    namespace: novaroute-system          # of the NovaRouteCluster; by default the release's
+#    resourceNamespace: frr-k8s-system    # its spec.bridge.namespace, if it has one
+
 serviceAccount:
   create: true
   name: ""

@@ -32,6 +32,21 @@ frr:
   ospfd: true
   bfdd: true
 
+# Serves frr-k8s's API, whose CRDs you install yourself. It acts as the owner frr-k8s, which
+# gets every BGP right in the default VRF unless owners has it.
+bridge:
+  enabled: false
+  # Where the FRRConfigurations and their Secrets are. Empty means the release's namespace.
+  namespace: ""
+  # Lets whoever can write an FRRConfiguration put any line into FRR, past the owner's policy.
+  allowRaw: false
+  # Prefixes within which the resources' neighbors have no route accepted.
+  alwaysBlock: []
+  rbac: true
+  resources:
+    requests: {cpu: 20m, memory: 64Mi}
+  extraEnv: []
+
 # As in config.json. A token may also be given as tokenSecretRef: {name, key}; an owner
 # without one gets a random one. With no owners there is one, admin.
 owners: {}

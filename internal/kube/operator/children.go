@@ -46,7 +46,7 @@ func selectorLabels(cluster *v1alpha1.NovaRouteCluster) map[string]string {
 
 // children lists the DaemonSet last, since its pods need the others.
 func children(cluster *v1alpha1.NovaRouteCluster, secrets map[string][]byte) ([]child, error) {
-	configText, err := agentConfig(cluster.Spec.Agent)
+	configText, err := agentConfig(cluster.Spec.Agent, cluster.Spec.Bridge)
 	if err != nil {
 		return nil, err
 	}

@@ -76,6 +76,7 @@ func testCreate(f fixture) {
 }
 
 const fullSpec = `version: v2, imageRepository: example.com/net, imagePullSecrets: [{name: pull}],
+  bridge: {namespace: default, allowRaw: true, alwaysBlock: [10.244.0.0/16, "fd00::/8"], extraEnv: [{name: A, value: b}]},
   updateStrategy: {maxUnavailable: 10%}, frr: {image: "example.com/frr:1", daemons: {ospfd: false}},
   agent: {socketPath: /var/lib/novaroute/api.sock, metricsPort: 9200, logLevel: debug,
     nodeSelector: {rack: a}, tolerations: [{key: edge, operator: Exists}], extraArgs: [--flag],
@@ -89,6 +90,7 @@ const fullSpec = `version: v2, imageRepository: example.com/net, imagePullSecret
 
 const fullValues = `
 imagePullSecrets: [{name: pull}]
+bridge: {enabled: true, namespace: default, allowRaw: true, alwaysBlock: [10.244.0.0/16, "fd00::/8"], extraEnv: [{name: A, value: b}]}
 updateStrategy: {maxUnavailable: 10%}
 frr: {image: "example.com/frr:1", ospfd: false}
 agent: {image: {repository: example.com/net/novaroute-agent, tag: v2},

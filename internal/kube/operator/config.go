@@ -11,6 +11,7 @@ import (
 	"k8s.io/apimachinery/pkg/runtime"
 
 	"github.com/novaroute/novaroute/api/v1alpha1"
+	"github.com/novaroute/novaroute/internal/kube/frrk8s"
 )
 
 // The agent container's folders. They are fixed, so that no socketPath can hide one of them.
@@ -33,6 +34,7 @@ type ownerConfig struct {
 	Review               bool                       `json:"review,omitempty"`
 	VNIs                 []string                   `json:"vnis,omitempty"`
 	VRFs                 map[string]allowanceConfig `json:"vrfs,omitempty"`
+	RawConfig            bool                       `json:"raw_config,omitempty"`
 }
 
 type allowanceConfig struct {
@@ -115,14 +117,14 @@ func socketInContainer(agent v1alpha1.AgentSpec) string {
 }
 
 // agentConfig returns config.json, which names secrets only by their files.
-func agentConfig(agent v1alpha1.AgentSpec) (string, error) {
+func agentConfig(agent v1alpha1.AgentSpec, bridge *v1alpha1.BridgeSpec) (string, error) {
 	config := map[string]any{
 		"listen_socket":   socketInContainer(agent),
 		"log_level":       agent.LogLevel,
 		"metrics_address": fmt.Sprintf(":%d", agent.MetricsPort),
 		"state_dir":       stateDir,
 		"shutdown":        "retain",
-		"owners":          ownersConfig(agent),
+		"owners":          ownersConfig(agent, bridge),
 		"bgp":             newBGPConfig(agent.BGP),
 	}
 	if agent.BGP != nil && len(agent.BGP.VRFs) > 0 {
@@ -148,7 +150,7 @@ func agentConfig(agent v1alpha1.AgentSpec) (string, error) {
 	return string(text) + "\n", err
 }
 
-func ownersConfig(agent v1alpha1.AgentSpec) map[string]ownerConfig {
+func ownersConfig(agent v1alpha1.AgentSpec, bridge *v1alpha1.BridgeSpec) map[string]ownerConfig {
 	all := map[string]ownerConfig{}
 	for _, owner := range owners(agent) {
 		config := ownerConfig{
@@ -168,6 +170,7 @@ func ownersConfig(agent v1alpha1.AgentSpec) map[string]ownerConfig {
 		} else {
 			config.TokenFile = path.Join(secretsDir, tokenFile(owner))
 		}
+		config.RawConfig = owner.Name == frrk8s.DefaultOwner && bridge != nil && bridge.AllowRaw
 		all[owner.Name] = config
 	}
 	return all

@@ -39,7 +39,7 @@ func fullBGP() *v1alpha1.BGP {
 }
 
 func TestEveryFieldOfAnIntentIsInTheCRD(t *testing.T) {
-	text, err := agentConfig(v1alpha1.AgentSpec{BGP: fullBGP()})
+	text, err := agentConfig(v1alpha1.AgentSpec{BGP: fullBGP()}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

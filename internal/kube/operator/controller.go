@@ -94,6 +94,10 @@ func (r *reconciler) Reconcile(ctx context.Context, request ctrl.Request) (ctrl.
 
 // apply works everything out before it writes, so that a bad spec leaves the nodes alone.
 func (r *reconciler) apply(ctx context.Context, cluster *v1alpha1.NovaRouteCluster) error {
+	cluster, err := withBridgeOwner(cluster)
+	if err != nil {
+		return err
+	}
 	secrets, err := r.resolveSecrets(ctx, cluster)
 	if err != nil {
 		return err

@@ -21,7 +21,7 @@ const (
 func podSpec(cluster *v1alpha1.NovaRouteCluster) corev1.PodSpec {
 	spec := cluster.Spec.DeepCopy()
 	secret := &corev1.SecretVolumeSource{SecretName: cluster.Name + secretsSuffix, DefaultMode: new(int32(0o400))}
-	return corev1.PodSpec{
+	pod := corev1.PodSpec{
 		HostNetwork:                  true,
 		ServiceAccountName:           cluster.Name + agentSuffix,
 		AutomountServiceAccountToken: new(false),
@@ -38,6 +38,10 @@ func podSpec(cluster *v1alpha1.NovaRouteCluster) corev1.PodSpec {
 			configMapVolume("frr-bootstrap", cluster.Name+bootstrapSuffix),
 		},
 	}
+	if spec.Bridge != nil {
+		addBridge(&pod, cluster, spec)
+	}
+	return pod
 }
 
 func agentContainer(spec *v1alpha1.ClusterSpec) corev1.Container {

@@ -13,7 +13,7 @@ func TestNoRightsAndAllRightsStayApart(t *testing.T) {
 	if err := json.Unmarshal([]byte(given), &agent); err != nil {
 		t.Fatal(err)
 	}
-	text, err := agentConfig(*agent.DeepCopy())
+	text, err := agentConfig(*agent.DeepCopy(), nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"testing"
+	"sync"
 	"time"
 
 	"github.com/go-logr/logr"
@@ -31,15 +31,18 @@ type Cluster struct {
 	env        *envtest.Environment
 	helm       string
 	kubeconfig string
+	addingUser sync.Mutex
 }
 
+const startTime = 3 * time.Minute
+
 // Start starts a cluster that lasts as long as the test.
-func Start(t testing.TB) *Cluster {
+func Start(t T) *Cluster {
 	t.Helper()
 	log.SetLogger(logr.Discard())
 	env := &envtest.Environment{
 		UseExistingCluster:       new(false),
-		ControlPlaneStartTimeout: 3 * time.Minute,
+		ControlPlaneStartTimeout: startTime,
 		ControlPlaneStopTimeout:  time.Minute,
 	}
 	env.ControlPlane.Etcd = &envtest.Etcd{Path: Tool(t, "etcd")}
@@ -66,7 +69,7 @@ func Start(t testing.TB) *Cluster {
 	}
 }
 
-func writeKubeconfig(t testing.TB, text []byte, namespace string) string {
+func writeKubeconfig(t T, text []byte, namespace string) string {
 	t.Helper()
 	config, err := clientcmd.Load(text)
 	Must(t, err)
@@ -77,7 +80,7 @@ func writeKubeconfig(t testing.TB, text []byte, namespace string) string {
 }
 
 // Namespace creates a namespace and returns its name.
-func (c *Cluster) Namespace(t testing.TB) string {
+func (c *Cluster) Namespace(t T) string {
 	t.Helper()
 	namespace := &corev1.Namespace{ObjectMeta: metav1.ObjectMeta{GenerateName: "test-"}}
 	Must(t, c.Create(t.Context(), namespace))
@@ -90,7 +93,7 @@ func (c *Cluster) Helm(input string, args ...string) (string, error) {
 }
 
 // Install installs or upgrades a release of one of the project's charts.
-func (c *Cluster) Install(t testing.TB, chart, namespace, release, values string) {
+func (c *Cluster) Install(t T, chart, namespace, release, values string) {
 	t.Helper()
 	_, err := c.Helm(values, "upgrade", "--install", "--reset-values", "--create-namespace",
 		"--namespace", namespace, "--values", "-", release, Chart(chart))
@@ -98,7 +101,7 @@ func (c *Cluster) Install(t testing.TB, chart, namespace, release, values string
 }
 
 // TryApply creates or changes the objects of a YAML stream. Those that name no namespace get this one.
-func (c *Cluster) TryApply(t testing.TB, namespace, text string) error {
+func (c *Cluster) TryApply(t T, namespace, text string) error {
 	decoder := yaml.NewYAMLOrJSONDecoder(strings.NewReader(text), 4096)
 	for {
 		object := &unstructured.Unstructured{}
@@ -118,19 +121,19 @@ func (c *Cluster) TryApply(t testing.TB, namespace, text string) error {
 }
 
 // ApplyYAML is TryApply for objects that must be accepted.
-func (c *Cluster) ApplyYAML(t testing.TB, namespace, text string) {
+func (c *Cluster) ApplyYAML(t T, namespace, text string) {
 	t.Helper()
 	Must(t, c.TryApply(t, namespace, text))
 }
 
 // Await returns the object of this name, once it exists and passes the checks.
-func Await[T any, P interface {
-	*T
+func Await[O any, P interface {
+	*O
 	client.Object
-}](t testing.TB, c *Cluster, namespace, name string, checks ...func(P) error) (object P) {
+}](t T, c *Cluster, namespace, name string, checks ...func(P) error) (object P) {
 	t.Helper()
 	lab.Eventually(t, name, func() error {
-		object = new(T)
+		object = new(O)
 		err := c.Get(t.Context(), client.ObjectKey{Namespace: namespace, Name: name}, object)
 		for _, check := range checks {
 			if err == nil {
@@ -143,7 +146,7 @@ func Await[T any, P interface {
 }
 
 // ReadFile returns a file of the checkout.
-func ReadFile(t testing.TB, path string) string {
+func ReadFile(t T, path string) string {
 	t.Helper()
 	text, err := os.ReadFile(Root(path))
 	Must(t, err)

@@ -3,15 +3,22 @@
 package kubetest
 
 import (
+	"context"
 	"fmt"
 	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strings"
-	"testing"
 
 	"github.com/novaroute/novaroute/internal/testing/lab"
 )
+
+// T is a test, or the lab.Session of a plain program.
+type T interface {
+	lab.T
+	Context() context.Context
+	TempDir() string
+}
 
 // Root returns a path in the checkout.
 func Root(elem ...string) string {
@@ -24,18 +31,18 @@ func Chart(name string) string { return Root("deploy", "charts", name) }
 
 // Tool returns the path of a program that deploy/tool.sh provides. Such programs are slow to
 // build and to start, so their tests run only where the lab does.
-func Tool(t testing.TB, name string) string {
+func Tool(t T, name string) string {
 	t.Helper()
 	lab.Require(t)
 	return strings.TrimSpace(Run(t, Root("deploy", "tool.sh"), name))
 }
 
 // Run runs a program at the top of the checkout, and returns its standard output.
-func Run(t testing.TB, program string, args ...string) string {
+func Run(t T, program string, args ...string) string {
 	t.Helper()
 	output, err := try("", program, args...)
 	if err != nil {
-		t.Fatal(err)
+		t.Fatalf("%v", err)
 	}
 	return output
 }
@@ -52,9 +59,9 @@ func try(input, program string, args ...string) (string, error) {
 }
 
 // Must fails the test on an error.
-func Must(t testing.TB, err error) {
+func Must(t T, err error) {
 	t.Helper()
 	if err != nil {
-		t.Fatal(err)
+		t.Fatalf("%v", err)
 	}
 }

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"sync"
@@ -24,6 +25,17 @@ func (s *Session) Cleanup(f func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.cleanups = append(s.cleanups, f)
+}
+
+// Context never ends.
+func (*Session) Context() context.Context { return context.Background() }
+
+// TempDir returns a new folder, which Close removes.
+func (s *Session) TempDir() string {
+	dir, err := os.MkdirTemp("", "session")
+	must(s, "make a folder", err)
+	s.Cleanup(func() { _ = os.RemoveAll(dir) })
+	return dir
 }
 
 // Failed reports whether Fatalf was called.

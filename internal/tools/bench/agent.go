@@ -34,12 +34,18 @@ func lines(count int, line func(i int) string) string {
 	return text.String()
 }
 
-// node starts an agent whose router has an established session with a peer.
-func node(t lab.T, v lab.Version, daemons ...string) (a *agenttest.Agent, peer *lab.Router) {
-	router, peer := lab.Start(t, v, daemons...), lab.Start(t, v, "zebra", "bgpd")
+// linkedToPeer starts an empty router, and a peer that waits for it.
+func linkedToPeer(t lab.T, v lab.Version, daemons ...string) (router, peer *lab.Router) {
+	router, peer = lab.Start(t, v, daemons...), lab.Start(t, v, "zebra", "bgpd")
 	lab.Link(router, "eth0", []string{"10.0.0.1/24"}, peer, "eth0", []string{"10.0.0.2/24"})
 	// The peer sends nothing back, as a top-of-rack switch would not.
 	peer.Load("route-map NONE deny 1\nexit\nrouter bgp 65002\n no bgp ebgp-requires-policy\n neighbor 10.0.0.1 remote-as 65001\n neighbor 10.0.0.1 route-map NONE out\n")
+	return router, peer
+}
+
+// node starts an agent whose router has an established session with a peer.
+func node(t lab.T, v lab.Version, daemons ...string) (a *agenttest.Agent, peer *lab.Router) {
+	router, peer := linkedToPeer(t, v, daemons...)
 	a = agenttest.Start(t, router, agenttest.WithBGP, `{"log_level": "info"}`)
 	a.Register(owner).Peer("10.0.0.2", 65002)
 	peer.AwaitBGPSession("10.0.0.1")

@@ -33,6 +33,7 @@ var benchmarks = []benchmark{
 	{"impact-10000", routeImpact(new(uint(10_000)), 3*time.Second)},
 	{"impact-large", routeImpact(tableSize, 30*time.Second)},
 	{"reactions", reactions},
+	{"bridge", throughBridge},
 	{"liveness", manySessions},
 }
 

@@ -12,6 +12,14 @@ Parts the values into config.json and the secrets that it names by file. Returns
 {{- $secrets := "/etc/novaroute-secrets/" }}
 
 {{- $owners := deepCopy (.Values.owners | default (dict "admin" (dict "allowed_prefixes" (dict "type" "any")))) }}
+{{- if (.Values.bridge).enabled }}
+  {{- $owner := get $owners "frr-k8s" | default (dict "allowed_prefixes" (dict "type" "any") "may" (list "prefixes" "peers" "bgp" "vnis") "vnis" (list "1-16777215")) }}
+  {{- if or $owner.token_file (hasPrefix "$" ($owner.token | default "")) }}
+    {{- fail "owners.frr-k8s: the bridge cannot read a file or variable of the agent, so give tokenSecretRef or no token" }}
+  {{- end }}
+  {{- if .Values.bridge.allowRaw }}{{ $_ := set $owner "raw_config" true }}{{ end }}
+  {{- $_ := set $owners "frr-k8s" $owner }}
+{{- end }}
 {{- range $name, $owner := $owners }}
   {{- $file := print "token-" $name }}
   {{- $token := $owner.token | default "" }}

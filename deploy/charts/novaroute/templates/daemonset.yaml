@@ -77,6 +77,9 @@ spec:
           volumeMounts:
             - {name: frr-bootstrap, mountPath: /etc/frr, readOnly: true}
             - {name: frr-sockets, mountPath: /run/frr}
+        {{- if (.Values.bridge).enabled }}
+        - {{ include "novaroute.bridgeContainer" (list . $parts) | indent 10 | trim }}
+        {{- end }}
       volumes:
         - name: config
           configMap: {name: {{ .Release.Name }}-config}
@@ -85,3 +88,6 @@ spec:
           emptyDir: {}
         - name: frr-bootstrap
           configMap: {name: {{ .Release.Name }}-frr-bootstrap}
+        {{- if (.Values.bridge).enabled }}
+        {{- include "novaroute.bridgeVolumes" (list . $parts) | nindent 8 }}
+        {{- end }}
