@@ -34,6 +34,8 @@ type owner struct {
 
 	Instances []intents.Instance `json:"instances"`
 	VNIs      []intents.VNI      `json:"vnis"`
+
+	RawConfigs []intents.RawConfig `json:"raw_configs"`
 }
 
 type FilePeer struct {
