@@ -19,6 +19,8 @@ import (
 const (
 	// redialTime is the pause between attempts to reach the agent.
 	redialTime = 250 * time.Millisecond
+	// retryTime is the pause after a call has failed. Each new registration costs the agent a whole pass.
+	retryTime = 3 * time.Second
 	// resendTime is how often all is sent again. The agent may have forgotten intents, or take what it refused.
 	resendTime = 10 * time.Second
 	// Finding many refused resources takes many calls. Changes wait for that for no more than this share of the time.
@@ -95,6 +97,7 @@ func (r *router) serve(ctx context.Context, settled func()) error {
 			return err
 		}
 		if err := r.settle(ctx, agent); err != nil {
+			pause(ctx, retryTime) // it ends at once if the agent has gone
 			return err
 		}
 		settled()
