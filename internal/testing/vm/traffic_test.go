@@ -25,10 +25,6 @@ func (s side) ping(options string) string {
 	return s.onPeer("ping -n -W 1 -I 198.51.100.1 " + options + " 192.0.2.10")
 }
 
-func (s side) birdc(command string) string {
-	return fmt.Sprintf("birdc -s /run/peer%s.ctl %s", s, command)
-}
-
 func (g *guest) awaitTraffic(s side) {
 	g.t.Helper()
 	g.await(s.ping("-c 1"))
@@ -61,7 +57,7 @@ func (g *guest) keepsSessions(change func()) {
 }
 
 // losesNothing pings through the node 20 times a second, from before a change until after it.
-func (g *guest) losesNothing(s side, change func()) {
+func (g *guest) losesNothing(s interface{ ping(options string) string }, change func()) {
 	g.t.Helper()
 	const awaitMoreReplies = `want=$(($(grep -c 'bytes from' /run/ping.log || true) + 20))
 		until (($(grep -c 'bytes from' /run/ping.log) >= want)); do ((SECONDS < 180)); sleep 0.5; done`
