@@ -7,6 +7,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
+	rbacv1 "k8s.io/api/rbac/v1"
 	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
@@ -45,6 +46,7 @@ func TestKubernetes(t *testing.T) {
 	run("secrets", testChartSecrets)
 	run("optional objects", testOptionalObjects)
 	run("the manual's examples", testManualExamples)
+	run("the bridge's rights", testBridgeRights)
 	run("pods", testPods)
 	run("uninstall keeps the CRD", testUninstallOperator)
 }
@@ -155,6 +157,25 @@ func testManualExamples(t *testing.T, kube *kubetest.Cluster) {
 	}
 	kube.Install(t, "novaroute", kube.Namespace(t), "novaroute", example("values.yaml"))
 	kube.ApplyYAML(t, kube.Namespace(t), example("cluster.yaml"))
+}
+
+// The bridge's own tests show that the rights of the novaroute chart are enough.
+func testBridgeRights(t *testing.T, kube *kubetest.Cluster) {
+	namespace, resources := kube.Namespace(t), kube.Namespace(t)
+	rights := func(chart, values string) []any {
+		kube.Install(t, chart, namespace, "n", values)
+		name := namespace + "-n-agent-bridge"
+		defer func() {
+			_, err := kube.Helm("", "uninstall", "--namespace", namespace, "n")
+			kubetest.Must(t, err)
+		}()
+		return []any{kubetest.Await[rbacv1.Role](t, kube, resources, name).Rules, kubetest.Await[rbacv1.RoleBinding](t, kube, resources, name).Subjects,
+			kubetest.Await[rbacv1.ClusterRole](t, kube, "", name).Rules, kubetest.Await[rbacv1.ClusterRoleBinding](t, kube, "", name).Subjects}
+	}
+	want := rights("novaroute", "bridge: {enabled: true, namespace: "+resources+"}")
+	if diff := cmp.Diff(want, rights("novaroute-operator", "{crds: {install: false}, bridges: [{name: 'n', resourceNamespace: "+resources+"}]}")); diff != "" {
+		t.Errorf("the operator's chart grants other rights:\n%s", diff)
+	}
 }
 
 func testUninstallOperator(t *testing.T, kube *kubetest.Cluster) {

@@ -26,6 +26,7 @@ func TestCluster(t *testing.T) {
 	t.Run("chart", testChart)
 	t.Run("operator", testOperator)
 	t.Run("manifests", testManifests)
+	t.Run("bridge", testBridge)
 }
 
 // cluster returns the guest as the one node of a cluster that has the checkout's images, and no NovaRoute
