@@ -71,6 +71,12 @@ func testMeaning(r *rig) {
 		"passive-mode", "minimum-ttl 200", "echo transmit-interval 70", "detect-multiplier 50")
 	r.awaitSessions("10.0.1.2 Established Up", "10.0.2.2 Established N/A", "10.0.3.2 Established N/A")
 
+	// On FRR 8.4, BFD may end a session once as that first comes up.
+	drops := func() int {
+		return external.AwaitBGPSession("10.0.1.1").Dropped + internal.AwaitBGPSession("10.0.2.1").Dropped
+	}
+	dropsBefore := drops()
+
 	// Resources add up, on the nodes that they select.
 	r.label(map[string]string{"rack": "a"})
 	r.awaitAttributes(internal, "192.0.2.1/32", " via 10.0.2.1 pref 300 [65001:4] []")
@@ -80,7 +86,7 @@ func testMeaning(r *rig) {
 	agenttest.AwaitTable(r, external, toExternal...)
 	r.label(nil)
 	agenttest.AwaitTable(r, r.node, nodeTable...)
-	if dropped := external.AwaitBGPSession("10.0.1.1").Dropped + internal.AwaitBGPSession("10.0.2.1").Dropped; dropped > 0 {
+	if dropped := drops() - dropsBefore; dropped > 0 {
 		r.Errorf("the sessions dropped %d times", dropped)
 	}
 
