@@ -7,6 +7,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
+	rbacv1 "k8s.io/api/rbac/v1"
 	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
@@ -20,6 +21,9 @@ func TestGeneratedFilesAreCurrent(t *testing.T) {
 		"deepcopy":  "api/v1alpha1/zz_generated.deepcopy.go",
 		"crd":       "deploy/crd.yaml",
 		"manifests": "deploy/kubernetes/novaroute.yaml",
+
+		"bridge-manifests": "deploy/kubernetes/with-bridge/novaroute.yaml",
+		"bridge-rbac":      "deploy/charts/novaroute-operator/templates/_bridge-rbac.tpl",
 	} {
 		if diff := cmp.Diff(kubetest.ReadFile(t, path), kubetest.Run(t, "deploy/generate.sh", what)); diff != "" {
 			t.Errorf("%s is out of date; run `make generate`:\n%s", path, diff)
@@ -42,6 +46,7 @@ func TestKubernetes(t *testing.T) {
 	run("secrets", testChartSecrets)
 	run("optional objects", testOptionalObjects)
 	run("the manual's examples", testManualExamples)
+	run("the bridge's rights", testBridgeRights)
 	run("pods", testPods)
 	run("uninstall keeps the CRD", testUninstallOperator)
 }
@@ -63,6 +68,8 @@ func testBadValues(t *testing.T, kube *kubetest.Cluster) {
 		{"novaroute", owner("token: t, tokenSecretRef: {name: s, key: k}"), "owners.a: give one"},
 		{"novaroute", owner("token: 'x${Y}'"), "the whole token"},
 		{"novaroute", "bgp: {peers: [{neighbor_address: 10.0.0.1, remote_as: 4294967296}]}", "remote_as"},
+		{"novaroute", "bridge: {alwaysBlock: [10.0.0.1]}", "alwaysBlock"},
+		{"novaroute", "{bridge: {enabled: true}, owners: {frr-k8s: {token_file: f, allowed_prefixes: {type: any}}}}", "the bridge cannot read"},
 		{"novaroute-operator", "logging: {level: loud}", "/logging/level"},
 		{"novaroute-operator", "{replicaCount: 2, leaderElection: {enabled: false}}", "needs leaderElection"},
 	} {
@@ -150,6 +157,25 @@ func testManualExamples(t *testing.T, kube *kubetest.Cluster) {
 	}
 	kube.Install(t, "novaroute", kube.Namespace(t), "novaroute", example("values.yaml"))
 	kube.ApplyYAML(t, kube.Namespace(t), example("cluster.yaml"))
+}
+
+// The bridge's own tests show that the rights of the novaroute chart are enough.
+func testBridgeRights(t *testing.T, kube *kubetest.Cluster) {
+	namespace, resources := kube.Namespace(t), kube.Namespace(t)
+	rights := func(chart, values string) []any {
+		kube.Install(t, chart, namespace, "n", values)
+		name := namespace + "-n-agent-bridge"
+		defer func() {
+			_, err := kube.Helm("", "uninstall", "--namespace", namespace, "n")
+			kubetest.Must(t, err)
+		}()
+		return []any{kubetest.Await[rbacv1.Role](t, kube, resources, name).Rules, kubetest.Await[rbacv1.RoleBinding](t, kube, resources, name).Subjects,
+			kubetest.Await[rbacv1.ClusterRole](t, kube, "", name).Rules, kubetest.Await[rbacv1.ClusterRoleBinding](t, kube, "", name).Subjects}
+	}
+	want := rights("novaroute", "bridge: {enabled: true, namespace: "+resources+"}")
+	if diff := cmp.Diff(want, rights("novaroute-operator", "{crds: {install: false}, bridges: [{name: 'n', resourceNamespace: "+resources+"}]}")); diff != "" {
+		t.Errorf("the operator's chart grants other rights:\n%s", diff)
+	}
 }
 
 func testUninstallOperator(t *testing.T, kube *kubetest.Cluster) {

@@ -182,6 +182,7 @@ type neighbor struct {
 	Dynamic         bool   `must:"Dynamic"`
 	LinkInterface   string `must:"LinkInterface"`
 	SourceInterface string `must:"SourceInterface"`
+	NoKeepalives    bool   `must:"NoKeepalives"`
 	origin
 }
 
