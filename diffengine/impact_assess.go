@@ -26,6 +26,7 @@ import (
 //	address PREFIX     an interface gains or loses it
 //	reroute SUBJECT    traffic may move
 //	limit NAME         a neighbor's limit on prefixes, which can close its session unless it is raised
+//	hops               a neighbor may be more hops away than before, or fewer, which may time its session out
 //	filter NAME        a list or route-map changes, which matters if it is in use
 //	unknown
 type effects struct {
@@ -90,6 +91,10 @@ func (a *assessor) command(c Command) {
 	case "limit":
 		if !raisesLimit(c) {
 			a.reroute(c, "routes from "+subject+", whose session closes if it sends more than the limit")
+		}
+	case "hops":
+		if !raisesLimit(c) {
+			a.Unknown = append(a.Unknown, shown(c))
 		}
 	case "filter":
 		if a.filtersInUse()[subject] {

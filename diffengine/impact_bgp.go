@@ -108,7 +108,7 @@ var bgpEffects = []effects{
 			neighbor * remote-as|peer-group|interface ... => reset $1
 			neighbor * password|passive|ebgp-multihop|update-source|local-as|port|disable-connected-check ... => reset $1
 			neighbor * capability extended-nexthop|dynamic => reset $1
-			~neighbor * ttl-security hops # => unknown
+			~neighbor * ttl-security hops # => hops
 			neighbor * ttl-security hops # => reset $1
 			neighbor * graceful-shutdown => reroute routes from and to $1
 			-neighbor * bfd => reset $1
@@ -318,8 +318,8 @@ func restartMode(top, router *frrconf.Line, n *declaration) string {
 
 func raisesLimit(c Command) bool {
 	limit := func(line string) (n uint64) {
-		if parts := phrase.Match("neighbor * maximum-prefix # ...", line); parts != nil && !strings.Contains(line, "warning-only") {
-			n, _ = strconv.ParseUint(parts[2], 10, 32)
+		if parts := phrase.Match("neighbor * ... maximum-prefix|hops # ...", line); parts != nil && !strings.Contains(line, "warning-only") {
+			n, _ = strconv.ParseUint(parts[4], 10, 32)
 		}
 		return n
 	}

@@ -102,6 +102,7 @@ func TestImpactThatDependsOnOtherLines(t *testing.T) {
 	}
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		p := newPair(t, v, 1+len(changes))
+		p.letFarEndConnect(3, 4)
 		config := func(side int, instance string) string {
 			var settings []string
 			for n, change := range changes {

@@ -67,6 +67,13 @@ func newPair(t *testing.T, v lab.Version, sessions int) pair {
 	return p
 }
 
+// letFarEndConnect is for the sessions in which the node will not be able to.
+func (p pair) letFarEndConnect(sessions ...int) {
+	for _, n := range sessions {
+		p.far.Load(fmt.Sprintf("router bgp 65002\n no neighbor 10.0.%d.1 passive\n", n))
+	}
+}
+
 // sendTo moves a router to a config, and returns what that was said to disturb.
 func sendTo(t *testing.T, router *lab.Router, config string) diffengine.Impact {
 	t.Helper()
@@ -135,10 +142,7 @@ func (p pair) resets(t *testing.T, config string) (said, did []bool) {
 func TestImpactOfNeighborSettings(t *testing.T) {
 	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
 		p := newPair(t, v, 1+len(neighborSettings))
-		// With these two the node cannot connect.
-		for _, setting := range []string{"@ passive", "@ port 1179"} {
-			p.far.Load(fmt.Sprintf("router bgp 65002\n no neighbor 10.0.%d.1 passive\n", 1+slices.Index(neighborSettings, setting)))
-		}
+		p.letFarEndConnect(1+slices.Index(neighborSettings, "@ passive"), 1+slices.Index(neighborSettings, "@ port 1179"))
 		p.node.Load(p.config("", nil))
 		for i, config := range []string{p.config("", neighborSettings), p.config("", nil)} {
 			said, did := p.resets(t, config)

@@ -32,6 +32,12 @@ var choices = map[string]string{
 	"LocalPreference": "0 100 200", "MED": "0 50", "Prepend": "1 3", "Action": "accept reject", "Overlap": "reject select",
 	"Community": "65001:1 65001:20 0:0 no-export no-advertise local-as blackhole graceful-shutdown", "LargeCommunity": "65001:1:2 65001:10:0",
 	"Cost": "10 500", "Hello": "2 10", "Dead": "8 40", "Mode": "active passive", "MinimumSupport": "1 2", "From": "connected kernel static ospf",
+	"VRF.LocalAS": "65010", "Instance.LocalAS": "65010", "Instance.Import": "default red", "ClusterID": "10.255.0.1 10.255.0.2", "MaximumPaths": "1 8 256",
+	"ListenLimit": "100 200", "LocalASMode": "prepend no-prepend replace", "AllowASIn": "1 3", "TTLSecurity": "1", "SourceInterface": "lo eth1",
+	"ListenRange": "10.0.1.0/25 2001:db8:2::/64", "Families": "ipv4 ipv4 ipv6 ipv6 evpn", "LinkBandwidth": "10 25600",
+	"ExtendedCommunity": "rt:65001:1 rt:10.0.0.1:2 soo:4200000001:3", "ASPaths": "65002 ^$ ^(65002|65003)$",
+	"Number": "100 200", "RD": "10.0.0.1:77 65001:7", "RouteTarget": "65000:1 10.0.0.1:2 65001:100",
+	"PeerAttributes.Peer": "10.0.1.2 eth1", "BFDEchoInterval": "50 200", "BFDMinimumTTL": "250 254",
 }
 
 const (
@@ -40,8 +46,8 @@ const (
 	profiles  = "tor spine"
 	areas     = "fabric wan"
 	// always lists the fields that are never left zero, and seldom those that mostly are.
-	always = " BGP BGP.LocalAS AreaTag Address RemoteAS Prefix Action From ID OSPF.Interface OSPF.Area LocalIP PeerIP Session.Interface Liveness.Interface "
-	seldom = " VRF Peer.Interface Drain RequireInstalled Profile BFDProfile "
+	always = " BGP BGP.LocalAS AreaTag Address RemoteAS Prefix Action From ID OSPF.Interface OSPF.Area LocalIP PeerIP Session.Interface Liveness.Interface Number PeerAttributes.Peer "
+	seldom = " VRF Peer.Interface Drain RequireInstalled Profile BFDProfile ListenRange NoPeers NoKeepalives SourceInterface TTLSecurity ReflectorClient VRF.LocalAS Instance.LocalAS "
 )
 
 // fill draws a value for every field by reflection, so a field without choices fails the test.
@@ -155,9 +161,10 @@ func drawSnapshot(t *rapid.T) intents.Snapshot {
 	for _, intent := range []intents.Intent{
 		new(intents.Peer), new(intents.Peer), new(intents.Peer), new(intents.Prefix), new(intents.Prefix), new(intents.Prefix), new(intents.Prefix),
 		new(intents.Route), new(intents.Route), new(intents.BFD), new(intents.BFD), new(intents.OSPF), new(intents.OSPF), new(intents.Liveness),
+		new(intents.Instance), new(intents.VNI), new(intents.VNI),
 	} {
 		fill(t, reflect.ValueOf(intent).Elem())
-		if peer, ok := intent.(*intents.Peer); ok && peer.Interface != "" {
+		if peer, ok := intent.(*intents.Peer); ok && (peer.Interface != "" || peer.ListenRange.IsValid()) {
 			clearField(reflect.ValueOf(peer).Elem(), []string{"neighbor_address"})
 		}
 		entry := intents.Entry{Owner: rapid.SampledFrom([]string{"edge", "net", intents.Admin}).Draw(t, "owner"), Intent: intent}

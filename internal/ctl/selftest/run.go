@@ -66,7 +66,7 @@ func (r *run) all(interrupt context.Context) error {
 	ctx := context.WithoutCancel(interrupt)
 	if r.report("GetStatus: FRR is connected", r.readStatus(ctx)) && r.report("DryRun: the token is accepted", errOf(r.dryRun(ctx, &pb.DeregisterRequest{}))) {
 		r.register(ctx)
-		for _, group := range []func(context.Context){r.reads, r.identity, r.adminCalls, r.prefixes, r.peers, r.bfd, r.ospf, r.liveness} {
+		for _, group := range []func(context.Context){r.reads, r.identity, r.adminCalls, r.prefixes, r.peers, r.bfd, r.ospf, r.liveness, r.wideChanges} {
 			if interrupt.Err() == nil {
 				group(ctx)
 			}

@@ -3,6 +3,8 @@ package selftest
 import (
 	"context"
 
+	"google.golang.org/protobuf/proto"
+
 	pb "github.com/novaroute/novaroute/api/v1"
 )
 
@@ -61,4 +63,12 @@ func (r *run) liveness(ctx context.Context) {
 			}
 			r.report("SetLivenessAdmin: the session is held down", err)
 		}})
+}
+
+// wideChanges only knocks at the calls that would act on a whole instance, turn EVPN on, or replace the owner's intents.
+func (r *run) wideChanges(ctx context.Context) {
+	for _, request := range []proto.Message{&pb.ConfigureInstanceRequest{}, &pb.RemoveInstanceRequest{}, &pb.AddVNIRequest{},
+		&pb.RemoveVNIRequest{}, &pb.SyncIntentsRequest{CheckOnly: true}} {
+		r.checkWrongToken(ctx, request)
+	}
 }

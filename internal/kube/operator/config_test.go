@@ -15,7 +15,8 @@ import (
 )
 
 // notInCRD are the peer options that the resource does not offer. Clients set them through the API.
-var notInCRD = []string{"peer_type", "connect_time", "source_address", "ebgp_multihop", "port", "passive", "graceful_restart", "bfd_profile", "area"}
+var notInCRD = []string{"peer_type", "connect_time", "source_address", "ebgp_multihop", "port", "passive", "graceful_restart", "bfd_profile", "area",
+	"only_named_prefixes", "no_keepalives", "bfd_echo_mode", "bfd_echo_interval_ms", "bfd_passive_mode", "bfd_minimum_ttl"}
 
 // configAliases are the keys of the agent's config that stand for an intent's field of another name.
 var configAliases = map[string]string{"password_file": "password", "max_prefixes": "max_prefix"}
@@ -65,8 +66,12 @@ func TestEveryFieldOfAnIntentIsInTheCRD(t *testing.T) {
 		peer[name] = peer[alias]
 		delete(peer, alias)
 	}
+	var names []string
 	for _, field := range fieldtest.Of(&intents.Peer{}) {
 		name, _, _ := strings.Cut(field.Path, ".")
+		names = append(names, name)
+	}
+	for _, name := range slices.Compact(names) {
 		switch offered, leftOut := peer[name] != nil, slices.Contains(notInCRD, name); {
 		case !offered && !leftOut:
 			t.Errorf("add a peer's %s to Peer in api/v1alpha1/agent.go and to peerConfig in config.go, and run make generate; or list it in notInCRD", name)
