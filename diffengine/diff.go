@@ -76,8 +76,8 @@ func Diff(running, desired *frrconf.Config) Plan {
 	d.leaveBridges(top)
 	edits := d.editsInUse(top)
 	gained := d.orderBGP(top.was, prepared, edits)
-	d.bindVNIsLast(prepared)
-	d.restateDerivedTargets(prepared)
+	d.createInstancesFirst(prepared)
+	d.orderDerivedTargets(prepared)
 	if len(d.commands[define]) > 1 {
 		d.costs = newCommitCosts(top.release, top.was, top.want)
 	}

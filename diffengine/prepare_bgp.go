@@ -44,9 +44,8 @@ func (d *differ) removeInstances(top place) {
 				d.removeLeaks(top.inside(was, nil))
 			}
 		}
-		// FRR 10 may only hide the instance, and hand its router id to the next.
-		if id := main.Find("bgp router-id"); id != nil && release.From(10, 0).Has(top.release) {
-			d.remove(prepare, top.inside(main, nil), id)
+		if release.From(10, 0).Has(top.release) {
+			d.removeInherited(top.inside(main, nil), top.want.Find(defaultInstanceKey))
 		}
 	} else {
 		d.removeImports(top, goes)
@@ -64,6 +63,23 @@ func (d *differ) removeInstances(top place) {
 		d.remove(prepare, top, was)
 		if mustWait {
 			d.commands[prepare][len(d.commands[prepare])-1].Wait, mustWait = vniReleaseTime, false
+		}
+	}
+}
+
+// removeInherited takes from the default instance what the next one must not have. FRR 10 may only hide it, and hand those on.
+func (d *differ) removeInherited(router place, next *frrconf.Line) {
+	for _, line := range router.was.Lines {
+		isKept := textOf(next.Find(line.Key())) == line.Text
+		if line.Key() == "bgp router-id" || next != nil && !isKept && phrase.Fits("bgp cluster-id|graceful-shutdown|bestpath ...", line.Text) {
+			d.remove(prepare, router, line)
+		}
+	}
+	if family := router.was.Find("address-family l2vpn evpn"); family != nil {
+		for _, line := range family.Lines {
+			if phrase.Fits("vni|advertise-svi-ip ...", line.Text) {
+				d.remove(prepare, router.inside(family, nil), line)
+			}
 		}
 	}
 }

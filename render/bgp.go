@@ -59,6 +59,8 @@ func (b *builder) addBGP() {
 		}
 		b.data.BGP = append(b.data.BGP, &in.bgpInstance)
 	}
+	// An import makes FRR 8 create its source with the importer's AS, and then refuse another.
+	b.data.DeclareInstances = len(b.ownASes) > 1 && slices.ContainsFunc(instances, func(in *instance) bool { return in.settings.Import != nil })
 	b.data.ResolveViaDefault = len(instances) > 0 && !b.others.live
 }
 
@@ -166,7 +168,7 @@ func (b *builder) admits(in *instance, intent intents.Intent) bool {
 		b.hold(intent, Waiting, "no AS is configured yet")
 		return false
 	case b.lackedByRelease(intent) != "":
-		b.hold(intent, Blocked, b.lackedByRelease(intent))
+		b.hold(intent, Unsupported, b.lackedByRelease(intent))
 		return false
 	case in.pinned != "":
 		b.hold(intent, Blocked, in.pinned)

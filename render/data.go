@@ -19,6 +19,7 @@ type data struct {
 	ResolveViaDefault                   bool
 	Interfaces                          []*networkInterface
 	BGP                                 []*bgpInstance
+	DeclareInstances                    bool
 	OSPF, OSPF6                         *ospfRouter
 	BFDProfiles                         []bfdProfile
 	BFDPeers                            []bfdPeer

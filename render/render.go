@@ -76,6 +76,8 @@ const (
 	Blocked
 	// Limited subjects are rendered, but other config limits their effect.
 	Limited
+	// Unsupported subjects need a later release of FRR.
+	Unsupported
 )
 
 // Render renders a snapshot of normalized intents. An error in a template or in the base config

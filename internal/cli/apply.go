@@ -46,6 +46,9 @@ first. If FRR refuses a line, the earlier config is put back. FRR's own frr.conf
 		if err := c.limits.ReadEnvironment(); err != nil {
 			return err
 		}
+		if intents.path != "" {
+			intents.version = c.router.version(cmd.Context())
+		}
 		if c.sources, err = readDesired(cmd, &intents, args, true); err != nil {
 			return err
 		}

@@ -63,6 +63,10 @@ func (o *diffOptions) run(cmd *cobra.Command, args []string) error {
 	case old == 0 && o.version != versionFlag{}:
 		return errors.New("--frr-version goes with OLD.conf: a running FRR tells its own")
 	}
+	o.intents.version = o.version.Version
+	if old == 0 && o.intents.given() {
+		o.intents.version = o.router.version(cmd.Context())
+	}
 	sources, err := readDesired(cmd, &o.intents, args[old:], o.out != "")
 	if err != nil {
 		return err

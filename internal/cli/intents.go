@@ -2,8 +2,11 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"io"
+	"maps"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -56,6 +59,8 @@ type intentFile struct {
 	setting
 	// resources are given only to the commands that preview.
 	resources resourceFiles
+	// version is the release of FRR to render for, if that is known.
+	version frrconf.Version
 }
 
 // given reports whether there are intents to render.
@@ -88,9 +93,15 @@ func (f *intentFile) render(cmd *cobra.Command, forRouter bool) (*render.Result,
 	if err != nil {
 		return nil, err
 	}
+	c.Render.Version = f.version
 	result, err := render.Render(snapshot, c.Render)
 	if err != nil {
 		return nil, err
+	}
+	for _, key := range slices.SortedFunc(maps.Keys(result.Held), intents.Key.Compare) {
+		if hold := result.Held[key]; hold.State == render.Unsupported {
+			return nil, fmt.Errorf("%s: %s", key, hold.Reason)
+		}
 	}
 	for _, note := range result.Notes {
 		warn(cmd.ErrOrStderr(), note)

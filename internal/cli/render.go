@@ -95,6 +95,7 @@ func writeFile(path string, data []byte) error {
 
 func (o *renderOptions) text(cmd *cobra.Command, toFile bool) (string, error) {
 	if o.intents.given() {
+		o.intents.version = o.version.Version
 		result, err := o.intents.render(cmd, toFile)
 		if err != nil {
 			return "", err

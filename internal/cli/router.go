@@ -14,6 +14,7 @@ import (
 	"github.com/novaroute/novaroute/internal/cli/apply"
 	"github.com/novaroute/novaroute/internal/cli/reload"
 	"github.com/novaroute/novaroute/internal/frr"
+	"github.com/novaroute/novaroute/internal/frr/show"
 	"github.com/novaroute/novaroute/internal/text/paint"
 )
 
@@ -31,6 +32,15 @@ func (r *router) addFlags(cmd *cobra.Command) {
 }
 
 func (r router) client() *frr.Client { return apply.Client(r.stateDir, r.socketDir, "vtysh") }
+
+// version returns bgpd's release, or the zero value. Whatever keeps it from being read shows when the config is.
+func (r router) version(ctx context.Context) frrconf.Version {
+	client := r.client()
+	defer client.Close()
+	text, _ := show.Func(client.Show).Version(ctx, "bgpd")
+	version, _ := frrconf.ParseVersion(text)
+	return version
+}
 
 // use gives work sole access to the router.
 func (r router) use(cmd *cobra.Command, doing string, options apply.Options, work func(*apply.Run) error) error {

@@ -67,8 +67,8 @@ func (o *Outcome) Verdict(entry intents.Entry) Verdict {
 	}
 	subject := id.Key.Subject()
 	hold := o.held[subject]
-	if hold.State == render.Waiting || hold.State == render.Blocked {
-		return Verdict{Failing: hold.State == render.Blocked, Reason: hold.Reason}
+	if hold.State != 0 && hold.State != render.Limited {
+		return Verdict{Failing: hold.State != render.Waiting, Reason: hold.Reason}
 	}
 	if reason := o.unmetFor(subject); reason != "" {
 		return Verdict{Failing: true, Reason: reason}
