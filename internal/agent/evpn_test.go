@@ -105,6 +105,11 @@ func TestRecipeEVPNTenant(t *testing.T) {
 		admin.Call("RemoveInstance", "")
 		awaitShown(t, other, evpnTable, "RT:65001:200", false)
 
+		novanet.Call("AddVNI", `"vni": 5000, "vrf": "red", "rd": "65001:55"`)
+		awaitShown(t, other, "show bgp l2vpn evpn rd 65001:55", "[172.16.1.0]", true)
+		novanet.Call("AddVNI", `"vni": 5000, "vrf": "red", "advertise": ["ADDRESS_FAMILY_IPV6_UNICAST"]`)
+		awaitShown(t, other, evpnTable, "[172.16.1.0]", false)
+
 		// Route targets decide what a VRF takes, and the VRF's AS is part of those that FRR derives.
 		novanet.Call("AddVNI", `"vni": 5000, "vrf": "red", "import_route_targets": ["65000:9"]`)
 		awaitShown(t, node, "show bgp vrf red ipv4", "172.16.2.0/24", false)
