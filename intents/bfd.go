@@ -47,7 +47,7 @@ type BFDOptions struct {
 	BFDMinimumTTL   uint32 `json:"bfd_minimum_ttl,omitzero"`
 }
 
-func (o BFDOptions) normalize(c *checker, profile string) {
+func (o BFDOptions) checkBFDOptions(c *checker, profile string) {
 	c.within("bfd_echo_interval_ms", o.BFDEchoInterval, minBFDInterval, maxBFDInterval)
 	c.within("bfd_minimum_ttl", o.BFDMinimumTTL, 1, maxMinimumTTL)
 	c.without("bfd_profile", profile != "" && o != BFDOptions{}, "cannot be given with other BFD settings")

@@ -236,7 +236,7 @@ func (p *Peer) normalizeBFD(c *checker) {
 	if !p.BFD {
 		timers, p.BFDOptions = BFDTimers{}, BFDOptions{}
 	}
-	p.BFDOptions.normalize(c, p.BFDProfile)
+	p.checkBFDOptions(c, p.BFDProfile)
 	p.BFDMinRx, p.BFDMinTx, p.BFDMultiplier = timers.MinRx, timers.MinTx, timers.Multiplier
 }
 

@@ -66,9 +66,9 @@ type reporter struct {
 
 	mu     sync.Mutex
 	faults []fault
-	// stalled is why the agent does not have the resources, and settled is set once that is known.
-	stalled error
+	// settled is set once the faults are known, and stalled is why the agent does not have the resources.
 	settled bool
+	stalled error
 }
 
 func newReporter(o options, c *cluster, log *slog.Logger) *reporter {
@@ -102,7 +102,7 @@ func setOf(faults []fault) map[fault]bool {
 func (r *reporter) setStalled(err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.stalled, r.settled = err, true
+	r.stalled = err
 	r.changed.send()
 }
 
@@ -130,13 +130,16 @@ func (r *reporter) report(ctx context.Context) error {
 	faults, stalled, settled := r.faults, r.stalled, r.settled
 	r.mu.Unlock()
 	node := r.cluster.node()
-	if !settled || node == nil {
+	if !settled && stalled == nil || node == nil {
 		return nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, callTime)
 	defer cancel()
 
 	state := v1beta1.FRRNodeStateStatus{LastConversionResult: conversionResult(faults)}
+	if !settled {
+		state.LastConversionResult = "unknown until the agent answers"
+	}
 	status, running, err := r.ask(ctx)
 	switch state.RunningConfig = cut(running, maxRunningConfig); {
 	case stalled != nil:
