@@ -17,7 +17,7 @@ func TestTheAuditSaysWhatItLeavesOutAndCanBeSwitchedOff(t *testing.T) {
 		a := agenttest.Start(t, lab.Start(t, v, bgpOnly...))
 		audit := func() *pb.GetFIBResponse { return a.As("").Call("GetFIB", "").(*pb.GetFIBResponse) }
 		await(t, "the audit is on", func() bool { return audit().OffReason == "" })
-		contains(t, "what is left out", strings.Join(audit().LeftOut, "; "), "VRFs")
+		contains(t, "what is left out", strings.Join(audit().LeftOut, "; "), "the tables that belong to no VRF")
 
 		a.Stop(syscall.SIGTERM)
 		a.Configure(`{"kernel_audit": false}`)
