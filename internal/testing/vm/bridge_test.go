@@ -26,7 +26,7 @@ const evpnPeer = "vtysh --vty_socket /run/frr/inside -d bgpd"
 
 // tenantRouters sends one of blue's prefixes to an IPv6 neighbor that imports it, and both as type-5 routes.
 const tenantRouters = `{asn: 65001, imports: [{vrf: blue}], evpn: {advertiseVNIs: All}, neighbors: [
-		{address: "fd00::2", asn: 65002, connectTime: 2s, toAdvertise: {allowed: {prefixes: ["2001:db8:b::/48"]},
+		{address: "fd00::2", asn: 65000, connectTime: 2s, toAdvertise: {allowed: {prefixes: ["2001:db8:b::/48"]},
 			withCommunity: [{community: "65001:11", prefixes: ["2001:db8:b::/48"]}]}},
 		{address: 10.1.0.2, asn: 65010, connectTime: 2s, addressFamilies: [evpn]}]},
 	{asn: 65001, vrf: blue, prefixes: ["2001:db8:b::/48", "2001:db8:c::/48", 203.0.113.0/24],
