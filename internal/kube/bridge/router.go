@@ -90,7 +90,7 @@ func (r *router) serve(ctx context.Context, settled func()) error {
 			return context.Cause(ctx)
 		case <-r.cluster.changed:
 		case <-resend.C:
-			all, r.refused, r.sent = true, nil, nil
+			all, r.refused, r.sent, agent.has = true, nil, nil, nil
 		}
 		began := time.Now()
 		if err := r.refresh(); err != nil {
