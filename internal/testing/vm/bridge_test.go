@@ -102,5 +102,5 @@ func testBridge(t *testing.T) {
 		g.awaitWithdrawn(red, "192.0.2.10/32")
 		g.awaitTraffic(plain)
 	})
-	g.removes("helm uninstall novaroute -n novaroute-system")
+	g.removes("systemctl stop test-evpn-peer; helm uninstall novaroute -n novaroute-system")
 }
