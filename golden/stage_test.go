@@ -87,8 +87,9 @@ func (s *stage) connect(t *testing.T, snapshot intents.Snapshot, config string) 
 		peers = append(peers, &intents.Peer{Address: netip.MustParseAddr("10.0.2.2"), RemoteAS: 65002, Families: []intents.Family{intents.IPv4Unicast}})
 	}
 	// BFD is slow enough to hold on a loaded machine.
-	external := "bfd\n profile slow\n  receive-interval 2000\n  transmit-interval 2000\n  detect-multiplier 10\n exit\nexit\n" +
+	const noNeighbors = "bfd\n profile slow\n  receive-interval 2000\n  transmit-interval 2000\n  detect-multiplier 10\n exit\nexit\n" +
 		"router bgp 64999\n bgp router-id 10.255.0.2\n no bgp ebgp-requires-policy\n no bgp default ipv4-unicast\n"
+	external := noNeighbors
 	internal := fmt.Sprintf("router bgp %d\n bgp router-id 10.255.0.9\n no bgp default ipv4-unicast\n", cmp.Or(snapshot.BGP.LocalAS, 1))
 	for _, peer := range peers {
 		if peer.VRF != "" || s.cannotConnect(peer.Name()) {
@@ -102,9 +103,10 @@ func (s *stage) connect(t *testing.T, snapshot intents.Snapshot, config string) 
 			external += n.config("external")
 		}
 	}
-	for _, r := range []router{s.node, s.external, s.internal} {
-		r.moveTo(t, "")
-	}
+	s.node.moveTo(t, "")
+	// bgpd 10.7 can crash if its instance goes while it still passes routes between sessions.
+	s.external.moveTo(t, noNeighbors)
+	s.internal.moveTo(t, "")
 	s.external.moveTo(t, external)
 	s.internal.moveTo(t, internal)
 	s.node.moveTo(t, config)
