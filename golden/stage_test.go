@@ -104,6 +104,11 @@ func (s *stage) connect(t *testing.T, snapshot intents.Snapshot, config string) 
 		}
 	}
 	s.node.moveTo(t, "")
+	// bgpd 10.7 keeps a timer of graceful restart running for an instance that has gone, and crashes when it fires.
+	if s.node.Version().From(10, 7) {
+		s.node.Kill("bgpd")
+		s.node.StartDaemon("bgpd")
+	}
 	// bgpd 10.7 can crash if its instance goes while it still passes routes between sessions.
 	s.external.moveTo(t, noNeighbors)
 	s.internal.moveTo(t, "")
