@@ -19,9 +19,9 @@ const (
 )
 
 // addVXLAN makes a VXLAN device and its bridge on the node 10.0.1.N, in a VRF if one is named.
+// The device is not moved there afterwards, since zebra reads the events of two namespaces in any order.
 func addVXLAN(node *lab.Router, n, vni int, vrf string) {
-	node.Script(`ip link add name vxlan$VNI type vxlan id $VNI local $VTEP dstport 4789 nolearning
-		if [ "$VRF" ]; then ip link set vxlan$VNI netns $VRF; fi
+	node.Script(`ip link add name vxlan$VNI ${VRF:+netns $VRF} type vxlan id $VNI local $VTEP dstport 4789 nolearning
 		ip ${VRF:+-n $VRF} link add name br$VNI type bridge
 		ip ${VRF:+-n $VRF} link set vxlan$VNI master br$VNI up
 		ip ${VRF:+-n $VRF} link set br$VNI up`, fmt.Sprint("VNI=", vni), fmt.Sprint("VTEP=10.0.1.", n), "VRF="+vrf)
