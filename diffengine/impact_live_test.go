@@ -67,9 +67,10 @@ func newPair(t *testing.T, v lab.Version, sessions int) pair {
 	return p
 }
 
-// letFarEndConnect is for the sessions in which the node will not be able to.
+// letFarEndConnect is for the sessions in which the node will not be able to. It never is, so that they do not collide.
 func (p pair) letFarEndConnect(sessions ...int) {
 	for _, n := range sessions {
+		p.node.Run("ip", "rule", "add", "to", fmt.Sprintf("10.0.%d.2", n), "ipproto", "tcp", "dport", "179", "prohibit")
 		p.far.Load(fmt.Sprintf("router bgp 65002\n no neighbor 10.0.%d.1 passive\n", n))
 	}
 }

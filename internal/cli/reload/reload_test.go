@@ -256,7 +256,9 @@ func sessions(peer *lab.Router) (string, error) {
 	_, ospf, _ := strings.Cut(peer.Show("ospfd", "show ip ospf neighbor detail"), "State is ")
 	ospf, _, _ = strings.Cut(ospf, "\n")
 	counters := fmt.Sprintf("BGP %s up %d down %d; BFD %+v; OSPF %s", bgp.State, bgp.Established, bgp.Dropped, bfd, ospf)
-	if bgp.State != "Established" || len(bfd) != 1 || bfd[0].Up <= bfd[0].Down || !strings.HasPrefix(ospf, "Full") {
+	// The counters do not tell the state: bfdd also counts a fall from Init.
+	bfdIsUp := strings.Contains(peer.Show("bfdd", "show bfd peers"), "Status: up")
+	if bgp.State != "Established" || len(bfd) != 1 || !bfdIsUp || !strings.HasPrefix(ospf, "Full") {
 		return "", errors.New(counters)
 	}
 	return counters, nil
