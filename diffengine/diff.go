@@ -59,6 +59,7 @@ func (d *differ) keepWhole(edited definition) {
 // place is a block, as it is and as it should be. Either may be nil.
 type place struct {
 	release   release.Number // whose rules count
+	running   *frrconf.Line  // the whole config that was is in
 	blocks    []string
 	was, want *frrconf.Line
 }
@@ -111,7 +112,7 @@ func lacking(was, want *frrconf.Line) (daemons []string) {
 }
 
 func topLevel(running, desired *frrconf.Config) place {
-	return place{release: rulesOf(running), was: running.Root(), want: desired.Root()}
+	return place{release: rulesOf(running), running: running.Root(), was: running.Root(), want: desired.Root()}
 }
 
 func (p place) inside(was, want *frrconf.Line) place {
@@ -119,7 +120,7 @@ func (p place) inside(was, want *frrconf.Line) place {
 	if want != nil {
 		header = want
 	}
-	return place{p.release, slices.Clip(append(slices.Clip(p.blocks), header.Spelling())), was, want}
+	return place{p.release, p.running, slices.Clip(append(slices.Clip(p.blocks), header.Spelling())), was, want}
 }
 
 func (p place) block() *frrconf.Line {

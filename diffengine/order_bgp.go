@@ -98,7 +98,7 @@ func (d *differ) orderBGP(running *frrconf.Line, top place, e edits) (gained []C
 		runs[when] = splitByInstance(d.commands[when], when, orders)
 	}
 	var late, opening []Command
-	holds := canHold(running, top.release)
+	mayHold := canHold(running, top.release)
 	for _, want := range top.want.Lines {
 		o := orders[want.Spelling()]
 		if o == nil {
@@ -114,7 +114,7 @@ func (d *differ) orderBGP(running *frrconf.Line, top place, e edits) (gained []C
 		late = append(late, o.handOver()...)
 		gained = append(gained, o.takeGainedFilters(running.Find(want.Key()))...)
 		opening = append(opening, o.activateLast()...)
-		if holds {
+		if mayHold {
 			o.holdNewNeighbors()
 		}
 	}
@@ -171,20 +171,20 @@ func (o *bgpOrder) handOver() (late []Command) {
 	for _, c := range o.commands[unset] {
 		old := settingOf(c)
 		at, replaced := replacing[scope{familyOf(c), c.Old}]
-		adjoins, holds := replaced && strings.HasPrefix(c.Old, "redistribute "), o.switchesPolicy && old.direction != ""
+		adjoins, waits := replaced && strings.HasPrefix(c.Old, "redistribute "), o.switchesPolicy && old.direction != ""
 		for _, name := range o.relatives(old.neighbor) {
 			for _, i := range stated[scope{familyOf(c), name}] {
 				next := settingOf(o.commands[set][i])
 				if old.excludes(next) && (!adjoins || i < at) {
 					at, adjoins = i, true
 				}
-				holds = holds || next.succeeds(old)
+				waits = waits || next.succeeds(old)
 			}
 		}
 		switch {
 		case adjoins:
 			before[at] = append(before[at], c)
-		case holds && !replaced:
+		case waits && !replaced:
 			late = append(late, c)
 		default:
 			early = append(early, c)

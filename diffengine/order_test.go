@@ -188,3 +188,30 @@ func TestANetworkChangesWithTheMapThatItsMapCalls(t *testing.T) {
 		t.Errorf("the impact is:\n%s", impact)
 	}
 }
+
+func TestOrderAroundInstances(t *testing.T) {
+	const (
+		listening = "router bgp 1;neighbor G peer-group;neighbor G remote-as 2;bgp listen range 10.0.0.0/24 peer-group G;"
+		rangeGoes = "no bgp listen range 10.0.0.0/24 peer-group G;no neighbor G peer-group"
+		vni       = "router bgp 1.2;address-family l2vpn evpn;advertise-all-vni;vni 7;route-target import 2:7;"
+		sources   = "router bgp 1;router bgp 1 vrf red;"
+		importer  = "router bgp 1 vrf blue;address-family ipv4 unicast;import vrf default;import vrf red"
+	)
+	for name, c := range map[string]struct{ was, want, commands string }{
+		"a range goes": {listening, "router bgp 1", rangeGoes},
+		"a range goes under the node's graceful restart": {
+			"bgp graceful-restart;" + listening, "bgp graceful-restart;router bgp 1", "neighbor G shutdown;" + rangeGoes,
+		},
+		"a dotted AS derives a route target": {vni, vni + "route-target import 9:9", "route-target import 9:9;route-target import 2:7"},
+		"an importer goes":                   {sources + importer, sources, "no import vrf default;no import vrf red;no router bgp 1 vrf blue"},
+	} {
+		plan, _ := planned(t, frrconf.Version{Major: 10, Minor: 3}, c.was, c.want)
+		var texts []string
+		for _, command := range plan.Commands {
+			texts = append(texts, command.Text)
+		}
+		if diff := cmp.Diff(strings.Split(c.commands, ";"), texts); diff != "" {
+			t.Errorf("%s:\n%s", name, diff)
+		}
+	}
+}

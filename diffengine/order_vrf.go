@@ -1,13 +1,14 @@
 package diffengine
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/frr/bgpline"
+	"github.com/novaroute/novaroute/internal/text/phrase"
 )
 
 // vniReleaseTime is what zebra gets to tell bgpd that a VRF has lost its VNI.
@@ -48,20 +49,22 @@ func (d *differ) createInstancesFirst(top place) {
 	}
 }
 
-// asOf returns the AS in an instance's first line, or 0.
-func asOf(header string) uint64 {
-	text, _, _ := strings.Cut(strings.TrimPrefix(header, defaultInstanceKey+" "), " ")
-	as, _ := strconv.ParseUint(text, 10, 32)
+func asOf(header string) uint32 {
+	as, _, _ := bgpline.Instance(header)
 	return as
 }
 
 // derivedTarget returns the line that FRR would derive for the VNI and direction of a command's route target, or "".
 func derivedTarget(c Command) string {
-	words := strings.Fields(pick(c.Remove, c.Old, c.Text))
-	if len(c.Blocks) != 3 || !strings.HasPrefix(c.Blocks[2], "vni ") || len(words) != 3 || words[0] != "route-target" {
+	if len(c.Blocks) != 3 {
 		return ""
 	}
-	return fmt.Sprintf("route-target %s %d:%s", words[1], uint16(asOf(c.Blocks[0])), c.Blocks[2][len("vni "):])
+	block, target := phrase.Match("vni #", c.Blocks[2]), phrase.Match("route-target * *", pick(c.Remove, c.Old, c.Text))
+	if block == nil || target == nil {
+		return ""
+	}
+	vni, _ := strconv.ParseUint(block[1], 10, 32)
+	return "route-target " + target[1] + " " + bgpline.DerivedTarget(asOf(c.Blocks[0]), uint32(vni))
 }
 
 // orderDerivedTargets deals with the route target that FRR would derive for a VNI. FRR takes that one for its own, and

@@ -84,19 +84,18 @@ func (d *differ) removeInherited(router place, next *frrconf.Line) {
 	}
 }
 
-// removeImports comes before an instance goes, since on FRR 8 "no import vrf" would create it again.
+// removeImports parts an instance that goes from one that stays. On FRR 8 a later "no import vrf" would create its
+// source again. And a source goes on exporting to an importer that is gone, and hands its route target to the next.
 func (d *differ) removeImports(top place, goes func(*frrconf.Line) bool) {
 	for _, router := range top.was.Lines {
-		if router.Kind() != "bgp" || goes(router) {
+		if router.Kind() != "bgp" {
 			continue
 		}
 		for _, family := range router.Lines {
-			for _, line := range family.Lines {
-				name, imports := strings.CutPrefix(line.Text, "import vrf ")
-				if !imports {
-					continue
-				}
-				if source := top.was.Find(defaultInstanceKey + " vrf " + name); source != nil && goes(source) {
+			for _, line := range linesStarting(family, "import vrf ") {
+				name := strings.TrimPrefix(line.Text, "import vrf ")
+				source := top.was.Find(pick(name == "default", defaultInstanceKey, defaultInstanceKey+" vrf "+name))
+				if source != nil && goes(source) != goes(router) {
 					d.remove(prepare, top.inside(router, nil).inside(family, nil), line)
 				}
 			}
@@ -209,7 +208,7 @@ func (d *differ) removeNeighbors(router place) {
 		case !goes(was), group != nil && goes(group): // a group takes its members along
 		case was.isGroup:
 			// FRR only hangs up on the neighbors of a range that goes, so they would keep our routes for a graceful restart.
-			if in.ranges[was.name] != nil && (holds(router.was, "bgp graceful-restart") || holds(router.was, "neighbor "+was.name+" graceful-restart")) {
+			if in.ranges[was.name] != nil && restartMode(router.running, router.was, was) == " graceful-restart" {
 				d.commands[prepare] = append(d.commands[prepare],
 					Command{Blocks: router.blocks, Text: "neighbor " + was.name + " shutdown", Pos: was.line.Pos, Daemons: was.line.Daemons()})
 			}

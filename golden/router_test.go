@@ -52,10 +52,10 @@ func (r router) moveTo(t lab.T, config string) {
 		plan = r.planTo(t, config)
 	}
 	refusals, err := r.client.Apply(context.Background(), plan)
-	// The lab has no VRF devices. For a VRF without one, bgpd 10.7 takes this setting and then reports an error.
+	// The lab has no VRF devices. For a VRF without one, bgpd 10.7 takes a mode of graceful restart and then reports an error.
 	refusals = slices.DeleteFunc(refusals, func(refusal frr.Refusal) bool {
-		return r.Version().From(10, 7) && strings.Contains(refusal.Command.String(), " vrf ") &&
-			strings.HasPrefix(refusal.Reason, "Graceful restart configuration changed")
+		return r.Version().From(10, 7) && strings.Contains(refusal.Command.String(), " vrf ") && strings.Contains(refusal.Command.Text, " graceful-restart") &&
+			(strings.HasPrefix(refusal.Reason, "Graceful restart configuration changed") || refusal.Reason == "Invalid value")
 	})
 	if err != nil || len(refusals) > 0 {
 		t.Fatalf("error %v, refusals %v, in:\n%s", err, refusals, plan)

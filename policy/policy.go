@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/frr/bgpline"
 )
 
 // Policy holds each owner's rights, by name.
@@ -112,10 +113,7 @@ func (p Policy) permitInstance(name string, instance *intents.Instance) error {
 		return nil
 	}
 	for _, vrf := range append([]string{instance.VRF}, instance.Import...) {
-		if vrf == "default" {
-			vrf = ""
-		}
-		allowed, err := p.allowanceIn(name, vrf, netip.Prefix{})
+		allowed, err := p.allowanceIn(name, bgpline.VRF(vrf), netip.Prefix{})
 		if err != nil {
 			return err
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/frr/bgpline"
 )
 
 var bothFamilies = []intents.Family{intents.IPv4Unicast, intents.IPv6Unicast}
@@ -113,25 +114,17 @@ func (b *builder) instances() []*instance {
 	for name, vrf := range settings {
 		in(name)
 		for _, from := range vrf.Import {
-			in(vrfNamed(from))
+			in(bgpline.VRF(from))
 		}
 	}
 	return slices.SortedFunc(maps.Values(byVRF), func(x, y *instance) int { return cmp.Compare(x.VRF, y.VRF) })
-}
-
-// vrfNamed returns "" for the name of the default VRF.
-func vrfNamed(name string) string {
-	if name == "default" {
-		return ""
-	}
-	return name
 }
 
 // instanceSettings adds the owners' settings to the config's, by VRF.
 func (b *builder) instanceSettings() map[string]intents.InstanceSettings {
 	sums := map[string]intents.InstanceSettings{}
 	for name, settings := range b.snapshot.VRFs {
-		sums[vrfNamed(name)] = settings
+		sums[bgpline.VRF(name)] = settings
 	}
 	for _, instance := range b.Instances {
 		sums[instance.VRF], _ = sums[instance.VRF].Add(instance.InstanceSettings)

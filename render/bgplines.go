@@ -2,36 +2,14 @@ package render
 
 import (
 	"net/netip"
-	"strconv"
 	"strings"
+
+	"github.com/novaroute/novaroute/internal/frr/bgpline"
 )
 
 // InstanceOf reads the header of a BGP instance: "router bgp AS [vrf|view NAME] [as-notation KIND]".
-// The VRF is empty for the default instance. It allocates nothing, since it runs for most lines.
-func InstanceOf(header string) (as uint32, vrf string, ok bool) {
-	rest, ok := strings.CutPrefix(header, "router bgp ")
-	if !ok {
-		return 0, "", false
-	}
-	asText, rest, _ := strings.Cut(rest, " ")
-	keyword, rest, _ := strings.Cut(rest, " ")
-	name, _, _ := strings.Cut(rest, " ")
-	if (keyword == "vrf" || keyword == "view") && name != "default" {
-		vrf = name
-	}
-	return parseAS(asText), vrf, true
-}
-
-// parseAS reads an AS in plain or dotted form. It returns zero for other text.
-func parseAS(asText string) uint32 {
-	high, low, dotted := strings.Cut(asText, ".")
-	number, _ := strconv.ParseUint(high, 10, 32)
-	if dotted {
-		part, _ := strconv.ParseUint(low, 10, 16)
-		number = number<<16 | part
-	}
-	return uint32(number)
-}
+// The VRF is empty for the default instance.
+func InstanceOf(header string) (as uint32, vrf string, ok bool) { return bgpline.Instance(header) }
 
 // DeclaresNeighbor reports whether a line of a BGP instance makes sessions possible.
 func DeclaresNeighbor(line string) bool {

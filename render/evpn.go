@@ -1,10 +1,10 @@
 package render
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/novaroute/novaroute/intents"
+	"github.com/novaroute/novaroute/internal/frr/bgpline"
 )
 
 // addEVPN puts the VNIs into their instances: those of layer 2 into the default one, where EVPN runs.
@@ -12,7 +12,7 @@ func (b *builder) addEVPN(instances []*instance) {
 	var targets []string
 	for _, in := range instances {
 		for _, intent := range in.vnis {
-			derived := derivedTarget(in.AS, intent.Number)
+			derived := bgpline.DerivedTarget(in.AS, intent.Number)
 			v := vni{Number: intent.Number, RD: intent.RD.String(), Import: statedTargets(intent.Import, derived),
 				Export: statedTargets(intent.Export, derived), origin: origin{intent}}
 			for _, family := range intent.Advertise {
@@ -27,7 +27,7 @@ func (b *builder) addEVPN(instances []*instance) {
 			if len(v.Export) > 0 {
 				targets = append(targets, "rt "+v.Export[0])
 			} else {
-				targets = append(targets, "rt "+derived, "rt "+derivedTarget(instances[0].AS, intent.Number))
+				targets = append(targets, "rt "+derived, "rt "+bgpline.DerivedTarget(instances[0].AS, intent.Number))
 			}
 		}
 	}
@@ -42,9 +42,6 @@ func (b *builder) addEVPN(instances []*instance) {
 		b.namedTargets = slices.Compact(targets)
 	}
 }
-
-// derivedTarget is the route target that FRR gives a VNI which has none.
-func derivedTarget(as, vni uint32) string { return fmt.Sprintf("%d:%d", uint16(as), vni) }
 
 // statedTargets works around FRR, which passes over the derived target while it is in force, and drops it when
 // it is given another. So that one comes last, or not at all if it is alone.

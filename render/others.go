@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/frr/bgpline"
 )
 
 // others is what a render must know of the base config and the foreign config beside it.
@@ -59,7 +60,7 @@ func (o *others) surveyInstance(instance *otherInstance, lines []*frrconf.Line, 
 				instance.groups[name] = true
 			}
 			remoteAS := words[len(words)-1]
-			o.mayBeInternal = o.mayBeInternal || remoteAS == "internal" || remoteAS == "auto" || parseAS(remoteAS) == instance.as
+			o.mayBeInternal = o.mayBeInternal || remoteAS == "internal" || remoteAS == "auto" || bgpline.AS(remoteAS) == instance.as
 			instance.neighbors, o.neighbors = true, true
 			instance.live, o.live = instance.live || foreign, o.live || foreign
 		case words[0] == "network":

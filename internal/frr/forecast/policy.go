@@ -8,6 +8,7 @@ import (
 
 	"github.com/novaroute/novaroute/diffengine"
 	"github.com/novaroute/novaroute/frrconf"
+	"github.com/novaroute/novaroute/internal/frr/bgpline"
 	"github.com/novaroute/novaroute/internal/frr/show"
 	"github.com/novaroute/novaroute/internal/text/phrase"
 )
@@ -30,7 +31,8 @@ type side struct {
 }
 
 func isDefaultInstance(header string) bool {
-	return strings.HasPrefix(header, "router bgp ") && !phrase.Fits("... vrf|view ...", header)
+	_, vrf, isBGP := bgpline.Instance(header)
+	return isBGP && vrf == ""
 }
 
 func newSide(config *frrconf.Config) side {

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/novaroute/novaroute/internal/frr/bgpline"
 )
 
 // A Session is the state of a BGP or BFD session, or of an OSPF adjacency.
@@ -58,7 +60,7 @@ func (show Func) BGP(ctx context.Context) ([]Session, error) {
 			for name, peer := range family.Peers {
 				state, _, _ := strings.Cut(peer.State, " ")
 				as, _ := peer.RemoteAs.(float64)
-				byName[name] = Session{VRF: vrfOf(vrf), Name: name, State: state, Up: state == "Established",
+				byName[name] = Session{VRF: bgpline.VRF(vrf), Name: name, State: state, Up: state == "Established",
 					Age: time.Duration(peer.PeerUptimeMsec) * time.Millisecond, Drops: peer.ConnectionsDropped, Dynamic: peer.DynamicPeer,
 					Reason: reasonOfState[peer.PeerState], RemoteAS: uint32(as), Received: byName[name].Received + peer.PfxRcd, Sent: byName[name].Sent + peer.PfxSnt}
 			}
@@ -70,6 +72,19 @@ func (show Func) BGP(ctx context.Context) ([]Session, error) {
 
 type bfdKey struct{ Peer, Local, Interface, VRF string }
 
+type bfdCounters struct {
+	Ups   uint64 `json:"session-up"`
+	Downs uint64 `json:"session-down"`
+}
+
+// drops leaves out the falls from Init, which bfdd counts too. A link that works one way only has many.
+func (c bfdCounters) drops(isUp bool) uint64 {
+	if isUp && c.Ups > 0 {
+		c.Ups--
+	}
+	return min(c.Ups, c.Downs)
+}
+
 // BFD returns every session, whether it is configured or a protocol asked for it.
 func (show Func) BFD(ctx context.Context) ([]Session, error) {
 	var peers []struct {
@@ -79,7 +94,7 @@ func (show Func) BFD(ctx context.Context) ([]Session, error) {
 	}
 	var counters []struct {
 		bfdKey
-		Drops uint64 `json:"session-down"`
+		bfdCounters
 	}
 	if err := show.decode(ctx, "bfdd", "show bfd peers json", &peers); err != nil || len(peers) == 0 {
 		return nil, err
@@ -87,15 +102,15 @@ func (show Func) BFD(ctx context.Context) ([]Session, error) {
 	if err := show.decode(ctx, "bfdd", "show bfd peers counters json", &counters); err != nil {
 		return nil, err
 	}
-	drops := map[bfdKey]uint64{}
+	counted := map[bfdKey]bfdCounters{}
 	for _, counter := range counters {
-		drops[counter.bfdKey] = counter.Drops
+		counted[counter.bfdKey] = counter.bfdCounters
 	}
 	sessions := make([]Session, len(peers))
 	for i, peer := range peers {
 		state := cmp.Or(map[string]string{"up": "Up", "init": "Init"}[peer.Status], "Down")
-		sessions[i] = Session{VRF: vrfOf(peer.VRF), Name: peer.Peer, Interface: peer.Interface, Local: peer.Local,
-			State: state, Up: state == "Up", Age: time.Duration(peer.Uptime) * time.Second, Drops: drops[peer.bfdKey]}
+		sessions[i] = Session{VRF: bgpline.VRF(peer.VRF), Name: peer.Peer, Interface: peer.Interface, Local: peer.Local,
+			State: state, Up: state == "Up", Age: time.Duration(peer.Uptime) * time.Second, Drops: counted[peer.bfdKey].drops(state == "Up")}
 		if state != "Up" && peer.Diagnostic != "ok" {
 			sessions[i].Reason = peer.Diagnostic
 		}

@@ -43,14 +43,6 @@ func (show Func) Version(ctx context.Context, daemon string) (string, error) {
 	return "", err
 }
 
-// vrfOf turns FRR's name for a VRF into ours, which is empty for the default one.
-func vrfOf(name string) string {
-	if name == "default" {
-		return ""
-	}
-	return name
-}
-
 // An Interface is one of zebra's interfaces.
 type Interface struct {
 	Status    string

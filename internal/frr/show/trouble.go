@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/novaroute/novaroute/internal/frr/bgpline"
 )
 
 // reasonOfState is for the states in which bgpd does not try to connect.
@@ -98,7 +100,7 @@ func (show Func) BGPTimers(ctx context.Context) (map[Neighbor]Timers, error) {
 			}
 			// The VRF's own name and number stand among its neighbors.
 			if json.Unmarshal(entry, &ms) == nil {
-				timers[Neighbor{vrfOf(vrf), name}] = Timers{ms.Keepalive * time.Millisecond, ms.Hold * time.Millisecond, ms.Agreed * time.Millisecond}
+				timers[Neighbor{bgpline.VRF(vrf), name}] = Timers{ms.Keepalive * time.Millisecond, ms.Hold * time.Millisecond, ms.Agreed * time.Millisecond}
 			}
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/novaroute/novaroute/internal/frr/bgpline"
 	"github.com/novaroute/novaroute/internal/text/lazy"
 )
 
@@ -75,7 +76,7 @@ func decodeRoutes(vrf string, prefix netip.Prefix, output []byte) (routes []Rout
 		return nil, err
 	}
 	// Only a VRF that does not exist is a reason for an answer in words, and a complaint about the command is not that.
-	if table == nil && (vrfOf(vrf) == "" || bytes.Contains(output, []byte("command"))) {
+	if table == nil && (bgpline.VRF(vrf) == "" || bytes.Contains(output, []byte("command"))) {
 		return nil, fmt.Errorf("zebra's answer to %q is not JSON", command)
 	}
 	for _, list := range table {
