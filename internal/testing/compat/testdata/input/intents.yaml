@@ -17,8 +17,9 @@ redistribute:
   - {from: connected, vrf: blue}
 vrfs: {blue: {import: [default]}}
 observed:
-  installed: [{prefix: 10.244.1.0/24}, {prefix: 10.60.0.0/24, vrf: blue, foreign: true}]
+  installed: [{prefix: 10.244.1.0/24}, {prefix: 10.60.0.0/24, vrf: blue, foreign: true}, {prefix: 10.244.9.0/24, from_bgp: true}]
   closed: [{interface_name: eth0, local_ip: 10.0.0.1, peer_ip: 10.0.0.2}]
+  partly_down: [{interface_name: eth1, local_ip: 10.0.1.1, peer_ip: 10.0.1.2}]
 owners:
   edge:
     peers:

@@ -1,0 +1,9 @@
+bfd.tmpl: {}
+bgp.tmpl: {}
+frr.conf.tmpl: {}
+interfaces.tmpl: {}
+lists.tmpl: {}
+neighbor.tmpl: {}
+ospf.tmpl: {}
+route-maps.tmpl: {}
+routes.tmpl: {}
