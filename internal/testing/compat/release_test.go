@@ -21,7 +21,7 @@ const (
 var (
 	record = flag.String("record", "", "record the checkout as the release of this `name`")
 
-	programs = []string{"novaroute", "novaroute-agent", "novaroute-operator", "novaroute-test", "novaroutectl"}
+	programs = []string{"novaroute", "novaroute-agent", "novaroute-bridge", "novaroute-operator", "novaroute-test", "novaroutectl"}
 	must     = agenttest.Must
 )
 
