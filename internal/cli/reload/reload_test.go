@@ -243,22 +243,37 @@ router bgp 6500%[1]d
 `, self, other)
 }
 
-// sessions returns, as the peer sees them, counters that move when BGP, BFD or OSPF is reset.
-func sessions(peer *lab.Router) (string, error) {
-	var bfd []struct {
-		Up   int `json:"session-up"`
-		Down int `json:"session-down"`
+// bfdSession is one end of a BFD session. Its id is new each time that bgpd asks for it again.
+type bfdSession struct {
+	Status, Interface string
+	ID                uint32
+	RemoteID          uint32 `json:"remote-id"`
+	Downs             int    `json:"session-down"`
+}
+
+func onlyBFDSession(router *lab.Router) (bfdSession, error) {
+	var all []bfdSession
+	err := errors.Join(json.Unmarshal([]byte(router.Show("bfdd", "show bfd peers json")), &all),
+		json.Unmarshal([]byte(router.Show("bfdd", "show bfd peers counters json")), &all))
+	// Once BGP is up, bgpd replaces the session by one on the interface.
+	if err != nil || len(all) != 1 || all[0].Status != "up" || all[0].Interface != "e1" {
+		return bfdSession{}, errors.Join(err, fmt.Errorf("BFD has %+v", all))
 	}
-	bgp, err := peer.BGPSession("10.0.0.1")
-	if err := errors.Join(err, json.Unmarshal([]byte(peer.Show("bfdd", "show bfd peers counters json")), &bfd)); err != nil {
+	return all[0], nil
+}
+
+// sessions returns, as the peer sees them, counters that move when BGP, BFD or OSPF is reset.
+func sessions(node, peer *lab.Router) (string, error) {
+	bgp, errBGP := peer.BGPSession("10.0.0.1")
+	near, errNear := onlyBFDSession(node)
+	far, errFar := onlyBFDSession(peer)
+	if err := errors.Join(errBGP, errNear, errFar); err != nil {
 		return "", err
 	}
 	_, ospf, _ := strings.Cut(peer.Show("ospfd", "show ip ospf neighbor detail"), "State is ")
 	ospf, _, _ = strings.Cut(ospf, "\n")
-	counters := fmt.Sprintf("BGP %s up %d down %d; BFD %+v; OSPF %s", bgp.State, bgp.Established, bgp.Dropped, bfd, ospf)
-	// The counters do not tell the state: bfdd also counts a fall from Init.
-	bfdIsUp := strings.Contains(peer.Show("bfdd", "show bfd peers"), "Status: up")
-	if bgp.State != "Established" || len(bfd) != 1 || !bfdIsUp || !strings.HasPrefix(ospf, "Full") {
+	counters := fmt.Sprintf("BGP %s up %d down %d; BFD %+v; OSPF %s", bgp.State, bgp.Established, bgp.Dropped, far, ospf)
+	if bgp.State != "Established" || far.RemoteID != near.ID || !strings.HasPrefix(ospf, "Full") {
 		return "", errors.New(counters)
 	}
 	return counters, nil
@@ -269,11 +284,16 @@ func TestHundredReloadsResetNothing(t *testing.T) {
 		daemons := []string{"zebra", "staticd", "bgpd", "bfdd", "ospfd"}
 		n, peer := newNode(t, lab.Start(t, v, daemons...)), lab.Start(t, v, daemons...)
 		lab.Link(n.Router, "e1", []string{"10.0.0.1/24"}, peer, "e1", []string{"10.0.0.2/24"})
-		peer.Load(live(2, 1))
+		// Only the node connects, so that nothing collides. BFD comes after BGP, or its replacement would reset that.
+		const bfd = " neigh 10.0.0.1 bfd profile SLOW\n"
+		peer.Load(strings.Replace(live(2, 1), bfd, " neigh 10.0.0.1 passive\n", 1))
 		n.reload(0, live(1, 2))
+		n.AwaitBGPSession("10.0.0.2")
+		peer.AwaitBGPSession("10.0.0.1")
+		peer.Load("router bgp 65002\n" + bfd)
 		var before string
 		lab.Eventually(t, "all sessions are up", func() (err error) {
-			before, err = sessions(peer)
+			before, err = sessions(n.Router, peer)
 			return err
 		})
 		for i := range 100 {
@@ -293,7 +313,7 @@ int e1
 `, i, i%3+1))
 		}
 		peer.AwaitBGPRoute("10.1.99.0/24")
-		if after, err := sessions(peer); err != nil || after != before {
+		if after, err := sessions(n.Router, peer); err != nil || after != before {
 			t.Errorf("before: %s\nafter: %s %v", before, after, err)
 		}
 	})
