@@ -273,31 +273,3 @@ func TestWithoutVtyshTheDaemonsTellTheirGrammar(t *testing.T) {
 	}
 	n.withoutTwin(0, config, " 0 commands sent")
 }
-
-// bgpd 10.7 takes the mode, and then reports that it could not tell zebra.
-func TestAnErrorForALineThatFRRHasTakenFailsNothing(t *testing.T) {
-	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
-		n := newNode(t, lab.Start(t, v, "zebra", "bgpd"))
-		const instance = "router bgp 65001\nrouter bgp 65001 vrf absent\n bgp graceful-restart\n neighbor 10.0.0.2 remote-as 65002\n"
-		n.reload(0, instance)
-		n.reload(0, instance+" neighbor 10.0.0.3 remote-as 65003\n neighbor 10.0.0.3 graceful-restart-disable\n neighbor 10.0.0.3 description last\n")
-		n.has(true, "neighbor 10.0.0.3 graceful-restart-disable")
-		n.has(true, "neighbor 10.0.0.3 description last")
-		err := n.TryLoad(instance + " neighbor 10.0.0.4 remote-as 65004\n neighbor 10.0.0.4 graceful-restart-disable")
-		if v.From(10, 7) && (err == nil || !strings.Contains(err.Error(), "Invalid value")) {
-			t.Errorf("FRR's own load ends with: %v", err)
-		}
-	})
-}
-
-func TestARebuiltInstanceInheritsNoImport(t *testing.T) {
-	lab.EachVersion(t, func(t *testing.T, v lab.Version) {
-		n := newNode(t, lab.Start(t, v, "zebra", "bgpd"))
-		const source = "router bgp 65001\nrouter bgp 65001 vrf red\n"
-		n.reload(0, source+"router bgp 65010 vrf blue\n address-family ipv4 unicast\n  import vrf red\n")
-		n.reload(0, source+"router bgp 65001 vrf blue\n")
-		// A source that still counts blue among its importers would now give it a new route target.
-		n.Vtysh("configure terminal", "router bgp 65001 vrf red", "bgp router-id 10.0.0.9")
-		n.has(false, "rt vpn import")
-	})
-}

@@ -55,6 +55,8 @@ type Target struct {
 	unprinted []diffengine.Command
 	// refused has the commands that FRR has refused, by ID. Such a line is missing, printed or not.
 	refused map[string]bool
+	// idleVNIs has the VRFs whose VNI bgpd had not been told of at the start.
+	idleVNIs []string
 }
 
 // Target works out what sources mean to the FRR of a state. It asks a twin only if the rules are not sure.
@@ -66,7 +68,7 @@ func (r Router) Target(ctx context.Context, state *frr.State, sources ...frrconf
 	if err != nil {
 		return nil, err
 	}
-	t := &Target{router: r, sources: sources, stated: stated, sent: r.recallSent(state), refused: map[string]bool{}}
+	t := &Target{router: r, sources: sources, stated: stated, sent: r.recallSent(state), refused: map[string]bool{}, idleVNIs: r.idleVNIs(ctx, state)}
 	if doubt == "" && !r.hasMeaningOf(state, sources) {
 		return t, nil
 	}
@@ -223,6 +225,9 @@ func (r Router) Ask(ctx context.Context, state *frr.State, config *frrconf.Confi
 // diff leaves out the lines that FRR never prints, unless this is their one time to be sent.
 func (t *Target) diff(state *frr.State, config *frrconf.Config, first bool) diffengine.Plan {
 	plan := diffengine.Diff(t.running(state), config)
+	if first {
+		plan = keepVNIs(plan, t.idleVNIs)
+	}
 	if t.router.Narrow != nil {
 		plan = t.router.Narrow(plan)
 	}

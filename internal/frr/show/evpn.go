@@ -46,6 +46,22 @@ func (show Func) VNI(ctx context.Context, number uint32) (VNI, error) {
 	return vni, err
 }
 
+// VRFsWithoutVNI returns those whose BGP instance has none. zebra gives it one only while the VNI's devices are up.
+func (show Func) VRFsWithoutVNI(ctx context.Context) (names []string, _ error) {
+	var reply struct {
+		VRFs map[string]struct{ L3VNI uint32 }
+	}
+	if err := show.decode(ctx, "bgpd", "show bgp vrfs json", &reply); err != nil {
+		return nil, err
+	}
+	for name, vrf := range reply.VRFs {
+		if vrf.L3VNI == 0 {
+			names = append(names, name)
+		}
+	}
+	return names, nil
+}
+
 // EVPNRoutesSent returns how many EVPN routes each neighbor in that family is sent.
 func (show Func) EVPNRoutesSent(ctx context.Context) (map[string]uint32, error) {
 	var summary struct {
