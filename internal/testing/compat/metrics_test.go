@@ -57,7 +57,12 @@ func TestMetrics(t *testing.T) {
 	node.Run("ip", "route", "replace", "198.51.100.0/24", "via", "10.0.0.3", "proto", "bgp", "metric", "20")
 	await("novaroute_fib_repairs_total")
 
-	save := func(t *testing.T, r release) { r.writeSurface(t, "metrics.yaml", scrape(t, agent)) }
+	save := func(t *testing.T, r release) {
+		served := scrape(t, agent)
+		// This one shows only if two timers happen to cross. TestLivenessMetrics holds it.
+		delete(served, "novaroute_liveness_scheduler_events_dropped_total")
+		r.writeSurface(t, "metrics.yaml", served)
+	}
 	eachRelease(t, save, func(t *testing.T, r release) {
 		released := r.readSurface(t, "metrics.yaml")
 		lab.Eventually(t, "the released metrics", func() error {

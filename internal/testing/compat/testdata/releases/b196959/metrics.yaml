@@ -34,7 +34,6 @@ novaroute_liveness_peer_sessions: {iface: label, local_ip: label, metric type: g
 novaroute_liveness_route_installs_total: {iface: label, local_ip: label, metric type: counter}
 novaroute_liveness_route_withdraws_total: {iface: label, local_ip: label, metric type: counter}
 novaroute_liveness_routes_installed: {iface: label, local_ip: label, metric type: gauge}
-novaroute_liveness_scheduler_events_dropped_total: {iface: label, local_ip: label, metric type: counter, reason: label}
 novaroute_liveness_scheduler_service_queue_len: {iface: label, local_ip: label, metric type: gauge}
 novaroute_liveness_scheduler_total_queue_len: {metric type: gauge}
 novaroute_liveness_session_transitions_total: {iface: label, local_ip: label, metric type: counter, reason: label, state_from: label, state_to: label}
