@@ -151,7 +151,8 @@ func (a *assessor) table(blocks []string) phrase.Table {
 		}
 	}
 	text := strings.Join(fitting, "\n")
-	if t, ok = a.tables[text]; !ok {
+	t, ok = a.tables[text]
+	if !ok {
 		t.Add(text)
 	}
 	a.tables[path], a.tables[text] = t, t

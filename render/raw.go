@@ -39,7 +39,8 @@ func checkRaw(source frrconf.Source, ases map[string]uint32) error {
 		if !ok {
 			continue
 		}
-		if ases[vrf] = cmp.Or(ases[vrf], as); ases[vrf] != as {
+		ases[vrf] = cmp.Or(ases[vrf], as)
+		if ases[vrf] != as {
 			return fmt.Errorf("%s: that instance has AS %d, not %d", line.Pos, ases[vrf], as)
 		}
 	}

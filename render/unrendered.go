@@ -42,7 +42,8 @@ func (c fieldCheck) read(set *template.Template, name string) {
 
 // walk follows a value, and the route-maps that it names. What it finds is there for intent.
 func (c fieldCheck) walk(value reflect.Value, intent intents.Intent) {
-	switch value = reflect.Indirect(value); value.Kind() {
+	value = reflect.Indirect(value)
+	switch value.Kind() {
 	case reflect.Slice:
 		for _, item := range value.Seq2() {
 			c.walk(item, intent)

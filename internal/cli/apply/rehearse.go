@@ -32,7 +32,8 @@ func (w *When) Type() string { return "auto|always|never" }
 
 // Set reads a flag.
 func (w *When) Set(text string) error {
-	if *w = When(text); *w != Auto && *w != Always && *w != Never {
+	*w = When(text)
+	if *w != Auto && *w != Always && *w != Never {
 		return errors.New("give auto, always or never")
 	}
 	return nil

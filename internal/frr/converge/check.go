@@ -68,7 +68,8 @@ func daemonsWords(output string) string {
 	own := regexp.MustCompile(`^(line \d+: |\[\d+\|\w+\] |Waiting for children|Configuration file\[|$)`)
 	var words []string
 	for line := range strings.Lines(output) {
-		if line = strings.TrimSpace(line); !own.MatchString(line) && !slices.Contains(words, line) {
+		line = strings.TrimSpace(line)
+		if !own.MatchString(line) && !slices.Contains(words, line) {
 			words = append(words, line)
 		}
 	}

@@ -30,7 +30,8 @@ func (st *stage) imitate(ctx context.Context) (*scene, error) {
 		return nil, err
 	}
 	for _, n := range st.neighbors {
-		if n.falls = 0; !n.isUp() {
+		n.falls = 0
+		if !n.isUp() {
 			n.cut = true
 			st.gap(n.name, "The session with %s did not come up in the twin, so its routes are left out.", n.title())
 		}

@@ -111,7 +111,8 @@ func addTo[K comparable](thinners map[K]*thinner, key K, prefix netip.Prefix, ro
 	if t.seen%t.stride == 0 {
 		t.kept = append(t.kept, prefix)
 	}
-	if t.seen++; len(t.kept) == 2*room {
+	t.seen++
+	if len(t.kept) == 2*room {
 		t.kept, t.stride = spread(t.kept, room), 2*t.stride
 	}
 }

@@ -137,7 +137,8 @@ func (n *neighbor) listen() (heard bool, err error) {
 		if errors.Is(err, unix.EAGAIN) {
 			break
 		}
-		if heard = true; count <= 0 {
+		heard = true
+		if count <= 0 {
 			n.hangUp()
 			break
 		}

@@ -183,7 +183,8 @@ func (st *stage) settle(ctx context.Context) error {
 				return err
 			}
 		}
-		if quiet++; active {
+		quiet++
+		if active {
 			quiet = 0
 		}
 	}

@@ -141,7 +141,8 @@ func (r *reporter) report(ctx context.Context) error {
 		state.LastConversionResult = "unknown until the agent answers"
 	}
 	status, running, err := r.ask(ctx)
-	switch state.RunningConfig = cut(running, maxRunningConfig); {
+	state.RunningConfig = cut(running, maxRunningConfig)
+	switch {
 	case stalled != nil:
 		state.LastReloadResult = cut(stalled.Error(), maxMessage)
 	case err != nil:

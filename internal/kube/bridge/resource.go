@@ -30,8 +30,9 @@ type surroundings struct{ labels, passwords map[string]string }
 func (r *resource) read(o *object, around surroundings, options frrk8s.Options) {
 	r.object, r.name, r.created = o, o.GetName(), o.GetCreationTimestamp().Time
 	spec, err := r.specFor(around, options)
+	r.fault = err
 	// A form that is the same stays the same part, so it is neither sent nor tried again.
-	switch r.fault = err; {
+	switch {
 	case err != nil:
 		r.Latest = nil
 	case spec == nil:

@@ -34,7 +34,8 @@ type writer struct {
 
 // write reports whether an object was written. A clash with a cache that lags is mended by the next report.
 func (w *writer) write(do func() error) bool {
-	if w.left--; w.left < 0 {
+	w.left--
+	if w.left < 0 {
 		return false
 	}
 	err := do()

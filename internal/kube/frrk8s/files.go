@@ -107,7 +107,8 @@ func (f *Files) addSecret(stream *fields.Stream, index int) error {
 		f.passwords = map[secretName]string{}
 	}
 	name := secretName{s.Metadata.Namespace, s.Metadata.Name}
-	if f.passwords[name] = ""; s.Type != SecretType {
+	f.passwords[name] = ""
+	if s.Type != SecretType {
 		return nil
 	}
 	decoded, err := base64.StdEncoding.DecodeString(s.Data[SecretKey])
