@@ -144,17 +144,20 @@ func (c podCase) token(k *kubelet) string {
 
 func (c podCase) checkFRR(k *kubelet) {
 	t := k.t
-	sockets, err := filepath.Glob(k.volumes["frr-sockets"] + "/*.vty")
-	kubetest.Must(t, err)
-	var daemons []string
-	for _, socket := range sockets {
-		if name := strings.TrimSuffix(filepath.Base(socket), ".vty"); name != "mgmtd" && name != "watchfrr" {
-			daemons = append(daemons, name)
+	// The daemons start one by one, and bgpd is not the last.
+	lab.Eventually(t, fmt.Sprint("FRR to run ", c.daemons), func() error {
+		sockets, err := filepath.Glob(k.volumes["frr-sockets"] + "/*.vty")
+		var daemons []string
+		for _, socket := range sockets {
+			if name := strings.TrimSuffix(filepath.Base(socket), ".vty"); name != "mgmtd" && name != "watchfrr" {
+				daemons = append(daemons, name)
+			}
 		}
-	}
-	if !slices.Equal(daemons, c.daemons) {
-		t.Errorf("FRR runs %v, want %v", daemons, c.daemons)
-	}
+		if !slices.Equal(daemons, c.daemons) {
+			return fmt.Errorf("it runs %v", daemons)
+		}
+		return err
+	})
 
 	allowed := regexp.MustCompile(fmt.Sprintf(`:(179|%d) `, k.pod.Containers[0].Ports[0].ContainerPort))
 	for line := range strings.Lines(k.router.Run("ss", "--no-header", "--listening", "--tcp", "--numeric")) {
